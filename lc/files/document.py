@@ -1,0 +1,135 @@
+"""A YAML or JSON file as a tree of text with line numbers.
+
+Plain YAML loading turns `010` into 8 and `NO` into false, and drops a repeated key in silence.
+So the tree is built from the parser's events, and every scalar stays text until a shape reads it.
+"""
+
+import codecs
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+
+from lc.files.problems import InputError, Problem, Problems
+
+MAX_BYTES = 16 * 1024 * 1024
+MAX_DEPTH = 32
+MAX_VALUES = 1_000_000
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(slots=True)
+class Scalar:
+    line: int
+    text: str
+    size: int = 1
+
+
+@dataclass(slots=True)
+class Collection:
+    """A list, or a mapping whose keys and values alternate in `items`."""
+
+    line: int
+    is_mapping: bool
+    items: list["Node"] = field(default_factory=list)
+    size: int = 1
+
+
+Node = Scalar | Collection
+
+
+def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
+    def refusal(cause: str, remedy: str, line: int | None = None) -> InputError:
+        return InputError(Problem(str(path), line, cause, remedy))
+
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise refusal(f"cannot read the file ({error.strerror})", "Check the path.") from None
+    if len(data) > max_bytes:
+        raise refusal(f"the file is over the limit of {max_bytes >> 20} MB", "Check that it is the right one.")
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    line = 1
+    for encoding in encodings or ["utf-8", "cp932"]:
+        try:
+            return data.decode(encoding).rstrip("\x1a")
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+    raise refusal("the text is not UTF-8, UTF-16 or Shift_JIS", "Save it as UTF-8.", line)
+
+
+def parse(text: str, problems: Problems) -> Node:
+    try:
+        return _build(text, problems)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        lines = text.splitlines()
+        line = max(1, min(line, len(lines)))
+        source = lines[line - 1]
+        if "\t" in source[: len(source) - len(source.lstrip())]:
+            problems.add(line, "a tab is used for indentation", "Indent with spaces.")
+        else:
+            begun = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
+            problems.add(line, f"not valid YAML: {error.problem}{begun}", "Check the brackets and indentation.")
+    except yaml.YAMLError as error:
+        line = text.encode().count(b"\n", 0, getattr(error, "position", 0)) + 1
+        problems.add(line, "the text holds a control character", "Remove it, or save the file as plain text.")
+    raise InputError(*problems.found)
+
+
+def _build(text: str, problems: Problems) -> Node:
+    def refusal(line: int, cause: str, remedy: str) -> InputError:
+        return InputError(Problem(problems.file, line, cause, remedy))
+
+    documents = Collection(1, is_mapping=False)
+    unfinished: list[tuple[Collection, str | None]] = [(documents, None)]
+    anchors: dict[str | None, Node] = {}
+    values = 0
+    for event in yaml.parse(text, Loader=_LOADER):
+        line = event.start_mark.line + 1
+        node: Node
+        if isinstance(event, yaml.ScalarEvent):
+            node = anchors[event.anchor] = Scalar(line, event.value)
+            values += 1
+        elif isinstance(event, yaml.CollectionStartEvent):
+            if len(unfinished) > MAX_DEPTH:
+                raise refusal(line, f"nesting is over the limit of {MAX_DEPTH}", "Check the brackets.")
+            unfinished.append((Collection(line, isinstance(event, yaml.MappingStartEvent)), event.anchor))
+            continue
+        elif isinstance(event, yaml.CollectionEndEvent):
+            node, anchor = unfinished.pop()
+            anchors[anchor] = node
+            values += 1
+        elif isinstance(event, yaml.AliasEvent):
+            if event.anchor not in anchors:
+                raise refusal(line, f"the alias '*{event.anchor}' has no anchor", "Define it above, or quote it.")
+            node = anchors[event.anchor]
+            values += node.size
+        else:
+            continue
+        if values > MAX_VALUES:
+            raise refusal(line, f"the file expands past the limit of {MAX_VALUES:,} values", "Use fewer aliases.")
+        parent = unfinished[-1][0]
+        parent.items.append(node)
+        parent.size += node.size
+    found = [node for node in documents.items if not is_empty(node)]
+    if not found:
+        raise refusal(1, "the file is empty", "Start from an example; `kubun examples` copies them.")
+    if len(found) > 1:
+        raise refusal(found[1].line, "the file holds a second document", "Remove the '---' above this line.")
+    return found[0]
+
+
+def is_empty(node: Node) -> bool:
+    return isinstance(node, Scalar) and node.text in ("", "~", "null")

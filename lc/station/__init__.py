@@ -1,0 +1,3 @@
+"""The layout model and its loader."""
+
+__all__: list[str] = []

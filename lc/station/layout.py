@@ -1,0 +1,106 @@
+"""The legal moves over a station's tracks."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from lc.station.model import NORMAL, POINT_LEGS, REVERSE, Place, Signal, Station, Track
+
+_ACROSS = {"a1": "a2", "a2": "a1", "b1": "b2", "b2": "b1"}
+
+
+class Step(NamedTuple):
+    """One track, run in one direction."""
+
+    track: int
+    forward: bool
+
+    def reversed(self) -> "Step":
+        return Step(self.track, not self.forward)
+
+
+class Layout:
+    def __init__(self, station: Station) -> None:
+        self.station = station
+        self.leaving: dict[str, list[Step]] = defaultdict(list)
+        for index, track in enumerate(station.tracks):
+            self.leaving[track.start].append(Step(index, True))
+            self.leaving[track.end].append(Step(index, False))
+        self._beyond: dict[str, tuple[str, ...]] = {}
+        self._needs: dict[str, tuple[str, str]] = {}
+        self.lever_sections: dict[str, list[str]] = defaultdict(list)
+        self.section_levers: dict[str, list[str]] = defaultdict(list)
+        for point, lever in station.points.items():
+            self._join_point(point, lever)
+        for diamond in station.diamonds:
+            self._beyond |= {f"{diamond}.{leg}": (f"{diamond}.{other}",) for leg, other in _ACROSS.items()}
+        self.first_step = {
+            name: next(step for step in self.leaving[signal.at] if self.section(step) == signal.into)
+            for name, signal in station.signals.items()
+        }
+        self._signals: dict[Step, list[Signal]] = defaultdict(list)
+        for signal in sorted(station.signals.values(), key=lambda signal: not signal.is_main):
+            self._signals[self.first_step[signal.name]].append(signal)
+
+    def _join_point(self, point: str, lever: str) -> None:
+        toe, normal, reverse = legs = [f"{point}.{leg}" for leg in POINT_LEGS]
+        self._beyond |= {toe: (normal, reverse), normal: (toe,), reverse: (toe,)}
+        self._needs |= {normal: (lever, NORMAL), reverse: (lever, REVERSE)}
+        for leg in legs:
+            section = self.section(self.leaving[leg][0])
+            if section not in self.lever_sections[lever]:
+                self.lever_sections[lever].append(section)
+                self.section_levers[section].append(lever)
+
+    def track(self, step: Step) -> Track:
+        return self.station.tracks[step.track]
+
+    def section(self, step: Step) -> str:
+        return self.station.tracks[step.track].section
+
+    def origin(self, step: Step) -> str:
+        track = self.station.tracks[step.track]
+        return track.start if step.forward else track.end
+
+    def target(self, step: Step) -> str:
+        track = self.station.tracks[step.track]
+        return track.end if step.forward else track.start
+
+    def onward(self, step: Step) -> list[Step]:
+        """Where a train may go next: two ways at facing points, none at an end."""
+        node = self.target(step)
+        if node in self._beyond:
+            return [self.leaving[leg][0] for leg in self._beyond[node]]
+        return [other for other in self.leaving[node] if other != step.reversed()]
+
+    def needs_at(self, node: str) -> tuple[str, str] | None:
+        """The lever and position that a move over this node needs."""
+        return self._needs.get(node)
+
+    def signals_before(self, step: Step) -> list[Signal]:
+        """The signals that govern a move onto `step`, the main one first."""
+        return self._signals.get(step, [])
+
+    def berth(self, signal: str) -> str:
+        """The section in which a train waits at this signal."""
+        return self.section(self.onward(self.first_step[signal].reversed())[0])
+
+    def distance_along(self, step: Step, place: Place) -> float:
+        return place.at if step.forward else self.track(step).length - place.at
+
+    def next_as_set(self, step: Step, lie: Callable[[str], str]) -> Step | None:
+        """The next step as the points lie; None at an end, or at points that do not lie for the move."""
+        for onward in self.onward(step):
+            needs = self._needs.get(self.target(step)) or self._needs.get(self.origin(onward))
+            if needs is None or lie(needs[0]) == needs[1]:
+                return onward
+        return None
+
+    def walk(self, first: Step, lie: Callable[[str], str]) -> Iterator[Step]:
+        """The way ahead as the points lie, at most once round a loop."""
+        step: Step | None = first
+        seen = set()
+        while step is not None and step not in seen:
+            seen.add(step)
+            yield step
+            step = self.next_as_set(step, lie)

@@ -1,0 +1,37 @@
+"""Things that a valid layout allows, but that its designer should know."""
+
+from collections.abc import Iterator
+
+from lc.files.problems import Problem
+from lc.station.model import POINT_LEGS
+from lc.table.table import Table
+
+
+def cautions(table: Table) -> Iterator[Problem]:
+    station, layout = table.station, table.layout
+
+    def caution(kind: str, name: str, cause: str, remedy: str) -> Problem:
+        return Problem(station.file, station.lines.get((kind, name)), f"warning: {cause}", remedy)
+
+    for name, routes in table.from_signal.items():
+        if not routes:
+            yield caution("signal", name, f"no route starts at signal '{name}'", "It will stay at stop.")
+        elif any(route in table.automatic and route not in table.permanent for route in routes):
+            cause = f"block signal '{name}' protects points, or track that other routes use"
+            yield caution("signal", name, cause, "It clears only while a route or a train comes toward it.")
+    for point in station.points:
+        sections = {layout.section(layout.leaving[f"{point}.{leg}"][0]) for leg in POINT_LEGS}
+        if len(sections) > 1:
+            cause = f"a section boundary lies at points '{point}' themselves"
+            yield caution("points", point, cause, f"Each of {', '.join(sorted(sections))} locks them.")
+    unguarded = {segment.section for segment in table.unsignalled if segment.points}
+    for point, lever in station.points.items():
+        if layout.section(layout.leaving[f"{point}.toe"][0]) in unguarded:
+            cause = f"a train can reach points '{point}' without passing a signal"
+            yield caution("points", point, cause, f"Only occupancy locks lever {lever} for that move.")
+    for name, control in table.crossings.items():
+        for segment, away_s in control.zone.items():
+            if station.ends.get(segment.entry) in ("line", "entry") and away_s < control.warning_s:
+                cause = f"end '{segment.entry}' is {away_s:.0f} s from crossing '{name}', which needs "
+                remedy = "Lengthen the approach. As it is, a route from there warns as soon as it is set."
+                yield caution("crossing", name, f"{cause}{control.warning_s:g} s of warning", remedy)

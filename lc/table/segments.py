@@ -1,0 +1,135 @@
+"""Segment routes (区分進路): the directed ways through each section."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from lc.files.problems import InputError, Problem
+from lc.station.layout import Layout, Step
+from lc.station.model import REVERSE
+
+MAX_STEPS_IN_SECTION = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    id: str
+    section: str
+    entry: str
+    exit: str
+    steps: tuple[Step, ...]
+    points: Mapping[str, str]
+    length: float
+    running_s: float  # at the highest speed allowed
+
+
+def with_points(points: Mapping[str, str], more: Mapping[str, str]) -> dict[str, str] | None:
+    """Both sets of positions, or None if they need a lever both ways."""
+    if any(points.get(lever, position) != position for lever, position in more.items()):
+        return None
+    return {**points, **more}
+
+
+def reversed_levers(points: Mapping[str, str]) -> int:
+    return sum(position == REVERSE for position in points.values())
+
+
+def running_s(layout: Layout, step: Step, metres: float) -> float:
+    return metres / (layout.track(step).speed / 3.6)
+
+
+class Segments:
+    """Every segment route of a layout, and how they chain."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self.all: list[Segment] = []
+        self.starting: dict[Step, list[Segment]] = defaultdict(list)
+        self.in_section: dict[str, list[Segment]] = defaultdict(list)
+        self._ending: dict[Step, list[Segment]] = defaultdict(list)
+        ways: Counter[str] = Counter()
+        for index in range(len(layout.station.tracks)):
+            for first in (Step(index, True), Step(index, False)):
+                if self._enters_section(first):
+                    for steps, points in self._ways(first):
+                        self._add(steps, points, ways)
+        self.after = {
+            segment: [n for step in layout.onward(segment.steps[-1]) for n in self._crossing_to(segment, step)]
+            for segment in self.all
+        }
+        self.before: dict[Segment, list[Segment]] = {segment: [] for segment in self.all}
+        for segment, following in self.after.items():
+            for onward in following:
+                self.before[onward].append(segment)
+
+    def _crossing_to(self, segment: Segment, step: Step) -> list[Segment]:
+        return self.starting[step] if self._layout.section(step) != segment.section else []
+
+    def _enters_section(self, step: Step) -> bool:
+        behind = self._layout.onward(step.reversed())
+        return not behind or any(self._layout.section(each) != self._layout.section(step) for each in behind)
+
+    def _ways(self, first: Step) -> Iterator[tuple[tuple[Step, ...], dict[str, str]]]:
+        layout = self._layout
+        section = layout.section(first)
+        pending: list[tuple[tuple[Step, ...], Step, dict[str, str]]] = [((), first, {})]
+        for _ in range(MAX_STEPS_IN_SECTION):
+            if not pending:
+                return
+            steps, step, so_far = pending.pop()
+            points: dict[str, str] | None = so_far
+            for node in (layout.origin(step), layout.target(step)):
+                if points is not None and (needs := layout.needs_at(node)):
+                    points = with_points(points, dict([needs]))
+            if points is None or step in steps or step.reversed() in steps:
+                continue
+            steps = (*steps, step)
+            onward = layout.onward(step)
+            inside = [each for each in onward if layout.section(each) == section]
+            if len(inside) < len(onward) or not onward:
+                yield steps, points
+            pending += [(steps, each, points) for each in reversed(inside)]
+        cause = f"section '{section}' has too many ways through it (over {MAX_STEPS_IN_SECTION:,} steps)"
+        raise InputError(Problem(layout.station.file, None, cause, "Divide it into more sections."))
+
+    def _add(self, steps: tuple[Step, ...], points: dict[str, str], ways: Counter[str]) -> None:
+        layout = self._layout
+        section, entry, exit_ = layout.section(steps[0]), layout.origin(steps[0]), layout.target(steps[-1])
+        name = f"{section}[{entry}>{exit_}]"
+        ways[name] += 1
+        segment = Segment(
+            id=name if ways[name] == 1 else f"{name}/{ways[name]}",
+            section=section,
+            entry=entry,
+            exit=exit_,
+            steps=steps,
+            points=points,
+            length=sum(layout.track(step).length for step in steps),
+            running_s=sum(running_s(layout, step, layout.track(step).length) for step in steps),
+        )
+        self.all.append(segment)
+        self.starting[steps[0]].append(segment)
+        self._ending[steps[-1]].append(segment)
+        self.in_section[section].append(segment)
+
+    def up_to(self, signal: str) -> list[Segment]:
+        """The segment routes that lead up to a signal."""
+        behind = self._layout.onward(self._layout.first_step[signal].reversed())[0]
+        return self._ending[behind.reversed()]
+
+    def opposing(self, segment: Segment) -> list[Segment]:
+        """Those that leave the segment route's entry the other way, into the section behind it."""
+        behind = self._layout.onward(segment.steps[0].reversed())
+        return [other for step in behind for other in self._crossing_to(segment, step)]
+
+    def unsignalled(self) -> set[Segment]:
+        """Those that a train can reach from an end without passing any signal."""
+        ends = self._layout.station.ends
+        pending = [segment for segment in self.all if ends.get(segment.entry) in ("line", "entry", "buffer")]
+        found = set(pending)
+        while pending:
+            for onward in self.after[pending.pop()]:
+                if onward not in found and not self._layout.signals_before(onward.steps[0]):
+                    found.add(onward)
+                    pending.append(onward)
+        return found

@@ -1,0 +1,57 @@
+"""The stretch in rear of a signal or crossing in which a train counts as approaching it."""
+
+import heapq
+from collections.abc import Callable, Mapping
+from itertools import count
+
+from lc.station.layout import Layout
+from lc.station.model import SHUNT_SPEED_KMH, Signal
+from lc.table.segments import Segment, Segments, running_s
+
+# The driver's and the brakes' response, before braking takes hold.
+RESPONSE_S = 4.0
+
+Zone = dict[Segment, float]
+"""Each segment route, with the least distance or time from its entry to the goal."""
+
+
+def zone_behind(
+    seeds: Mapping[Segment, float], reach: float, cost: Callable[[Segment], float], segments: Segments
+) -> Zone:
+    """Grow backward from `seeds` until every way in starts at least `reach` from the goal."""
+    zone: Zone = {}
+    order = count()
+    pending = [(away, next(order), segment) for segment, away in seeds.items()]
+    heapq.heapify(pending)
+    while pending:
+        away, _, segment = heapq.heappop(pending)
+        if segment not in zone:
+            zone[segment] = away
+            if away < reach:
+                for rear in segments.before[segment]:
+                    heapq.heappush(pending, (away + cost(rear), next(order), rear))
+    return zone
+
+
+def approach_zone(signal: Signal, layout: Layout, segments: Segments, top_speed_kmh: float) -> Zone:
+    """Where a train may be too near to stop, should the signal be put back."""
+    speed = (top_speed_kmh if signal.is_main else SHUNT_SPEED_KMH) / 3.6
+    braking = layout.station.presets.braking_kmh_s / 3.6
+    reach = speed * RESPONSE_S + speed**2 / (2 * braking)
+    seeds = {segment: segment.length for segment in segments.up_to(signal.name)}
+    return zone_behind(seeds, reach, lambda segment: segment.length, segments)
+
+
+def over_crossing(crossing: str, layout: Layout, segments: Segments) -> Zone:
+    """The segment routes that pass over the road, with the running time from their entry to it."""
+    over: Zone = {}
+    for place in layout.station.crossings[crossing]:
+        for segment in segments.in_section[layout.station.tracks[place.track].section]:
+            away_s = 0.0
+            for step in segment.steps:
+                if step.track == place.track:
+                    away_s += running_s(layout, step, layout.distance_along(step, place))
+                    over[segment] = min(away_s, over.get(segment, away_s))
+                    break
+                away_s += running_s(layout, step, layout.track(step).length)
+    return over
