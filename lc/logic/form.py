@@ -1,0 +1,126 @@
+"""The one form of all vital logic: ordered Boolean equations with on-delay timers.
+
+Each equation is a relay. A name read before its own equation has last cycle's value, which makes a
+stick relay. A name with no equation is an input. Every relay is down when the logic starts.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+
+@dataclass(frozen=True, slots=True)
+class And:
+    terms: tuple["Expr", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Or:
+    terms: tuple["Expr", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    term: "Expr"
+
+
+@dataclass(frozen=True, slots=True)
+class Delay:
+    """True once `term` has been true for `seconds` without a break; false the moment it is not."""
+
+    term: "Expr"
+    seconds: float
+
+
+Expr: TypeAlias = str | bool | And | Or | Not | Delay
+
+
+class Equation(NamedTuple):
+    name: str
+    expr: Expr
+
+
+@dataclass(frozen=True)
+class Request:
+    """An operator's command: the input that it pulses, and how to tell what came of it."""
+
+    pulse: str
+    accepted: str
+    obstacles: tuple[tuple[Expr, str], ...]
+
+
+@dataclass(frozen=True)
+class Logic:
+    """The equations, and words about them. Only `equations` decides anything."""
+
+    equations: tuple[Equation, ...]
+    inputs: tuple[str, ...]
+    requests: Mapping[tuple[str, str], Request]  # by verb and target
+    alarms: Mapping[str, tuple[str, str]]  # relay → subject, words
+    meanings: Mapping[str, str]
+
+
+def _joined(kind: type[And] | type[Or], terms: tuple[Expr, ...]) -> Expr:
+    neutral = kind is And
+    flat: dict[Expr, None] = {}
+    for term in terms:
+        if isinstance(term, bool):
+            if term is not neutral:
+                return term
+        elif isinstance(term, kind):
+            flat.update(dict.fromkeys(term.terms))
+        else:
+            flat[term] = None
+    return kind(tuple(flat)) if len(flat) > 1 else next(iter(flat), neutral)
+
+
+def all_of(*terms: Expr) -> Expr:
+    """Contacts in series."""
+    return _joined(And, terms)
+
+
+def any_of(*terms: Expr) -> Expr:
+    """Contacts in parallel."""
+    return _joined(Or, terms)
+
+
+def no(term: Expr) -> Expr:
+    """A back contact."""
+    if isinstance(term, bool):
+        return not term
+    return term.term if isinstance(term, Not) else Not(term)
+
+
+def contacts(expr: Expr) -> Iterator[str]:
+    if isinstance(expr, str):
+        yield expr
+    elif isinstance(expr, And | Or):
+        for term in expr.terms:
+            yield from contacts(term)
+    elif isinstance(expr, Not | Delay):
+        yield from contacts(expr.term)
+
+
+def as_text(expr: Expr, inside: bool = False) -> str:
+    match expr:
+        case bool():
+            return "true" if expr else "false"
+        case str():
+            return expr
+        case Not(term):
+            return f"not {as_text(term, inside=True)}"
+        case Delay(term, seconds):
+            return f"delay({as_text(term)}, {seconds:g} s)"
+    text = (" and " if isinstance(expr, And) else " or ").join(as_text(t, inside=True) for t in expr.terms)
+    return f"({text})" if inside else text
+
+
+def as_data(expr: Expr) -> object:
+    match expr:
+        case bool() | str():
+            return expr
+        case Not(term):
+            return ["not", as_data(term)]
+        case Delay(term, seconds):
+            return ["delay", as_data(term), seconds]
+    return ["and" if isinstance(expr, And) else "or", *map(as_data, expr.terms)]

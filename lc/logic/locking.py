@@ -1,0 +1,172 @@
+"""Holding and releasing a route: approach locking (接近鎖錠) and sectional route locking (進路区分鎖錠).
+
+A route holds each of its sections on a stick relay that drops at the grant. It picks again in one of
+four ways: the train passes in proper sequence, the route is cancelled before a train entered, an
+emergency release runs out, or the hold after a restart ends.
+"""
+
+from lc.logic import names as n
+from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.restart import NOT_READY
+from lc.logic.sections import sequence_relay
+from lc.logic.setting import demand
+from lc.logic.sheet import Sheet
+from lc.logic.ways import open_ahead
+from lc.table.routes import Route
+from lc.table.table import Table
+
+
+def approach_relay(sheet: Sheet, table: Table, signal: str) -> None:
+    zone = table.approach[signal]
+    ahead = open_ahead(sheet, table, f"signal {signal}", zone, table.segments.up_to(signal))
+    clear = (any_of(n.clear(segment.section), no(ahead[segment])) for segment in zone)
+    sheet.relay(n.approach_clear(signal), f"no train is approaching {signal}", all_of(*clear))
+
+
+def locking_relays(sheet: Sheet, table: Table, route: Route) -> None:
+    _entry(sheet, table, route)
+    _emergency(sheet, table, route)
+    _route_lever(sheet, table, route)
+    _approach_lock(sheet, route)
+    for index, section in enumerate(route.sections):
+        held = n.released(route.id, section)
+        frees = (n.START, n.approach_freed(route.id), n.emergency_due(route.id))
+        passed = all_of(
+            no(n.not_entered(route.id)),
+            n.READY,
+            n.released(route.id, route.sections[index - 1]) if index else True,
+            _passage(sheet, table, route, index),
+        )
+        sheet.relay(
+            held,
+            f"route {route.id} does not hold {section}",
+            all_of(no(n.granted(route.id)), any_of(held, passed, *frees)),
+        )
+    all_released = all_of(*(n.released(route.id, section) for section in route.sections))
+    sheet.relay(n.idle(route.id), f"route {route.id} holds nothing", all_released)
+    sheet.relay(
+        n.was_clear(route.id),
+        f"route {route.id} has been clear throughout since it was set",
+        all_of(
+            no(n.idle(route.id)),
+            n.READY,
+            any_of(n.was_clear(route.id), all_of(*map(n.clear, route.sections))),
+        ),
+    )
+
+
+def _entry(sheet: Sheet, table: Table, route: Route) -> None:
+    first, *rest = route.sections
+    entry: Expr = n.entered(first)
+    if not route.signal.is_main:
+        # A shunt move may start into an occupied section; it then shows further on, or behind.
+        berth = table.layout.berth(route.signal.name)
+        entry = any_of(entry, all_of(n.occupied(first), any_of(n.left(berth), *map(n.entered, rest))))
+    name = n.not_entered(route.id)
+    meaning = f"no train has entered route {route.id}"
+    sheet.relay(name, meaning, any_of(n.START, n.idle(route.id), all_of(name, no(entry))))
+
+
+def _emergency(sheet: Sheet, table: Table, route: Route) -> None:
+    name, wait_s = n.emergency(route.id), table.emergency_release_s(route)
+    sheet.request("release", route.id, n.release(route.id), name, NOT_READY, (n.idle(route.id), "it is not set"))
+    sheet.alarm(
+        name,
+        f"route {route.id}",
+        f"emergency release of route {route.id} is timing ({wait_s:g} s)",
+        all_of(any_of(n.release(route.id), name), no(n.idle(route.id)), n.READY),
+    )
+    standing = all_of(*(no(n.entered(section)) for section in route.sections))
+    meaning = f"the emergency release of {route.id} has run, with no train moving on in it"
+    sheet.relay(n.emergency_due(route.id), meaning, Delay(all_of(name, standing), wait_s))
+
+
+def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:
+    lever, cancelled = n.lever(route.id), n.cancelled(route.id)
+    if route in table.automatic:
+        asked = no(demand(table, route))
+    else:
+        asked = n.cancel(route.id)
+        sheet.request(
+            "cancel",
+            route.id,
+            n.cancel(route.id),
+            cancelled,
+            NOT_READY,
+            (n.idle(route.id), "it is not set"),
+            (no(n.not_entered(route.id)), "a train has entered it; the train or an emergency release frees it"),
+            (no(lever), "it is already timing out"),
+        )
+    sheet.relay(cancelled, f"route {route.id} is cancelled", all_of(asked, lever, n.not_entered(route.id)))
+    sheet.relay(
+        lever,
+        f"route {route.id} is set, and waits for its train",
+        all_of(
+            any_of(n.granted(route.id), lever),
+            n.not_entered(route.id),
+            no(cancelled),
+            no(n.emergency(route.id)),
+        ),
+    )
+    in_place = all_of(*(n.settled(*needs) for needs in route.points.items()))
+    locked = n.locked(route.id)
+    sheet.relay(locked, f"the points of {route.id} have come into place", all_of(lever, any_of(locked, in_place)))
+
+
+def _approach_lock(sheet: Sheet, route: Route) -> None:
+    signal, quick = route.signal, n.quick(route.id)
+    withdrawn = all_of(no(n.lever(route.id)), n.not_entered(route.id), no(n.idle(route.id)))
+    sheet.relay(
+        quick,
+        f"the approach has been clear ever since {route.id} was cancelled",
+        all_of(any_of(n.cancelled(route.id), quick), n.approach_clear(signal.name), withdrawn),
+    )
+    timed_out = n.timed_out(route.id)
+    sheet.relay(timed_out, f"the release time of {route.id} has run", Delay(withdrawn, signal.approach_release_s))
+    # Without a fresh report, a train could have entered unseen.
+    sheet.relay(
+        n.approach_freed(route.id),
+        f"approach locking frees route {route.id}",
+        all_of(
+            any_of(all_of(quick, n.shows_no_proceed(signal.name)), timed_out),
+            n.reported(route.sections[0]),
+        ),
+    )
+
+
+def _passage(sheet: Sheet, table: Table, route: Route, index: int) -> Expr:
+    """The train has finished with this section."""
+    section = route.sections[index]
+    if index + 1 == len(route.sections):
+        return _arrival(sheet, table, route)
+    following = route.sections[index + 1]
+    moved_on = sequence_relay(sheet, section, following) if route.signal.is_main else n.occupied(following)
+    return all_of(n.left(section), moved_on)
+
+
+def _arrival(sheet: Sheet, table: Table, route: Route) -> Expr:
+    """The last section is where a train stops, so arriving frees it, unless there are points to hold."""
+    last = route.segments[-1]
+    section = last.section
+    has_points = bool(table.layout.section_levers[section])
+    if len(route.segments) > 1 and not has_points:
+        return n.occupied(section)
+    beyond = dict.fromkeys(onward.section for onward in table.segments.after[last])
+    runs_out = table.station.ends.get(last.exit) in ("line", "exit")
+    passed = all_of(n.left(section), any_of(runs_out, *(sequence_relay(sheet, section, b) for b in beyond)))
+    wholly_in = all_of(n.occupied(section), n.clear(table.layout.berth(route.signal.name)))
+    standing = all_of(
+        n.occupied(section),
+        no(n.not_entered(route.id)),
+        n.released(route.id, route.sections[-2]) if len(route.segments) > 1 else True,
+    )
+    timed = Delay(standing, table.station.presets.arrival_release_s)
+    return any_of(passed, timed, False if has_points else wholly_in)
+
+
+def permanent_relays(sheet: Sheet, route: Route) -> None:
+    sheet.relay(n.idle(route.id), f"route {route.id} holds nothing: never, on plain line", False)
+    sheet.relay(n.lever(route.id), f"route {route.id} is set by itself", n.READY)
+    sheet.relay(n.locked(route.id), f"route {route.id} has no points to wait for", n.lever(route.id))
+    for section in route.sections:
+        sheet.relay(n.released(route.id, section), f"route {route.id} does not hold {section}", False)

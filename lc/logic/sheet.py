@@ -1,0 +1,40 @@
+"""The sheet that the generators write their relays on."""
+
+from lc.files.problems import InputError, Problem
+from lc.logic.form import Equation, Expr, Logic, Request
+
+
+class Sheet:
+    def __init__(self, file: str) -> None:
+        self._file = file
+        self._equations: list[Equation] = []
+        self._inputs: dict[str, None] = {}
+        self._requests: dict[tuple[str, str], Request] = {}
+        self._alarms: dict[str, tuple[str, str]] = {}
+        self._meanings: dict[str, str] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._meanings
+
+    def relay(self, name: str, meaning: str, expr: Expr) -> str:
+        if name in self._meanings:
+            cause = f"two relays would both be called '{name}'"
+            raise InputError(Problem(self._file, None, cause, "Take '@', '>' and '[' out of the names in it."))
+        self._meanings[name] = meaning
+        self._equations.append(Equation(name, expr))
+        return name
+
+    def input(self, name: str, meaning: str) -> None:
+        self._inputs[name] = None
+        self._meanings[name] = meaning
+
+    def alarm(self, name: str, subject: str, words: str, expr: Expr) -> None:
+        self.relay(name, words, expr)
+        self._alarms[name] = (subject, words)
+
+    def request(self, verb: str, target: str, pulse: str, accepted: str, *obstacles: tuple[Expr, str]) -> None:
+        self.input(pulse, f"the operator asks: {verb} {target}".rstrip())
+        self._requests[verb, target] = Request(pulse, accepted, obstacles)
+
+    def finished(self) -> Logic:
+        return Logic(tuple(self._equations), tuple(self._inputs), self._requests, self._alarms, self._meanings)

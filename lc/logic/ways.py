@@ -1,0 +1,44 @@
+"""Whether the way is open from a segment route to the goal of its zone: a signal, or a road."""
+
+from collections.abc import Collection
+
+from lc.logic import names as n
+from lc.logic.form import Expr, all_of, any_of, contacts, no
+from lc.logic.sheet import Sheet
+from lc.table.segments import Segment
+from lc.table.table import Table
+from lc.table.zones import Zone
+
+# A longer chain gets a repeater, which keeps the logic linear in the size of the zone.
+MAX_INLINE_CONTACTS = 4
+
+
+def passable(table: Table, segment: Segment) -> Expr:
+    """A train may run through: it is reserved, or no signal guards it."""
+    if segment in table.unsignalled or any(route in table.permanent for route in table.over_segment[segment]):
+        return True
+    return no(n.unreserved(segment.id)) if table.over_segment[segment] else False
+
+
+def open_ahead(sheet: Sheet, table: Table, owner: str, zone: Zone, goal: Collection[Segment]) -> dict[Segment, Expr]:
+    """For each segment route in `zone`: all that lies between it and the goal is passable."""
+    ahead: dict[Segment, Expr] = dict.fromkeys(goal, True)
+    begun = set(goal)
+    for root in zone:
+        pending = [root]
+        while pending:
+            segment = pending[-1]
+            onward = [each for each in table.segments.after[segment] if each in zone]
+            if segment not in begun:
+                begun.add(segment)
+                pending += [each for each in onward if each not in begun]
+                continue
+            pending.pop()
+            if segment not in ahead:
+                # A way that comes round a loop is not worked out yet; taking it as open is the safe side.
+                expr = any_of(*(all_of(passable(table, each), ahead.get(each, True)) for each in onward))
+                if len(list(contacts(expr))) > MAX_INLINE_CONTACTS:
+                    meaning = f"the way is open from {segment.section} to {owner}"
+                    expr = sheet.relay(f"{owner}@{segment.id}.OPR", meaning, expr)
+                ahead[segment] = expr
+    return ahead
