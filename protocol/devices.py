@@ -1,0 +1,48 @@
+"""What a telegram says about a device: one byte each way. Zero is the restrictive value of both."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+# Set by the channel on every byte of a fresh report.
+REPORTED = 0x80
+
+# Signal: commands are abstract aspects; the field controller knows its own lamps.
+STOP, CAUTION_25, CAUTION, REDUCED, CLEAR, SHUNT = range(6)
+ASPECTS = {STOP: "R", CAUTION_25: "YY", CAUTION: "Y", REDUCED: "YG", CLEAR: "G", SHUNT: "proceed"}
+LIT, SHOWS_PROCEED, SHOWS_NO_PROCEED = 1, 2, 4
+
+# Points. A command of zero leaves them where they are.
+DRIVE_NORMAL, DRIVE_REVERSE = 1, 2
+LIES_NORMAL, LIES_REVERSE = 1, 2
+
+# Section. The command tells the field controller that the logic has seen the occupancy.
+OCCUPANCY_SEEN = 1
+TRACK_CLEAR = 1
+
+# Crossing.
+ROAD_OPEN = 1
+BARRIERS_DOWN, HEALTHY = 1, 2
+
+# Transponder.
+NO_WARNING = 1
+
+
+class Device(NamedTuple):
+    kind: str  # signal, points, section, crossing or transponder
+    name: str
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """A field controller and its devices, in the order of their bytes."""
+
+    id: int
+    name: str
+    devices: tuple[Device, ...]
+
+
+_MARKED = bytes(value | REPORTED for value in range(256))
+
+
+def mark_reported(readings: bytes) -> bytes:
+    return readings.translate(_MARKED)

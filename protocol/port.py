@@ -1,0 +1,132 @@
+"""A unit's place on the network: its links, every check in order, and the count of rejections."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from protocol import telegram
+from protocol.link import Harmless, Link
+from protocol.telegram import Cause, Header, Kind, Mode
+
+CHANNELS = {"A": 1, "B": 2, "C": 3}
+CHANNEL_NAMES = {number: name for name, number in CHANNELS.items()}
+EMULATOR = 8  # the network emulator of a testbed
+FIRST_FIELD_CONTROLLER = 16
+# Consoles come and go, so each draws an id from here up, and they share a unit's console key.
+FIRST_CONSOLE = 0x8000
+MAX_CONSOLES = 32
+# A console watches, so it may be slow; what it orders is held to the vital timeout by the unit.
+CONSOLE_TIMEOUT_MS = 3000
+
+Datagram = tuple[int, bytes]
+"""A destination id, and the bytes for it."""
+
+
+class Unit(Protocol):
+    """A channel, field controller or console. It has no socket, clock or thread."""
+
+    port: "Port"
+    deadline: int
+
+    def receive(self, data: bytes, now: int, network: int = 0) -> int | None:
+        """Take one datagram. Returns its source's id if that is proved."""
+
+    def poll(self, now: int) -> list[Datagram]:
+        """Do what is due, and set `deadline`."""
+
+
+@dataclass(frozen=True)
+class Identity:
+    id: int
+    boot: int
+    configuration_hash: bytes
+    keys: Mapping[int, bytes]  # by the other end's id; FIRST_CONSOLE stands for every console
+    timeout_ms: int
+    networks: int = 1
+    shared_medium: bool = False
+
+
+class Message(NamedTuple):
+    header: Header
+    payload: bytes
+    link: Link
+
+
+class Port:
+    def __init__(self, identity: Identity) -> None:
+        self.identity = identity
+        self.mode = Mode.SERVICE
+        self.rejected: Counter[Cause] = Counter()
+        self.verdict: Cause | Harmless | None = None  # on the last datagram
+        self.proved_source: int | None = None
+        self._seed = telegram.crc_seed(identity.configuration_hash)
+        timeout_ms = console_timeout_ms(identity) if identity.id >= FIRST_CONSOLE else identity.timeout_ms
+        self.links = {
+            peer: Link(key, identity.boot, timeout_ms) for peer, key in identity.keys.items() if peer != FIRST_CONSOLE
+        }
+        self.consoles: dict[int, Link] = {}
+
+    def send(self, to: int, kind: Kind, payload: bytes, now: int) -> Datagram:
+        link = self.links.get(to) or self.consoles[to]
+        link.sent += 1
+        me = self.identity
+        header: tuple[int, ...] = (telegram.VERSION, kind, self.mode, self._seed, me.id, to, link.sent, me.boot, now)
+        header += (*link.echo(now), len(payload))
+        return to, telegram.encode(header, payload, self._seed, link.key)
+
+    def receive(self, data: bytes, now: int, network: int = 0) -> Message | None:
+        self.proved_source = None
+        header = telegram.read_header(data)
+        if isinstance(header, Cause):
+            self.reject(header, None)
+            return None
+        outcome = self._check(data, header, now, network)
+        if isinstance(outcome, Message):
+            self.verdict = None
+            return outcome
+        self.verdict = outcome
+        if isinstance(outcome, Cause):
+            self.reject(outcome, self.links.get(header.source))
+        return None
+
+    def reject(self, cause: Cause, link: Link | None) -> None:
+        """Count a rejection; against a link too, where the telegram named one."""
+        self.verdict = cause
+        self.rejected[cause] += 1
+        if link:
+            link.rejected[cause] += 1
+            # Two ends that are meeting after a restart disagree about boots for a moment.
+            link.troubles += cause is not Cause.BOOT or link.is_up
+
+    def _check(self, data: bytes, header: Header, now: int, network: int) -> Message | Cause | Harmless:
+        me = self.identity
+        if not telegram.crc_holds(data, self._seed):
+            return Cause.CONFIGURATION if telegram.crc_holds(data, header.configuration) else Cause.CRC
+        payload = telegram.checked_payload(data, header)
+        if payload is None:
+            return Cause.INVERSE
+        if header.destination != me.id:
+            is_neighbours = me.shared_medium and FIRST_FIELD_CONTROLLER <= header.destination < FIRST_CONSOLE
+            return Harmless.NEIGHBOUR if is_neighbours else Cause.DESTINATION
+        key = me.keys.get(min(header.source, FIRST_CONSOLE))
+        if key is None:
+            return Cause.SOURCE
+        if not telegram.mac_holds(data, key):
+            return Cause.MAC
+        link = self.links.get(header.source) or self._console_link(header.source, key)
+        verdict = link.judge(header, now, network)
+        if verdict is not Cause.SEQUENCE and header.boot == link.peer_boot:
+            self.proved_source = header.source
+        return verdict or Message(header, payload, link)
+
+    def _console_link(self, console: int, key: bytes) -> Link:
+        if console not in self.consoles:
+            if len(self.consoles) >= MAX_CONSOLES:
+                del self.consoles[min(self.consoles, key=lambda each: self.consoles[each].fresh_until)]
+            self.consoles[console] = Link(key, self.identity.boot, console_timeout_ms(self.identity))
+        return self.consoles[console]
+
+
+def console_timeout_ms(identity: Identity) -> int:
+    return max(CONSOLE_TIMEOUT_MS, identity.timeout_ms)
