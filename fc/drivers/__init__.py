@@ -1,0 +1,3 @@
+"""What stands between a field controller and its devices."""
+
+__all__: list[str] = []

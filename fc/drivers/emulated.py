@@ -1,0 +1,234 @@
+"""Emulated devices. They take time to act, they can fail, and without power they fall restrictive."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from protocol import devices as d
+from protocol.devices import Device
+from protocol.layout import MalformedError
+
+IDLE = 1 << 62
+LAMP_MS = 20
+TRANSPONDER_MS = 20
+BARRIER_LIFT_MS = 1000
+
+OnChange = Callable[[Device, str, int], None]
+
+
+@dataclass(frozen=True)
+class Timings:
+    throw_ms: int
+    barrier_fall_ms: int
+
+
+class Emulated:
+    """A device moves to `target` at `due`."""
+
+    def __init__(self, rest: str) -> None:
+        self.actual = self.target = rest
+        self.due = IDLE
+        self.failed = False
+
+    def head_for(self, target: str, after_ms: int, now: int) -> None:
+        if target != self.target:
+            self.target = target
+            self.due = IDLE if target == self.actual else now + after_ms
+
+    def advance(self, now: int) -> None:
+        if now >= self.due:
+            self.actual, self.due = self.target, IDLE
+
+    def drive(self, command: int, now: int) -> None:
+        pass
+
+    def sense(self) -> int:
+        return 0
+
+    @property
+    def state(self) -> str:
+        return self.actual
+
+
+class Lamps(Emulated):
+    def __init__(self) -> None:
+        super().__init__("R")
+        self.powered = True
+
+    def drive(self, command: int, now: int) -> None:
+        self.head_for(d.ASPECTS.get(command, "R"), LAMP_MS, now)
+
+    def sense(self) -> int:
+        if self.state == "dark":
+            return d.SHOWS_NO_PROCEED
+        return d.LIT | (d.SHOWS_NO_PROCEED if self.state == "R" else d.SHOWS_PROCEED)
+
+    @property
+    def state(self) -> str:
+        return "dark" if self.failed or not self.powered else self.actual
+
+
+class PointMachine(Emulated):
+    """A stroke, once begun, runs to its end: points left halfway are the worst place for them."""
+
+    def __init__(self, throw_ms: int) -> None:
+        super().__init__("normal")
+        self._throw_ms = throw_ms
+
+    def drive(self, command: int, now: int) -> None:
+        target = {d.DRIVE_NORMAL: "normal", d.DRIVE_REVERSE: "reverse"}.get(command)
+        if target and target != self.target:
+            back_ms = self._throw_ms - (self.due - now) if self.actual == "moving" else self._throw_ms
+            self.actual = "moving"
+            self.head_for(target, max(back_ms, 1), now)
+
+    def sense(self) -> int:
+        return {"normal": d.LIES_NORMAL, "reverse": d.LIES_REVERSE}.get(self.state, 0)
+
+    @property
+    def state(self) -> str:
+        return "unknown" if self.failed and self.actual != "moving" else self.actual
+
+
+class TrackCircuit(Emulated):
+    def __init__(self) -> None:
+        super().__init__("clear")
+        self.dropped = False
+
+    def sense(self) -> int:
+        dropped, self.dropped = self.dropped, False
+        return d.TRACK_CLEAR if self.state == "clear" and not dropped else 0
+
+    @property
+    def state(self) -> str:
+        return "occupied" if self.failed else self.actual
+
+
+class Barriers(Emulated):
+    def __init__(self, fall_ms: int) -> None:
+        super().__init__("open")
+        self._fall_ms = fall_ms
+
+    def drive(self, command: int, now: int) -> None:
+        if command == d.ROAD_OPEN:
+            self.head_for("open", BARRIER_LIFT_MS, now)
+        else:
+            self.actual = "warning" if self.actual == "open" else self.actual
+            if self.target != "closed":
+                self.head_for("closed", self._fall_ms, now)
+
+    def sense(self) -> int:
+        if self.failed:
+            return 0
+        return d.HEALTHY | (d.BARRIERS_DOWN if self.actual == self.target == "closed" else 0)
+
+    @property
+    def state(self) -> str:
+        return "fault" if self.failed else self.actual
+
+
+class Transponder(Emulated):
+    def __init__(self) -> None:
+        super().__init__("warn")
+
+    def drive(self, command: int, now: int) -> None:
+        self.head_for("clear" if command == d.NO_WARNING else "warn", TRANSPONDER_MS, now)
+
+    @property
+    def state(self) -> str:
+        return "warn" if self.failed else self.actual
+
+
+def _emulate(kind: str, timings: Timings) -> Emulated:
+    if kind == "points":
+        return PointMachine(timings.throw_ms)
+    if kind == "crossing":
+        return Barriers(timings.barrier_fall_ms)
+    return {"signal": Lamps, "section": TrackCircuit, "transponder": Transponder}[kind]()
+
+
+class EmulatedDriver:
+    def __init__(self, devices: Sequence[Device], timings: Timings, on_change: OnChange | None = None) -> None:
+        self.devices = {device: _emulate(device.kind, timings) for device in devices}
+        self.deadline = IDLE
+        self._on_change = on_change
+        self._states = {device: emulated.state for device, emulated in self.devices.items()}
+        self._commands = b""
+        self._readings: bytes | None = None
+
+    def drive(self, commands: bytes, now: int) -> None:
+        if commands != self._commands:
+            self.advance(now)
+            self._commands = commands
+            for emulated, command in zip(self.devices.values(), commands, strict=True):
+                emulated.drive(command, now)
+            self._changed(now)
+
+    def advance(self, now: int) -> None:
+        if now >= self.deadline:
+            for emulated in self.devices.values():
+                emulated.advance(now)
+            self._changed(now)
+
+    def sense(self, now: int) -> bytes:
+        self.advance(now)
+        readings = self._readings
+        if readings is None:
+            passing = any(isinstance(each, TrackCircuit) and each.dropped for each in self.devices.values())
+            readings = bytes(emulated.sense() for emulated in self.devices.values())
+            self._readings = None if passing else readings
+        return readings
+
+    def shunt(self, section: str, occupied: bool, now: int) -> None:
+        self.devices[Device("section", section)].actual = "occupied" if occupied else "clear"
+        self._changed(now)
+
+    def fail(self, device: Device, failed: bool, now: int) -> None:
+        self.devices[device].failed = failed
+        self._changed(now)
+
+    def lay_reverse(self, levers: Sequence[str], now: int) -> None:
+        for device, emulated in self.devices.items():
+            if device.kind == "points" and device.name in levers:
+                emulated.actual = emulated.target = "reverse"
+        self._changed(now)
+
+    def power(self, on: bool, now: int) -> None:
+        self.drive(bytes(len(self.devices)), now)
+        for emulated in self.devices.values():
+            if isinstance(emulated, Lamps):
+                emulated.powered = on
+        self._changed(now)
+
+    def _changed(self, now: int) -> None:
+        self._readings = None
+        self.deadline = min((emulated.due for emulated in self.devices.values()), default=IDLE)
+        for device, emulated in self.devices.items():
+            if emulated.state != self._states[device]:
+                self._states[device] = emulated.state
+                if isinstance(emulated, TrackCircuit) and emulated.state == "occupied":
+                    emulated.dropped = True
+                if self._on_change:
+                    self._on_change(device, emulated.state, now)
+
+    def details(self) -> dict[str, Any]:
+        devices = list(enumerate(self.devices.values()))
+        return {
+            "shunted": [str(index) for index, each in devices if each.actual == "occupied"],
+            "failed": [str(index) for index, each in devices if each.failed],
+            "states": list(self._states.values()),
+            "blades": {dev.name: each.actual for dev, each in self.devices.items() if dev.kind == "points"},
+        }
+
+    def obey(self, request: dict[str, Any], now: int) -> None:
+        """`shunted` and `failed` map a device's place in the wiring to true or false."""
+        wired = {str(index): device for index, device in enumerate(self.devices)}
+        for key in ("shunted", "failed"):
+            changes = request.get(key, {})
+            if not isinstance(changes, dict) or not changes.keys() <= wired.keys():
+                raise MalformedError(f"'{key}' names no device")
+            for index, on in changes.items():
+                if key == "failed":
+                    self.fail(wired[index], bool(on), now)
+                elif wired[index].kind == "section":
+                    self.shunt(wired[index].name, bool(on), now)

@@ -1,0 +1,33 @@
+"""An occupancy is held until the logic has seen it, so that a cycle without agreement loses none."""
+
+from protocol import devices as d
+from protocol.devices import Wiring
+
+NUMBERS = 1 << 32
+
+
+class HeldOccupancy:
+    def __init__(self, wiring: Wiring, first_report: int) -> None:
+        self._sections = [index for index, device in enumerate(wiring.devices) if device.kind == "section"]
+        # Section → the first report that carried its latest occupancy. Whatever ran past while this
+        # controller was off is unknown, so all start occupied.
+        self._since = dict.fromkeys(self._sections, first_report)
+        self._occupied: set[int] = set()
+
+    def apply(self, readings: bytes, next_report: int) -> bytes:
+        occupied = {index for index in self._sections if not readings[index] & d.TRACK_CLEAR}
+        self._since.update(dict.fromkeys(occupied - self._occupied, next_report))
+        self._occupied = occupied
+        if not self._since:
+            return readings
+        held = bytearray(readings)
+        for index in self._since:
+            held[index] = 0
+        return bytes(held)
+
+    def seen(self, commands: bytes, answered: tuple[int, int], next_report: int) -> None:
+        """`answered` is the report on which each of the two voters worked this cycle out."""
+        for index, since in list(self._since.items()):
+            sent = (next_report - since) % NUMBERS
+            if commands[index] == d.OCCUPANCY_SEEN and all((number - since) % NUMBERS < sent for number in answered):
+                del self._since[index]
