@@ -97,7 +97,7 @@ def _build(text: str, problems: Problems) -> Node:
     anchors: dict[str | None, Node] = {}
     values = 0
     for event in yaml.parse(text, Loader=_LOADER):
-        line = event.start_mark.line + 1
+        line = event.start_mark.line + 1 if event.start_mark else 1
         node: Node
         if isinstance(event, yaml.ScalarEvent):
             node = anchors[event.anchor] = Scalar(line, event.value)

@@ -135,6 +135,15 @@ class Lined:
 
 
 @dataclass(frozen=True)
+class Either:
+    scalar: Shape
+    collection: Shape
+
+    def read(self, node: Node, what: str, problems: Problems) -> Any:
+        return (self.scalar if isinstance(node, Scalar) else self.collection).read(node, what, problems)
+
+
+@dataclass(frozen=True)
 class ListOf:
     item: Shape
     noun: str

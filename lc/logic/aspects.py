@@ -21,7 +21,7 @@ def control_relays(sheet: Sheet, table: Table, signal: Signal, permits: Permits)
     controls = [_route_control(sheet, table, route, permits) for route in routes]
     sheet.relay(n.proceed(signal.name), f"signal {signal.name} is told to show proceed", any_of(*controls))
     unlit = all_of(n.signal_reported(signal.name), no(n.lit(signal.name)))
-    sheet.alarm(n.dark(signal.name), f"signal {signal.name}", f"signal {signal.name} is dark", Delay(unlit, 1.0))
+    sheet.alarm(n.dark(signal.name), signal.name, f"signal {signal.name} is dark", Delay(unlit, 1.0))
 
 
 def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -> str:

@@ -30,7 +30,7 @@ class _Crossing:
     def __init__(self, sheet: Sheet, table: Table, control: CrossingControl) -> None:
         self.sheet, self.table, self.control, self.name = sheet, table, control, control.name
         ahead = open_ahead(sheet, table, f"crossing {control.name}", control.zone, control.over)
-        self.ahead = {segment: expr for segment, expr in ahead.items() if expr is not False}
+        self.ahead: dict[Segment, Expr] = {segment: expr for segment, expr in ahead.items() if expr is not False}
         self.approaches = [segment for segment in self.ahead if segment not in control.over]
         self.forget = any_of(n.START, n.crossing_emergency_due(self.name))
 
@@ -58,9 +58,9 @@ class _Crossing:
         )
         vanished = (all_of(no(relay), n.clear(segment.section)) for segment, relay in remembered.items())
         words = f"a train vanished on its way over crossing {name}, which keeps warning"
-        sheet.alarm(lost, f"crossing {name}", words, all_of(n.READY, any_of(*vanished)))
+        sheet.alarm(lost, name, words, all_of(n.READY, any_of(*vanished)))
         failed = all_of(n.crossing_reported(name), no(n.crossing_healthy(name)))
-        sheet.alarm(n.crossing_failed(name), f"crossing {name}", f"crossing {name} has a fault", failed)
+        sheet.alarm(n.crossing_failed(name), name, f"crossing {name} has a fault", failed)
         self._permits(permits)
 
     def _emergency(self, lost: str) -> None:
@@ -68,7 +68,7 @@ class _Crossing:
         timing, pulse = n.crossing_emergency(name), n.release_crossing(name)
         self.sheet.request("release crossing", name, pulse, timing, NOT_READY, (no(lost), "it has lost no train"))
         words = f"emergency release of crossing {name} is timing ({wait_s:g} s)"
-        self.sheet.alarm(timing, f"crossing {name}", words, all_of(any_of(pulse, timing), lost))
+        self.sheet.alarm(timing, name, words, all_of(any_of(pulse, timing), lost))
         standing = all_of(*(no(n.entered(segment.section)) for segment in self.ahead))
         meaning = f"the emergency release of crossing {name} has run, with no train moving near it"
         self.sheet.relay(n.crossing_emergency_due(name), meaning, Delay(all_of(timing, standing), wait_s))
@@ -127,7 +127,7 @@ class _Crossing:
                 continue
             away_s = sum(segment.running_s for segment in upto[:-1]) + zone[upto[-1]]
             to_clear: Expr = True
-            if away_s < self.control.warning_s + presets.worst_reaction_s and self.ahead[upto[-1]] is not False:
+            if away_s < self.control.warning_s + presets.worst_reaction_s:
                 shut = all_of(n.barriers_down(name), no(n.road_open(name)))
                 wait_s = round(max(presets.crossing_lead_s - away_s, 0.0) + presets.cycle_s, 3)
                 to_clear = any_of(n.road_open(name), Delay(shut, wait_s), no(self.ahead[upto[-1]]))

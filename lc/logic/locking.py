@@ -47,11 +47,7 @@ def locking_relays(sheet: Sheet, table: Table, route: Route) -> None:
     sheet.relay(
         n.was_clear(route.id),
         f"route {route.id} has been clear throughout since it was set",
-        all_of(
-            no(n.idle(route.id)),
-            n.READY,
-            any_of(n.was_clear(route.id), all_of(*map(n.clear, route.sections))),
-        ),
+        all_of(no(n.idle(route.id)), n.READY, any_of(n.was_clear(route.id), all_of(*map(n.clear, route.sections)))),
     )
 
 
@@ -72,7 +68,7 @@ def _emergency(sheet: Sheet, table: Table, route: Route) -> None:
     sheet.request("release", route.id, n.release(route.id), name, NOT_READY, (n.idle(route.id), "it is not set"))
     sheet.alarm(
         name,
-        f"route {route.id}",
+        route.id,
         f"emergency release of route {route.id} is timing ({wait_s:g} s)",
         all_of(any_of(n.release(route.id), name), no(n.idle(route.id)), n.READY),
     )
@@ -101,12 +97,7 @@ def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:
     sheet.relay(
         lever,
         f"route {route.id} is set, and waits for its train",
-        all_of(
-            any_of(n.granted(route.id), lever),
-            n.not_entered(route.id),
-            no(cancelled),
-            no(n.emergency(route.id)),
-        ),
+        all_of(any_of(n.granted(route.id), lever), n.not_entered(route.id), no(cancelled), no(n.emergency(route.id))),
     )
     in_place = all_of(*(n.settled(*needs) for needs in route.points.items()))
     locked = n.locked(route.id)
@@ -127,10 +118,7 @@ def _approach_lock(sheet: Sheet, route: Route) -> None:
     sheet.relay(
         n.approach_freed(route.id),
         f"approach locking frees route {route.id}",
-        all_of(
-            any_of(all_of(quick, n.shows_no_proceed(signal.name)), timed_out),
-            n.reported(route.sections[0]),
-        ),
+        all_of(any_of(all_of(quick, n.shows_no_proceed(signal.name)), timed_out), n.reported(route.sections[0])),
     )
 
 

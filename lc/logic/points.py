@@ -21,9 +21,7 @@ def detection_relays(sheet: Sheet, table: Table, lever: str) -> None:
             n.settled(lever, position),
             f"points {lever} lie {position}, and no drive is taking them away",
             all_of(
-                n.detected(lever, position),
-                no(n.detected(lever, other)),
-                Delay(no(n.drive(lever, other)), settle_s),
+                n.detected(lever, position), no(n.detected(lever, other)), Delay(no(n.drive(lever, other)), settle_s)
             ),
         )
     sections = table.layout.lever_sections[lever]
@@ -39,10 +37,7 @@ def drive_relays(sheet: Sheet, table: Table, lever: str) -> None:
     presets = table.station.presets
     give_up_s = 2 * presets.points_throw_s + presets.worst_reaction_s
     calls = {
-        position: any_of(
-            n.thrown(lever, position),
-            *(n.granted(route.id) for route in table.needing[lever, position]),
-        )
+        position: any_of(n.thrown(lever, position), *(n.granted(route.id) for route in table.needing[lever, position]))
         for position in OPPOSITE
     }
     for position, other in OPPOSITE.items():
@@ -60,7 +55,7 @@ def drive_relays(sheet: Sheet, table: Table, lever: str) -> None:
     signs_of_life = (relay(lever, position) for relay in (n.detected, n.drive) for position in OPPOSITE)
     sheet.alarm(
         n.undetected(lever),
-        f"points {lever}",
+        lever,
         f"points {lever} are not detected",
         Delay(all_of(n.points_reported(lever), *map(no, signs_of_life)), 1.0),
     )

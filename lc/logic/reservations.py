@@ -37,7 +37,7 @@ def sequence_alarm(sheet: Sheet, table: Table, section: str) -> None:
         name = n.out_of_sequence(section)
         sheet.alarm(
             name,
-            f"section {section}",
+            section,
             f"section {section} cleared out of sequence, and stays locked: a train vanished, or it flickered",
             all_of(any_of(all_of(n.left(section), any_of(*watching)), name), no(n.free(section)), n.READY),
         )

@@ -21,11 +21,7 @@ def section_relays(sheet: Sheet, table: Table, section: str) -> None:
         all_of(no(n.tr(section)), n.reported(section), no(occupied)),
     )
     sheet.relay(n.left(section), f"{section} has just become clear", all_of(clear, occupied))
-    sheet.relay(
-        occupied,
-        f"{section} is known to be occupied",
-        all_of(any_of(n.entered(section), occupied), no(clear)),
-    )
+    sheet.relay(occupied, f"{section} is known to be occupied", all_of(any_of(n.entered(section), occupied), no(clear)))
 
 
 def sequence_relay(sheet: Sheet, section: str, next_section: str) -> str:

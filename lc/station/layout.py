@@ -34,6 +34,10 @@ class Layout:
             self._join_point(point, lever)
         for diamond in station.diamonds:
             self._beyond |= {f"{diamond}.{leg}": (f"{diamond}.{other}",) for leg, other in _ACROSS.items()}
+        self.crossings_on: dict[int, list[tuple[str, Place]]] = defaultdict(list)
+        for name, places in station.crossings.items():
+            for place in places:
+                self.crossings_on[place.track].append((name, place))
         self.first_step = {
             name: next(step for step in self.leaving[signal.at] if self.section(step) == signal.into)
             for name, signal in station.signals.items()

@@ -157,7 +157,8 @@ class _Loader:
             if name in RESERVED_UNIT_NAMES:
                 cause = f"a field controller cannot be called '{name}'"
                 self.problems.add(controllers.line_of(name), cause, "That name is taken; choose another.")
-            listed = [(DEVICE_LISTS[key], *item) for key, items in (entry or {}).items() for item in items or []]
+            lists = (entry or {}).items()
+            listed = [(DEVICE_LISTS[key], device, line) for key, items in lists for device, line in items or []]
             if not listed:
                 cause = f"field controller '{name}' has no devices"
                 self.problems.add(controllers.line_of(name), cause, "List some, or remove it.")

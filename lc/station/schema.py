@@ -1,11 +1,11 @@
 """The keys of a station file, format 1."""
 
-from lc.files.shapes import KMH, METRES, SECONDS, Choice, Lined, ListOf, MapOf, Name, Number, Record, Version
+from lc.files.shapes import KMH, METRES, SECONDS, Choice, Lined, ListOf, MapOf, Name, Number, Record, Shape, Version
 from lc.station.model import END_KINDS, SIGNAL_KINDS
 
 SPEED = Number(1, 600, KMH)
 _RELEASE = Number(1, 3600, SECONDS)
-_PLACE = {"track": Name(), "at": Number(0, 1_000_000, METRES)}
+_PLACE: dict[str, Shape] = {"track": Name(), "at": Number(0, 1_000_000, METRES)}
 _FOR_SIGNALS = {"approach_release": _RELEASE}
 
 TIMES = {
@@ -60,17 +60,11 @@ STATION = Record(
         "diamonds": ListOf(Lined(Name()), "a diamond"),
         "ends": MapOf(Choice(END_KINDS), "end"),
         "signals": MapOf(
-            Record({"kind": Choice(SIGNAL_KINDS), "at": Name(), "into": Name()}, ("kind", "at", "into")),
-            "signal",
+            Record({"kind": Choice(SIGNAL_KINDS), "at": Name(), "into": Name()}, ("kind", "at", "into")), "signal"
         ),
-        "crossings": MapOf(
-            Record({"over": ListOf(Record(_PLACE, ("track", "at")), "a place")}, ("over",)), "crossing"
-        ),
+        "crossings": MapOf(Record({"over": ListOf(Record(_PLACE, ("track", "at")), "a place")}, ("over",)), "crossing"),
         "transponders": MapOf(
-            Record(
-                {"signal": Name(), "kind": Choice(("long", "foot")), **_PLACE},
-                ("signal", "kind", "track", "at"),
-            ),
+            Record({"signal": Name(), "kind": Choice(("long", "foot")), **_PLACE}, ("signal", "kind", "track", "at")),
             "transponder",
         ),
         "presets": _PRESETS,

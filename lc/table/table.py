@@ -45,7 +45,7 @@ class Table:
         self.unsignalled = self.segments.unsignalled()
         top_speed = max(track.speed for track in station.tracks)
         self.approach = {
-            name: approach_zone(signal, self.layout, self.segments, top_speed)
+            name: approach_zone(signal, self.layout, self.segments, self._rear_of, top_speed)
             for name, signal in station.signals.items()
         }
         self.crossings = {name: self._crossing(name) for name in station.crossings}
@@ -61,12 +61,16 @@ class Table:
         problems.raise_any()
         return routes
 
+    def _rear_of(self, segment: Segment) -> list[Segment]:
+        """Where a train can come from into this segment route; nowhere, if nothing ever runs over it."""
+        return self.segments.before[segment] if self.over_segment[segment] or segment in self.unsignalled else []
+
     def _crossing(self, name: str) -> CrossingControl:
         presets = self.station.presets
         over = over_crossing(name, self.layout, self.segments)
         warning_s = presets.crossing_close_s + presets.crossing_lead_s
         reach_s = warning_s + presets.worst_reaction_s
-        zone = zone_behind(over, reach_s, lambda segment: segment.running_s, self.segments)
+        zone = zone_behind(over, reach_s, lambda segment: segment.running_s, self._rear_of)
         return CrossingControl(name, over, zone, warning_s)
 
     def conflicts(self, route: Route) -> list[Route]:

@@ -1,7 +1,7 @@
 """The stretch in rear of a signal or crossing in which a train counts as approaching it."""
 
 import heapq
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import count
 
 from lc.station.layout import Layout
@@ -11,12 +11,13 @@ from lc.table.segments import Segment, Segments, running_s
 # The driver's and the brakes' response, before braking takes hold.
 RESPONSE_S = 4.0
 
+RearOf = Callable[[Segment], Sequence[Segment]]
 Zone = dict[Segment, float]
 """Each segment route, with the least distance or time from its entry to the goal."""
 
 
 def zone_behind(
-    seeds: Mapping[Segment, float], reach: float, cost: Callable[[Segment], float], segments: Segments
+    seeds: Mapping[Segment, float], reach: float, cost: Callable[[Segment], float], rear_of: RearOf
 ) -> Zone:
     """Grow backward from `seeds` until every way in starts at least `reach` from the goal."""
     zone: Zone = {}
@@ -28,18 +29,18 @@ def zone_behind(
         if segment not in zone:
             zone[segment] = away
             if away < reach:
-                for rear in segments.before[segment]:
+                for rear in rear_of(segment):
                     heapq.heappush(pending, (away + cost(rear), next(order), rear))
     return zone
 
 
-def approach_zone(signal: Signal, layout: Layout, segments: Segments, top_speed_kmh: float) -> Zone:
+def approach_zone(signal: Signal, layout: Layout, segments: Segments, rear_of: RearOf, top_speed_kmh: float) -> Zone:
     """Where a train may be too near to stop, should the signal be put back."""
     speed = (top_speed_kmh if signal.is_main else SHUNT_SPEED_KMH) / 3.6
     braking = layout.station.presets.braking_kmh_s / 3.6
     reach = speed * RESPONSE_S + speed**2 / (2 * braking)
     seeds = {segment: segment.length for segment in segments.up_to(signal.name)}
-    return zone_behind(seeds, reach, lambda segment: segment.length, segments)
+    return zone_behind(seeds, reach, lambda segment: segment.length, rear_of)
 
 
 def over_crossing(crossing: str, layout: Layout, segments: Segments) -> Zone:

@@ -1,0 +1,3 @@
+"""One of the three channels."""
+
+__all__: list[str] = []

@@ -1,0 +1,109 @@
+"""A channel: telegrams in, agreement, telegrams out. It has no socket, clock or thread."""
+
+from typing import Any
+
+from lc.channel.agreement import Agreement, Endorsement, Heard, Sample
+from lc.channel.desk import Desk
+from lc.channel.engine import Engine
+from lc.channel.field import FieldView
+from lc.channel.health import Health
+from lc.channel.retained import Lease, Store
+from protocol.layout import MalformedError
+from protocol.link import NEVER
+from protocol.payloads import COMMAND, Offer, PeerWord
+from protocol.port import FIRST_CONSOLE, FIRST_FIELD_CONTROLLER, Datagram, Identity, Message, Port
+from protocol.telegram import Cause, Kind, Mode
+
+DETAILS_EVERY_MS = 250
+
+
+class Channel:
+    def __init__(self, identity: Identity, engine: Engine, store: Store, now: int) -> None:
+        self.port = Port(identity)
+        self.engine = engine
+        self.deadline = now
+        self.field = FieldView(engine)
+        self.lease = Lease(store, identity.id, identity.configuration_hash)
+        self._commits: list[Endorsement] = []
+        self.agreement = Agreement(identity, engine, self.lease, self, self._commits.append, now)
+        self._desk = Desk(engine, self.port)
+        self._health = Health(self.port, self.agreement, self.field, now)
+        self._keep_alive_ms = engine.station.presets.cycle_ms * 3 // 2
+        self._commanded_at = self._details_at = NEVER
+        self._details: dict[str, Any] = {}
+
+    def sample(self, now: int) -> Sample:
+        numbers = {unit: report.number for unit, report in self.field.reports.items()}
+        return Sample(Offer(self.field.image(now), self._desk.orders(now)), numbers)
+
+    def field_cycles(self, now: int) -> list[int]:
+        return self.field.voted_cycles(now)
+
+    def receive(self, data: bytes, now: int, network: int = 0) -> int | None:
+        message = self.port.receive(data, now, network)
+        source = self.port.proved_source
+        if source is not None and source >= FIRST_CONSOLE:
+            self._desk.waiting.add(source)
+        if message:
+            try:
+                if message.header.source >= FIRST_CONSOLE:
+                    self.obey(self._desk.hear(message, now), now)
+                elif message.header.source >= FIRST_FIELD_CONTROLLER:
+                    self.field.hear(message)
+                else:
+                    self._hear_peer(message, now)
+            except MalformedError:
+                self.port.reject(Cause.PAYLOAD, message.link)
+        return source
+
+    def obey(self, request: dict[str, Any], now: int) -> None:
+        """What a console asks of this channel alone. A channel in service takes nothing but orders."""
+
+    def _hear_peer(self, message: Message, now: int) -> None:
+        word = PeerWord.unpack(message.payload)
+        if message.header.kind != Kind.PEER or len(word.offer.image) != self.engine.terminals.size:
+            raise MalformedError("not a word from a peer")
+        if message.header.mode != Mode.SERVICE:
+            self.port.reject(Cause.MODE, message.link)
+            return
+        link = message.link
+        self.agreement.heard[message.header.source] = Heard(word, now - link.age_ms // 2, link.fresh_until)
+        self._health.observe(message.header.source, now)
+        self.deadline = now
+
+    def poll(self, now: int) -> list[Datagram]:
+        agreement = self.agreement
+        out = []
+        if agreement.advance(now):
+            out += [self.port.send(p, Kind.PEER, self.word_for(p).pack(), now) for p in agreement.seals.peers]
+        for commit in self._commits:
+            out += self._command(commit, now)
+            for peer in agreement.heard:
+                self._health.compare(peer, now)
+        self._commits.clear()
+        if not 0 <= now - self._commanded_at < self._keep_alive_ms:
+            out += self._command(None, now)
+        self.deadline = min(agreement.deadline, self._commanded_at + self._keep_alive_ms)
+        return out
+
+    def word_for(self, peer: int) -> PeerWord:
+        return self.agreement.word_for(peer)
+
+    def commands(self, commit: Endorsement) -> bytes:
+        return self.engine.commands(commit.memory)
+
+    def _command(self, commit: Endorsement | None, now: int) -> list[Datagram]:
+        self._commanded_at = now
+        cycle = commit.result.cycle if commit else 0
+        commands = self.commands(commit) if commit else self.engine.empty.image
+        numbers = commit.report_numbers if commit else dict.fromkeys(self.field.reports, 0)
+        out = [
+            self.port.send(unit, Kind.COMMAND, COMMAND.pack(cycle, numbers[unit], commands[span]), now)
+            for unit, span in self.engine.terminals.spans.items()
+        ]
+        if self.port.consoles:
+            if not 0 <= now - self._details_at < DETAILS_EVERY_MS:
+                self._details_at = now
+                self._details = {**self._health.details(now), "trouble": self.lease.trouble}
+            out += self._desk.tell(cycle, commit.memory if commit else self.agreement.base.memory, self._details, now)
+        return out

@@ -1,0 +1,124 @@
+"""One cycle of the station, as a pure function: agreed state and agreed inputs in, the next state out."""
+
+import hashlib
+import json
+import math
+import zlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from lc.channel.terminals import Terminals
+from lc.logic.evaluate import Machine, State
+from lc.logic.form import Logic, Request
+from lc.station.model import Station
+from lc.station.wiring import wire
+from protocol.payloads import DIGEST_SIZE, Offer
+
+MAX_ORDERS_A_CYCLE = 64
+MAX_ANSWERS = 1024
+# A console repeats an order until it is answered, for at most this long.
+ORDER_PATIENCE_MS = 2000
+
+Answer = tuple[int, int, str]
+"""An order's id, the cycles for which it is still remembered, and why it was refused ("" if it was not)."""
+
+
+@dataclass(frozen=True)
+class Memory:
+    """All that the channels must agree on."""
+
+    relays: State
+    image: bytes
+    pulsed: tuple[int, ...] = ()
+    answers: tuple[Answer, ...] = ()
+
+    @cached_property
+    def serial(self) -> bytes:
+        rest = (sorted(self.relays.timing.items()), self.pulsed, self.answers)
+        return self.relays.values + self.image + json.dumps(rest).encode()
+
+    @cached_property
+    def snapshot(self) -> bytes:
+        return zlib.compress(self.serial)
+
+
+def merge(offers: Sequence[Offer]) -> Offer:
+    """A bit, or an order, counts if two channels have it.
+
+    A stale report is all zeros, and zero is restrictive. So three fresh copies are voted, two must
+    both permit, and one alone permits nothing.
+    """
+    if offers[0] == offers[1]:
+        return offers[0]
+    a, b, c = (*(int.from_bytes(offer.image) for offer in offers), 0)[:3]
+    backers = Counter(order for offer in offers for order in set(offer.orders))
+    orders = sorted(order for order, count in backers.items() if count >= 2)
+    return Offer((a & b | a & c | b & c).to_bytes(len(offers[0].image)), tuple(orders))
+
+
+class Engine:
+    def __init__(self, station: Station, logic: Logic) -> None:
+        self.station = station
+        self.logic = logic
+        self.wirings = wire(station)
+        self.machine = Machine(logic, station.presets.cycle_ms)
+        self.terminals = Terminals(station, self.wirings, self.machine)
+        self.request_numbers = {key: number for number, key in enumerate(logic.requests)}
+        self.empty = Memory(self.machine.empty(), bytes(self.terminals.size))
+        self._requests = list(logic.requests.values())
+        # An order is remembered for longer than any copy of it can still be about.
+        remember_ms = ORDER_PATIENCE_MS + 1000 * station.presets.worst_reaction_s
+        self._remember_cycles = math.ceil(remember_ms / station.presets.cycle_ms)
+        self._commanded = (b"", b"")
+
+    def digest(self, data: bytes) -> bytes:
+        return hashlib.blake2b(data, key=self.machine.fingerprint, digest_size=DIGEST_SIZE).digest()
+
+    def step(self, memory: Memory, inputs: Offer) -> Memory:
+        relays = memory.relays
+        quiet = relays.stirred == frozenset() and not (relays.timing or memory.answers or inputs.orders)
+        if quiet and inputs.image == memory.image:
+            return memory
+        answers = [(order, left - 1, text) for order, left, text in memory.answers if left > 1]
+        known = {order for order, _, _ in memory.answers}
+        fresh = {
+            order: self._requests[r] for order, r in inputs.orders if order not in known and r < len(self._requests)
+        }
+        orders = list(fresh.items())[: min(MAX_ORDERS_A_CYCLE, MAX_ANSWERS - len(answers))]
+        pulsed = tuple(self.machine.slots[request.pulse] for _, request in orders)
+        changes = dict.fromkeys(memory.pulsed, 0) | dict.fromkeys(pulsed, 1)
+        changes.update(self.terminals.changes(memory.image, inputs.image))
+        after = self.machine.step(relays, changes.items())
+        answers += [(order, self._remember_cycles, self._refusal(r, relays, after)) for order, r in orders]
+        return Memory(after, inputs.image, pulsed, tuple(answers))
+
+    def _refusal(self, request: Request, before: State, after: State) -> str:
+        if self.machine.holds(request.accepted, after.values):
+            return ""
+        # What stood in the way is either still there, or went in this very cycle.
+        for state in (after, before):
+            for obstacle, words in request.obstacles:
+                if self.machine.holds(obstacle, state.values):
+                    return words
+        return "the logic does not allow it now"
+
+    def commands(self, memory: Memory) -> bytes:
+        values = memory.relays.values
+        if values != self._commanded[0]:
+            self._commanded = (values, self.terminals.commands(values))
+        return self._commanded[1]
+
+    def restore(self, snapshot: bytes, digest: bytes) -> Memory | None:
+        """The memory in a peer's snapshot, if it is the one with this digest."""
+        relays, image = self.machine.size, self.machine.size + self.terminals.size
+        try:
+            serial = zlib.decompressobj().decompress(snapshot, 16 * image + 2048 * MAX_ANSWERS)
+        except zlib.error:
+            return None
+        if self.digest(serial) != digest:
+            return None
+        timing, pulsed, answers = json.loads(serial[image:])
+        state = State(serial[:relays], dict(timing))
+        return Memory(state, serial[relays:image], tuple(pulsed), tuple(map(tuple, answers)))

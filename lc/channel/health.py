@@ -1,0 +1,95 @@
+"""What a channel notices about its peers and links. It feeds alarms, and decides nothing."""
+
+import math
+from typing import Any
+
+from lc.channel.agreement import Agreement
+from lc.channel.field import FieldView
+from protocol.payloads import Standing
+from protocol.port import CHANNELS, Port
+from protocol.telegram import Cause
+
+SUSPECT_AFTER_MS = 2000
+SUSPICION_SHOWN_MS = 5000
+TROUBLE_SCORE = 7
+TROUBLE_FADES_MS = 5000
+CLOCK_WINDOW_MS = 20_000
+CLOCK_TOLERANCE_MS = 100
+
+
+class Health:
+    def __init__(self, port: Port, agreement: Agreement, field: FieldView, now: int) -> None:
+        self._port, self._agreement, self._field = port, agreement, field
+        peers = agreement.seals.peers
+        self._matched_at = dict.fromkeys(peers, now)
+        self._same_inputs_at = dict.fromkeys(peers, now)
+        self._clock_marks: dict[int, tuple[int, int, int, int]] = {}
+        self._scores: dict[int, tuple[int, float, bool]] = {}
+        self._scored_at = now
+        self._suspected_at: dict[tuple[int, str], int] = {}
+
+    def observe(self, peer: int, now: int) -> None:
+        """After a word from `peer`."""
+        self._watch_clock(peer, now)
+        self.compare(peer, now)
+
+    def compare(self, peer: int, now: int) -> None:
+        agreement = self._agreement
+        word, mine = agreement.heard[peer].word, agreement.endorsed
+        running = agreement.standing is word.standing is Standing.VOTING
+        if not mine or not running or now - agreement.committed_at > self._port.identity.timeout_ms:
+            self._matched_at[peer] = self._same_inputs_at[peer] = now
+            return
+        if word.endorsed in (mine.result, agreement.base.result):
+            self._matched_at[peer] = now
+        if word.offer.image == mine.inputs.image:
+            self._same_inputs_at[peer] = now
+        outvoted = word.endorsed[:2] == agreement.base.result[:2] and word.endorsed != agreement.base.result
+        if outvoted or now - self._matched_at[peer] > SUSPECT_AFTER_MS:
+            self._suspected_at[peer, "results"] = now
+        if now - self._same_inputs_at[peer] > SUSPECT_AFTER_MS:
+            self._suspected_at[peer, "inputs"] = now
+
+    def _watch_clock(self, peer: int, now: int) -> None:
+        link = self._port.links[peer]
+        mark = (link.peer_boot, now, link.clock_offset_ms, link.age_ms)
+        boot, since, offset_ms, age_ms = self._clock_marks.setdefault(peer, mark)
+        moved = abs(link.clock_offset_ms - offset_ms) > CLOCK_TOLERANCE_MS + link.age_ms + age_ms
+        if moved and boot == link.peer_boot:
+            self._suspected_at[peer, "clock"] = now + CLOCK_WINDOW_MS
+        if moved or boot != link.peer_boot or not 0 <= now - since < CLOCK_WINDOW_MS:
+            self._clock_marks[peer] = mark
+        if boot != link.peer_boot:
+            self._suspected_at = {key: at for key, at in self._suspected_at.items() if key[0] != peer}
+
+    def _troubled(self, now: int) -> list[int]:
+        """The links that have lately had many telegrams rejected, lost or slow. 0 stands for strangers."""
+        counts = {unit: link.troubles for unit, link in self._port.links.items()}
+        counts[0] = self._port.rejected[Cause.SOURCE] + self._port.rejected[Cause.LENGTH]
+        fade = math.exp(-max(now - self._scored_at, 0) / TROUBLE_FADES_MS)
+        self._scored_at = now
+        for unit, count in counts.items():
+            counted, score, troubled = self._scores.get(unit, (0, 0.0, False))
+            score = min(score * fade + count - counted, 2 * TROUBLE_SCORE)
+            self._scores[unit] = (count, score, score >= (TROUBLE_SCORE / 2 if troubled else TROUBLE_SCORE))
+        return [unit for unit, (_, _, troubled) in self._scores.items() if troubled]
+
+    def details(self, now: int) -> dict[str, Any]:
+        links = self._port.links
+        dissent = 0
+        for report in self._field.reports.values():
+            dissent |= report.dissent if now < report.fresh_until else 0
+        suspects = [list(key) for key, at in self._suspected_at.items() if now < at + SUSPICION_SHOWN_MS]
+        suspects += [[channel, "outputs"] for channel in CHANNELS.values() if dissent >> channel & 1]
+        quiet_ms = 2 * self._port.identity.timeout_ms
+        return {
+            "standing": self._agreement.standing.name.lower(),
+            "unheard": [unit for unit, link in links.items() if now >= link.fresh_until],
+            "unheard_on": [
+                [unit for unit, link in links.items() if now < link.fresh_until and now - link.heard_on[n] > quiet_ms]
+                for n in range(self._port.identity.networks)
+            ],
+            "troubled": self._troubled(now),
+            "suspects": suspects,
+            "rejected": dict(self._port.rejected),
+        }

@@ -1,0 +1,97 @@
+"""The terminal strip between the telegrams' device bytes and the logic's inputs and outputs."""
+
+from collections.abc import Iterator, Sequence
+
+from lc.logic import names as n
+from lc.logic.evaluate import Machine
+from lc.station.model import NORMAL, REVERSE, Station
+from protocol import devices as d
+from protocol.devices import Device, Wiring
+
+_Rule = tuple[int, tuple[tuple[str, bool], ...]]
+"""A command, and the state that relays must be in for it. The first rule that holds wins; none gives 0."""
+
+
+def _inputs(device: Device) -> dict[int, str]:
+    name = device.name
+    match device.kind:
+        case "section":
+            return {d.TRACK_CLEAR: n.tr(name), d.REPORTED: n.reported(name)}
+        case "points":
+            return {
+                d.LIES_NORMAL: n.detected(name, NORMAL),
+                d.LIES_REVERSE: n.detected(name, REVERSE),
+                d.REPORTED: n.points_reported(name),
+            }
+        case "signal":
+            return {
+                d.LIT: n.lit(name),
+                d.SHOWS_PROCEED: n.shows_proceed(name),
+                d.SHOWS_NO_PROCEED: n.shows_no_proceed(name),
+                d.REPORTED: n.signal_reported(name),
+            }
+        case "crossing":
+            return {
+                d.BARRIERS_DOWN: n.barriers_down(name),
+                d.HEALTHY: n.crossing_healthy(name),
+                d.REPORTED: n.crossing_reported(name),
+            }
+    return {}
+
+
+def _rules(device: Device, station: Station) -> list[_Rule]:
+    name = device.name
+    match device.kind:
+        case "section":
+            return [(d.OCCUPANCY_SEEN, ((n.tr(name), False), (n.reported(name), True)))]
+        case "points":
+            normal, reverse = n.drive(name, NORMAL), n.drive(name, REVERSE)
+            return [
+                (d.DRIVE_NORMAL, ((normal, True), (reverse, False))),
+                (d.DRIVE_REVERSE, ((reverse, True), (normal, False))),
+            ]
+        case "signal" if station.signals[name].is_main:
+            proceed = (n.proceed(name), True)
+            return [(d.CLEAR, (proceed, (n.green(name), True))), (d.CAUTION, (proceed,))]
+        case "signal":
+            return [(d.SHUNT, ((n.proceed(name), True),))]
+        case "crossing":
+            return [(d.ROAD_OPEN, ((n.road_open(name), True),))]
+    return [(d.NO_WARNING, ((n.transponder_clear(name), True),))]
+
+
+def output_relays(station: Station) -> list[str]:
+    devices = [Device(kind, name) for kind, names in station.devices.items() for name in names if kind != "section"]
+    return list(dict.fromkeys(relay for dev in devices for _, needs in _rules(dev, station) for relay, _ in needs))
+
+
+class Terminals:
+    def __init__(self, station: Station, wirings: Sequence[Wiring], machine: Machine) -> None:
+        devices = [device for wiring in wirings for device in wiring.devices]
+        slots = machine.slots
+        self.size = len(devices)
+        self.spans: dict[int, slice] = {}
+        start = 0
+        for wiring in wirings:
+            self.spans[wiring.id] = slice(start, start + len(wiring.devices))
+            start += len(wiring.devices)
+        self._inputs = [[(bit, slots[name]) for bit, name in _inputs(device).items()] for device in devices]
+        self._rules = [
+            [(command, [(slots[name], up) for name, up in needs]) for command, needs in _rules(device, station)]
+            for device in devices
+        ]
+
+    def changes(self, before: bytes, image: bytes) -> Iterator[tuple[int, int]]:
+        if image != before:
+            for index, (old, new) in enumerate(zip(before, image, strict=True)):
+                if old != new:
+                    yield from ((slot, int(bool(new & bit))) for bit, slot in self._inputs[index])
+
+    def commands(self, values: bytes) -> bytes:
+        commands = bytearray(self.size)
+        for index, rules in enumerate(self._rules):
+            for command, needs in rules:
+                if all(values[slot] == up for slot, up in needs):
+                    commands[index] = command
+                    break
+        return bytes(commands)
