@@ -1,0 +1,231 @@
+"""The safety rules, applied to what the field devices do.
+
+The judge knows the layout and the release times. It knows nothing of routes, the table or the
+equations, so a mistake there cannot hide here. Equipment needs time to react, so a wrong state is a
+breach once it has lasted three cycles, or the worst reaction time while faults are being injected.
+"""
+
+from collections.abc import Callable, Iterator
+
+from lc.assurance.claims import FOREVER, Claim, Occupancy
+from lc.assurance.ways import Way, roads_ahead, way_from
+from lc.station.layout import Layout, Step
+from lc.station.model import Station
+
+AT_STOP = ("R", "dark")
+# Trains are moved in steps of this, so their times are no finer.
+TRAIN_STEP_MS = 100
+
+OnBreach = Callable[[str, str, int], None]
+
+
+class Judge:
+    def __init__(self, station: Station, on_breach: OnBreach) -> None:
+        self.deadline = FOREVER
+        self._station, self._layout, self._on_breach = station, Layout(station), on_breach
+        presets = station.presets
+        self._calm_ms = 3 * presets.cycle_ms + 20
+        self._worst_ms = round(1000 * presets.worst_reaction_s) + 2 * presets.cycle_ms
+        self._warning_s = presets.crossing_close_s + presets.crossing_lead_s
+        self._disturbed_until = -FOREVER
+        self._states: dict[tuple[str, str], str] = {}
+        self._crossing_since: dict[str, int] = {}
+        self._crossing_repaired_at: dict[str, int] = {}
+        self._occupancy = Occupancy()
+        self._proceeding: dict[str, tuple[Way, int]] = {}
+        self._claims: list[Claim] = []
+        self._emergencies: set[str] = set()
+        self._wrong_since: dict[tuple[str, str], int] = {}
+
+    def disturb(self, until: int) -> None:
+        """Faults are being injected until then. A later call may bring that forward."""
+        self._disturbed_until = until + self._worst_ms
+
+    def _grace_ms(self, since: int) -> int:
+        return self._worst_ms if since <= self._disturbed_until else self._calm_ms
+
+    def _lie(self, lever: str) -> str:
+        return self._states.get(("points", lever), "unknown")
+
+    def see(self, kind: str, name: str, state: str, now: int) -> None:
+        self.advance(now)
+        before = self._states.get((kind, name))
+        self._states[kind, name] = state
+        if kind == "section":
+            self._section_changed(name, state == "occupied", now)
+        elif kind == "signal":
+            self._signal_changed(name, state not in AT_STOP, now)
+        elif kind == "points" and state == "moving" and before is not None:
+            self._points_started(name, now)
+        elif kind == "crossing":
+            self._crossing_since[name] = now
+            if "fault" in (before, state):
+                self._crossing_repaired_at[name] = now
+        self._review(now)
+
+    def advance(self, now: int) -> None:
+        if now >= self.deadline:
+            self._review(now)
+
+    # What the operator does, where it changes what a driver may rely on.
+
+    def cancelled(self, signal: str) -> None:
+        for claim in self._claims:
+            claim.cancelled |= claim.way.signal.name == signal
+
+    def emergency_release(self, signal: str, now: int) -> None:
+        self._emergencies.add(signal)
+        for claim in self._claims:
+            if claim.way.signal.name == signal:
+                self._time_out(claim, self._station.presets.emergency_release_s, now)
+
+    def restarted(self) -> None:
+        self._claims.clear()
+
+    # What trains meet.
+
+    def train_at_crossing(self, train: str, crossing: str, now: int) -> None:
+        state = self._states["crossing", crossing]
+        if now - self._crossing_repaired_at.get(crossing, -FOREVER) < 2000 * self._warning_s or state == "fault":
+            return
+        closed_ms = now - self._crossing_since[crossing] if state == "closed" else 0
+        if closed_ms + TRAIN_STEP_MS < 1000 * self._station.presets.crossing_lead_s:
+            how = f"only {closed_ms / 1000:.1f} s after it closed" if closed_ms else f"while it showed '{state}'"
+            self._on_breach(crossing, f"train {train} reached crossing {crossing} {how}", now)
+
+    def accident(self, train: str, what: str, now: int) -> None:
+        self._on_breach(train, f"train {train} {what}", now)
+
+    # Changes.
+
+    def _time_out(self, claim: Claim, after_s: float, now: int) -> None:
+        claim.until = min(claim.until, now + round(1000 * after_s) - self._grace_ms(now))
+
+    def _section_changed(self, section: str, occupied: bool, now: int) -> None:
+        occupancy = self._occupancy
+        if occupied == (section in occupancy.occupied):
+            return
+        settled_ms = 1000 * self._station.presets.clear_delay_s + self._grace_ms(now)
+        was_clear = occupied and occupancy.for_ms(section, now) > settled_ms
+        occupancy.changed_at[section] = now
+        (occupancy.occupied.add if occupied else occupancy.occupied.discard)(section)
+        waiting = [claim for claim in self._claims if not claim.entered and now < claim.until]
+        promised = [claim.way for claim in waiting] + [way for way, _ in self._proceeding.values()]
+        for claim in waiting:
+            way = claim.way
+            backed_off = not occupied and not claim.cancelled and section == self._layout.berth(way.signal.name)
+            if backed_off or (occupied and section == way.sections[0]):
+                self._claims.remove(claim)
+        for way in promised:
+            # A main signal clears only over clear track, so any occupancy there is a train entering.
+            if occupied and section == way.sections[0] and (was_clear or way.signal.is_main):
+                self._claims.append(Claim(way, now, entered=True))
+                if way.signal.name in self._emergencies:
+                    self._time_out(self._claims[-1], self._station.presets.emergency_release_s, now)
+
+    def _signal_changed(self, name: str, proceeds: bool, now: int) -> None:
+        signal = self._station.signals[name]
+        if proceeds and name not in self._proceeding:
+            self._proceeding[name] = (way_from(signal, self._layout, self._lie), now)
+            self._emergencies.discard(name)
+            kept = signal.kind != "block"
+            self._claims = [c for c in self._claims if c.way.signal.name != name or (c.entered and kept)]
+        elif not proceeds and name in self._proceeding:
+            way, _ = self._proceeding.pop(name)
+            berth, occupancy = self._layout.berth(name), self._occupancy
+            approached = berth in occupancy.occupied and occupancy.for_ms(berth, now) > self._grace_ms(now)
+            passed = way.sections[0] in occupancy.occupied or occupancy.for_ms(way.sections[0], now) < self._worst_ms
+            if approached and not passed:
+                self._claims.append(Claim(way, now))
+                self._time_out(self._claims[-1], signal.approach_release_s, now)
+
+    def _points_started(self, lever: str, now: int) -> None:
+        grace_ms = self._grace_ms(now)
+        for section in self._layout.lever_sections[lever]:
+            places = [claim.words for claim in self._claims if section in claim.ahead and now < claim.until]
+            places += [
+                f"under signal {name}, which shows proceed"
+                for name, (way, since) in self._proceeding.items()
+                if section in way.sections and (now - since > grace_ms or grace_ms == self._calm_ms)
+            ]
+            if section in self._occupancy.occupied and self._occupancy.for_ms(section, now) > grace_ms:
+                places.append(f"while section {section} was occupied")
+            for place in places:
+                self._on_breach(lever, f"points {lever} started to move {place}", now)
+
+    # States that must not last.
+
+    def _review(self, now: int) -> None:
+        for claim in self._claims:
+            disturbed = claim.since <= self._disturbed_until
+            claim.follow(self._occupancy, self._layout, FOREVER if disturbed else self._calm_ms, now)
+        self._claims = [claim for claim in self._claims if claim.ahead and now < claim.until]
+        self._wrong_since = {wrong: self._wrong_since.get(wrong, now) for wrong in self._wrongs()}
+        self.deadline = FOREVER
+        for wrong, since in self._wrong_since.items():
+            due = since + self._grace_ms(since) + 1
+            if now >= due:
+                self._on_breach(*wrong, now)
+                self._wrong_since[wrong] = FOREVER
+            else:
+                self.deadline = min(self.deadline, due)
+
+    def _wrongs(self) -> Iterator[tuple[str, str]]:
+        ways = {name: way_from(way.signal, self._layout, self._lie) for name, (way, _) in self._proceeding.items()}
+        promised_to: dict[str, str] = {}
+        for name, way in ways.items():
+            yield from ((name, f"signal {name} {words}") for words in self._wrong_aspect(way, ways))
+            for section in way.sections:
+                if (other := promised_to.setdefault(section, name)) != name:
+                    yield name, f"signals {other} and {name} both show proceed into section {section}"
+        for name, transponder in self._station.transponders.items():
+            if self._states.get(("transponder", name)) == "clear" and transponder.signal not in ways:
+                yield name, f"transponder {name} does not warn, though signal {transponder.signal} is at stop"
+        for crossing, why in self._roads_needed(ways):
+            if self._states.get(("crossing", crossing)) == "open":
+                yield crossing, f"crossing {crossing} is open {why}"
+
+    def _wrong_aspect(self, way: Way, ways: dict[str, Way]) -> Iterator[str]:
+        signal = way.signal
+        if way.broken:
+            yield f"shows proceed toward {way.broken}"
+        for section in way.sections:
+            if signal.is_main and section in self._occupancy.occupied:
+                yield f"shows proceed while section {section} is occupied"
+        for claim in self._claims:
+            if set(claim.ahead) & set(way.sections):
+                yield f"shows proceed {claim.words}"
+        for other in ways.values():
+            if other.signal.at == signal.at and other.signal.into != signal.into and other.signal.name < signal.name:
+                yield f"and signal {other.signal.name} show proceed head-on"
+        stop_ahead = way.end == "buffer" or (way.next_signal is not None and way.next_signal.name not in ways)
+        if self._states["signal", signal.name] == "G" and stop_ahead:
+            yield "shows G though the next stop is at the end of its route"
+
+    def _roads_needed(self, ways: dict[str, Way]) -> Iterator[tuple[str, str]]:
+        layout, occupied = self._layout, self._occupancy.occupied
+        for crossing, places in self._station.crossings.items():
+            for place in places:
+                if (section := self._station.tracks[place.track].section) in occupied:
+                    yield crossing, f"while its section {section} is occupied"
+        if not self._station.crossings:
+            return
+        runs = [(way, way.steps, layout.berth(name)) for name, way in ways.items()]
+        for claim in self._claims:
+            for section in occupied.intersection(claim.ahead) if claim.entered else ():
+                later = claim.ahead[claim.ahead.index(section) + 1 :]
+                runs.append((claim.way, tuple(s for s in claim.way.steps if layout.section(s) in later), section))
+        for way, steps, section in runs:
+            if section in occupied:
+                for crossing, away_s in roads_ahead(steps + self._signalled_beyond(way, ways), layout):
+                    if away_s < self._warning_s:
+                        yield crossing, f"while a train in {section} is signalled toward it"
+
+    def _signalled_beyond(self, way: Way, ways: dict[str, Way]) -> tuple[Step, ...]:
+        steps: tuple[Step, ...] = ()
+        for _ in ways:
+            if way.next_signal is None or way.next_signal.name not in ways:
+                break
+            way = ways[way.next_signal.name]
+            steps += way.steps
+        return steps

@@ -1,0 +1,52 @@
+"""The way that a signal leads, found by following the rails as the points are detected."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from lc.station.layout import Layout, Step
+from lc.station.model import Signal
+
+
+@dataclass(frozen=True)
+class Way:
+    signal: Signal
+    steps: tuple[Step, ...]
+    sections: tuple[str, ...]
+    next_signal: Signal | None = None
+    end: str | None = None  # the kind of end that it runs to
+    broken: str = ""  # why it leads nowhere
+
+
+def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
+    steps: list[Step] = []
+
+    def way(next_signal: Signal | None = None, end: str | None = None, broken: str = "") -> Way:
+        sections = tuple(dict.fromkeys(map(layout.section, steps)))
+        return Way(signal, tuple(steps), sections, next_signal, end, broken)
+
+    for step in layout.walk(layout.first_step[signal.name], lie):
+        steps.append(step)
+        onward = layout.onward(step)
+        if not onward:
+            end = layout.station.ends[layout.target(step)]
+            return way(
+                end=end, broken="a line on which trains only arrive" if signal.is_main and end == "entry" else ""
+            )
+        for ahead in layout.signals_before(onward[0]):
+            if ahead.is_main or not signal.is_main:
+                return way(next_signal=ahead)
+    node = layout.target(steps[-1])
+    needs = layout.needs_at(node) or layout.needs_at(layout.origin(layout.onward(steps[-1])[0]))
+    if needs and layout.next_as_set(steps[-1], lie) is None:
+        return way(broken=f"points {needs[0]}, which are {lie(needs[0])}")
+    return way(broken="a loop with no signal on it")
+
+
+def roads_ahead(steps: tuple[Step, ...], layout: Layout) -> Iterator[tuple[str, float]]:
+    """Each crossing on these steps, with the least running time to it from their start."""
+    away_s = 0.0
+    for step in steps:
+        metres_a_second = layout.track(step).speed / 3.6
+        for crossing, place in layout.crossings_on.get(step.track, ()):
+            yield crossing, away_s + layout.distance_along(step, place) / metres_a_second
+        away_s += layout.track(step).length / metres_a_second

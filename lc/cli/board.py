@@ -1,0 +1,70 @@
+"""The live board in the terminal. Every state is a word as well as a colour."""
+
+from collections import deque
+
+from rich.console import Group, RenderableType
+from rich.panel import Panel
+from rich.table import Table
+from rich.text import Text
+
+from lc.cli.trace import describe
+from lc.monitor.events import Event
+from lc.testbed.live import LiveRun
+from protocol.udp import now_ms
+
+_STYLES = {
+    **dict.fromkeys(("R", "occupied", "down", "overrun", "closed"), "bold white on red"),
+    **dict.fromkeys(("Y", "YY", "YG", "moving", "warning", "setting", "releasing", "joining"), "bold black on yellow"),
+    **dict.fromkeys(("G", "proceed", "locked"), "bold black on green"),
+    **dict.fromkeys(("dark", "unknown", "fault", "restrictive"), "bold white on magenta"),
+    **dict.fromkeys(("voting", "working", "open", "clear"), "green"),
+    "reverse": "bold cyan",
+    "warn": "red",
+}
+_ROWS = {
+    "Signals": ("signal",),
+    "Points": ("points",),
+    "Routes": ("route",),
+    "Occupied": ("section",),
+    "Crossings": ("crossing",),
+    "ATS": ("transponder",),
+    "Units": ("channel", "field_controller"),
+}
+_QUIET = {("route", "idle"), ("section", "clear")}
+_LOGGED = 7
+
+
+class Board:
+    def __init__(self) -> None:
+        self._log: deque[Event] = deque(maxlen=_LOGGED)
+
+    def log(self, event: Event) -> None:
+        if event.t > 0 and event.kind not in ("section", "transponder", "accepted"):
+            self._log.append(event)
+
+    def render(self, live: LiveRun, footer: str) -> RenderableType:
+        run, name = live.run, live.connection.network.station.name
+        if run.origin is None:
+            return Text(f"Starting {name}: {len(live.launcher.processes)} processes …")
+        grid = Table.grid(padding=(0, 2))
+        grid.add_column(style="bold", no_wrap=True)
+        grid.add_column()
+        for label, kinds in _ROWS.items():
+            # Non-breaking spaces keep a name and its state on one line.
+            cells = [
+                Text.assemble(f"{each}\u00a0", (f"\u00a0{state}\u00a0", _STYLES.get(state, "")))
+                for wanted in kinds
+                for (kind, each), state in sorted(run.states.items())
+                if kind == wanted and (kind, state) not in _QUIET
+            ]
+            grid.add_row(label, Text(" ").join(cells) if cells else Text("none", "dim"))
+        trains = [
+            Text(f"{train.name:<10} {3.6 * train.speed:3.0f} km/h  in {run.railway.layout.section(train.body[-1])}")
+            for train in run.railway.trains.values()
+        ]
+        grid.add_row("Trains", Text("\n").join(trains) if trains else Text("none", "dim"))
+        for _, words in live.connection.view.alarms.values():
+            grid.add_row("ALARM", Text(words, "bold red"))
+        log = Text("\n").join(Text(describe(event), "dim", no_wrap=True) for event in self._log)
+        title = Text(f"Kubun · {name} · {(now_ms() - run.origin) / 1000:.0f} s")
+        return Group(Panel(Group(grid, Text(), log), title=title, title_align="left"), Text(footer, "dim"))

@@ -1,0 +1,182 @@
+"""Commands that inject faults, and that gather evidence of how the station takes them."""
+
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, StationFile, note, usage_error
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+
+def print_report(rows: Sequence[dict[str, Any]], title: str = "Faults", unfelt: str = "masked") -> None:
+    from lc.cli.tables import print_table
+
+    print_table(
+        title,
+        ("Fault", "Injected", "Caught by", "Safe after"),
+        (
+            (
+                row["fault"],
+                f"{row['injected']:,}",
+                ", ".join(f"{check} {count:,}" for check, count in row["caught_by"].items()),
+                unfelt if row["safe_after"] is None else f"{row['safe_after']:.2f} s",
+            )
+            for row in rows
+        ),
+    )
+
+
+def _progress() -> "Progress":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    return Progress(console=Console(stderr=True))
+
+
+def _option(help_: str, *names: str) -> Any:
+    return typer.Option(*names, help=help_, show_default=False)
+
+
+def inject(
+    kind: Annotated[str, typer.Argument(help="The kind of fault, or `list` for them all.", show_default=False)],
+    seconds: Annotated[str, typer.Option("--for", metavar="SECONDS", help="How long it lasts.")] = "5",
+    rate: Annotated[str | None, _option("The share of telegrams struck, 0 to 1; default 1.")] = None,
+    channel: Annotated[str | None, _option("A, B or C; default all.")] = None,
+    field: Annotated[str | None, _option("A field controller.")] = None,
+    link: Annotated[tuple[str, str] | None, _option("The two ends of one link.")] = None,
+    units: Annotated[list[str] | None, _option("One of several units; repeat it.", "--unit")] = None,
+    fibre: Annotated[str | None, _option("The field controller whose fibre is cut, or `trunk`.")] = None,
+    splitter: Annotated[str | None, _option("The splitter that is cut, from 1.")] = None,
+    direction: Annotated[str | None, _option("both, to or from the unit named first.")] = None,
+    on_network: Annotated[str | None, _option("Only network 1 or 2.")] = None,
+    by: Annotated[str | None, _option("Seconds of delay or step, or seconds a second of drift.")] = None,
+    length: Annotated[str | None, _option("Telegrams in a burst; default 3.")] = None,
+    seed: Annotated[str | None, _option("Makes the random choices repeatable.")] = None,
+    as_json: AsJson = False,
+    network: NetworkFile = DEFAULT_NETWORK,
+) -> None:
+    """Inject a fault into a running testbed, and report what came of it.
+
+    Example: kubun inject corrupt --channel A --rate 0.5 --for 10
+    """
+    from lc.cli.ctl import converse
+    from lc.cli.tables import print_table
+    from lc.site.network import load_network
+    from lc.testbed.fault_keys import fault_from_options
+    from lc.testbed.faults import KINDS
+    from lc.testbed.live_injection import LiveInjection
+    from lc.testbed.medium import Profile
+
+    if kind == "list":
+        print_table("Kinds of fault", ("Kind", "What happens"), KINDS.items())
+        return
+    site = load_network(network)
+    if not site.is_testbed:
+        raise usage_error("this station has no network emulator", "Start it with `kubun up --testbed`.")
+    options = {"fault": kind, "for": seconds, "rate": rate, "channel": channel, "field": field, "link": link}
+    options |= {"fibre": fibre, "splitter": splitter, "direction": direction, "network": on_network, "by": by}
+    given = {**options, "units": units or None, "length": length, "seed": seed}
+    fault = fault_from_options(given, site.controllers, Profile(site.medium, site.networks))
+    injection = LiveInjection(site)
+
+    async def talk() -> str:
+        note(f"Injecting {fault}, for {fault.seconds:g} s.")
+        row = await injection.run(fault)
+        if row is None:
+            return "The unit that would inject this fault does not answer."
+        if as_json:
+            print(json.dumps({"format": 1, "faults": [row]}, indent=1, ensure_ascii=False))
+        else:
+            print_report([row])
+            for alarm in row["alarms"]:
+                print(f"ALARM: {alarm}")
+        return ""
+
+    converse(injection.connection, talk)
+
+
+def campaign(
+    station: StationFile,
+    hours: Annotated[float, typer.Option(min=0, max=100_000, help="Simulated hours of random operation.")] = 1.0,
+    seed: Annotated[int, typer.Option(min=0, max=1 << 40, help="The first episode's seed; the rest count on.")] = 0,
+    jobs: Annotated[int, typer.Option(min=1, help="Processes to use.")] = os.cpu_count() or 1,
+    logic_only: Annotated[bool, typer.Option("--logic-only", help="No network, voting or faults.")] = False,
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where failing scenarios are written.")] = Path(),
+    as_json: AsJson = False,
+) -> None:
+    """Run seeded random traffic, requests and faults on the whole stack, judged by the safety rules.
+
+    Each episode ends by checking that the station works again. A failure is exit 1.
+
+    Example: kubun campaign config/stations/asahi.yaml --hours 2
+    """
+    import multiprocessing
+    import signal
+
+    from lc import Table, load_station
+    from lc.logic.generate import generate_logic
+    from lc.testbed.campaign import EPISODE_S, run_episode
+    from lc.testbed.faults import CHANNEL_KINDS
+    from lc.testbed.report import by_kind
+
+    generate_logic(Table(load_station(station)))
+    count = max(math.ceil(3600 * hours / EPISODE_S), 1)
+    episode = partial(run_episode, station, seconds=max(3600 * hours / count, 5), logic_only=logic_only)
+    rows: list[dict[str, Any]] = []
+    failed, activity, simulated_s = [], Counter[str](), 0.0
+    with (
+        multiprocessing.Pool(min(jobs, count), signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool,
+        _progress() as bar,
+    ):
+        for done in bar.track(pool.imap(episode, range(seed, seed + count)), count, description="Episodes"):
+            rows = by_kind([*rows, *done.faults])
+            activity += done.activity
+            simulated_s += done.seconds
+            if done.failures:
+                out.mkdir(parents=True, exist_ok=True)
+                file = out / f"{station.stem}-seed-{done.seed}.yaml"
+                file.write_text(done.scenario, encoding="utf-8")
+                failed.append({"seed": done.seed, "scenario": str(file), "failures": done.failures})
+                replay = f"kubun sim {station} {file}{' --logic-only' if logic_only else ''}"
+                note(f"Seed {done.seed} failed {done.failures[0]}\n  Replay it with: {replay}")
+    totals = {
+        "episodes": count,
+        "simulated_hours": round(simulated_s / 3600, 2),
+        "faulty_telegrams": sum(row["injected"] for row in rows if row["kind"] not in CHANNEL_KINDS),
+        "unit_failures": sum(row["injected"] for row in rows if row["kind"] in CHANNEL_KINDS),
+        **{name.replace(" ", "_"): number for name, number in sorted(activity.items())},
+    }
+    if as_json:
+        print(json.dumps({"format": 1, **totals, "faults": rows, "failed": failed}, indent=1, ensure_ascii=False))
+    else:
+        if rows:
+            print_report(rows, "Faults (safe after: the longest, of those at rate 1 that ran alone)", "")
+        print(", ".join(f"{name.replace('_', ' ')} {number:,}" for name, number in totals.items()))
+        print(f"{len(failed)} episodes failed." if failed else "No breach, and the station always recovered.")
+    if failed:
+        raise typer.Exit(FAILED)
+
+
+def explore(cycles: Annotated[int, typer.Option(min=1, max=4, help="Cycles with every pattern of loss.")] = 1) -> None:
+    """Try every pattern of loss and crash on the channels' agreement code, for voting rules 2 and 3.
+
+    Example: kubun explore --cycles 2
+    """
+    from lc.testbed.explore import BEATS_MS, SETTLE_CYCLES, WARM_UP_CYCLES, Explorer
+
+    with _progress() as bar:
+        task = bar.add_task("Beats", total=len(BEATS_MS) * (WARM_UP_CYCLES + cycles + SETTLE_CYCLES))
+        found = Explorer(cycles).run(lambda: bar.advance(task))
+    print(f"{found.patterns:,} patterns, {found.states:,} states, {found.violations:,} violations.")
+    if found.violations:
+        print(found.first_violation)
+        raise typer.Exit(FAILED)

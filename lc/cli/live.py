@@ -1,0 +1,170 @@
+"""Commands that start real processes."""
+
+import tempfile
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lc.cli.common import (
+    DEFAULT_NETWORK,
+    DEFAULT_SITE,
+    AsJson,
+    NetworkFile,
+    StationFile,
+    examples_folder,
+    note,
+    usage_error,
+)
+from lc.files.problems import suggest
+
+DEMO = "sakuradai.yaml"
+
+
+class MediumName(StrEnum):
+    ETHERNET = "ethernet"
+    PON = "pon"
+
+
+Seconds = Annotated[float | None, typer.Option(min=0, metavar="N", help="Stop after this long.", show_default=False)]
+Site = Annotated[Path, typer.Option(metavar="FOLDER", help="Holds the network file, keys and retained state.")]
+Testbed = Annotated[bool, typer.Option("--testbed", help="Put the network emulator in the path, for `kubun inject`.")]
+Medium = Annotated[MediumName, typer.Option(help="What the network is made of.")]
+Networks = Annotated[int, typer.Option(min=1, max=2, help="Independent networks that carry each telegram.")]
+
+
+def demo(
+    headless: Annotated[bool, typer.Option("--headless", help="Open no browser.")] = False,
+    seconds: Seconds = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run the packaged station live, as separate processes on loopback, with trains.
+
+    Example: kubun demo --headless --seconds 30 --json
+    """
+    from lc import Table, load_scenario
+    from lc.cli.operate import operate
+    from lc.site.folder import DISPOSABLE, write_site
+    from lc.testbed.scenario import Expect
+
+    with tempfile.TemporaryDirectory(prefix="kubun-demo-") as folder:
+        network = write_site(examples_folder() / "stations" / DEMO, Path(folder), DISPOSABLE, True, "ethernet", 1)
+        timetable = load_scenario(examples_folder() / "scenarios" / DEMO, Table(network.station))
+        # The user may set routes and inject faults too, so the timetable's expectations do not bind.
+        steps = tuple(step for step in timetable.steps if not isinstance(step.action, Expect))
+        operate(network, True, replace(timetable, steps=steps), seconds, True, as_json)
+
+
+def up(
+    station: StationFile,
+    commission: Annotated[bool, typer.Option("--commission", help="Declare the station empty and free.")] = False,
+    scenario: Annotated[Path | None, typer.Option(metavar="FILE", help="Commission, play this, and stop.")] = None,
+    testbed: Testbed = False,
+    medium: Medium = MediumName.ETHERNET,
+    networks: Networks = 1,
+    site: Site = DEFAULT_SITE,
+    seconds: Seconds = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run all of a station on this host: three channels and its field controllers.
+
+    Without --commission it starts held, as after a power cut.
+
+    Example: kubun up config/stations/asahi.yaml --commission
+    """
+    from lc import Table, load_scenario, load_station
+    from lc.cli.operate import operate
+    from lc.site.folder import DISPOSABLE, NETWORK_FILE, is_disposable, sole_use, write_site
+    from lc.site.network import load_network
+    from lc.testbed.faults import Fault
+
+    table = Table(load_station(station))
+    played = load_scenario(scenario, table) if scenario else None
+    if played:
+        testbed |= any(isinstance(step.action, Fault) for step in played.steps) or played.profile.medium == "pon"
+        medium = MediumName.PON if played.profile.medium == "pon" else medium
+        networks = max(networks, played.profile.networks)
+        seconds = played.until if seconds is None else seconds
+    with sole_use(site):
+        if is_disposable(site):
+            network = write_site(station, site, DISPOSABLE, testbed, medium, networks)
+        else:
+            network = load_network(site / NETWORK_FILE)
+        if network.station != table.station or (testbed and not network.is_testbed):
+            cause = f"{network.file} is for another version of the station, or has no emulator"
+            raise usage_error(cause, "Bring it up to date, or give another --site.")
+        if not commission and not played:
+            note(
+                "The station starts held. Use `kubun ctl acknowledge` after the release time, or `kubun ctl commission`."
+            )
+        operate(network, commission or played is not None, played, seconds, False, as_json)
+
+
+def network(
+    station: StationFile,
+    site: Site = DEFAULT_SITE,
+    testbed: Testbed = False,
+    medium: Medium = MediumName.ETHERNET,
+    networks: Networks = 1,
+) -> None:
+    """Write a network file and keys, for starting the units one by one.
+
+    Example: kubun network config/stations/asahi.yaml --site asahi
+    """
+    from lc.site.folder import EDITABLE, is_disposable, sole_use, write_site
+
+    with sole_use(site):
+        if not is_disposable(site):
+            raise usage_error(f"'{site}' already holds a network file", "Give another --site, or remove it.")
+        written = write_site(station, site, EDITABLE, testbed, medium, networks)
+    print(written.file)
+    note(f"Start `kubun channel` for A, B and C, and `kubun field` for {', '.join(written.controllers)}.")
+
+
+def channel(
+    name: Annotated[str, typer.Argument(metavar="A|B|C", show_default=False)], network: NetworkFile = DEFAULT_NETWORK
+) -> None:
+    """Run one of the three channels.
+
+    Example: kubun channel A --network asahi/network.yaml
+    """
+    from lc.site.network import load_network
+    from lc.testbed.processes import run_channel
+    from protocol.port import CHANNELS
+
+    if name.upper() not in CHANNELS:
+        raise usage_error(f"unknown channel '{name}'", "Use A, B or C.")
+    run_channel(load_network(network), name.upper())
+
+
+def field(
+    name: Annotated[str, typer.Argument(help="The field controller.", show_default=False)],
+    network: NetworkFile = DEFAULT_NETWORK,
+) -> None:
+    """Run one field controller, with its emulated devices.
+
+    Example: kubun field FC1 --network asahi/network.yaml
+    """
+    from lc.site.network import load_network
+    from lc.testbed.field_process import run_field
+
+    loaded = load_network(network)
+    if name not in loaded.controllers:
+        raise usage_error(f"unknown field controller '{name}'", suggest(name, loaded.controllers))
+    run_field(loaded, name)
+
+
+def emulator(network: NetworkFile = DEFAULT_NETWORK) -> None:
+    """Run a testbed's network emulator, through which `kubun inject` acts.
+
+    Example: kubun emulator --network asahi/network.yaml
+    """
+    from lc.site.network import load_network
+    from lc.testbed.processes import run_emulator
+
+    loaded = load_network(network)
+    if not loaded.is_testbed:
+        raise usage_error(f"{network} has no 'emulator'", "Add one, or write the file with --testbed.")
+    run_emulator(loaded)

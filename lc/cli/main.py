@@ -1,0 +1,74 @@
+"""The `kubun` command. Each command imports what it needs when it runs."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from lc.cli import ctl, design, faults, live, simulation
+from lc.cli.common import BAD_INPUT, note
+from lc.files.problems import InputError
+
+BROKEN_PIPE = 141
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    live.demo,
+    design.examples,
+    design.check,
+    design.table,
+    design.logic,
+    simulation.sim,
+    live.up,
+    live.network,
+    live.channel,
+    live.field,
+    live.emulator,
+    faults.inject,
+    faults.campaign,
+    faults.explore,
+):
+    app.command()(command)
+app.add_typer(ctl.app, name="ctl")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"kubun {version('kubun')}")
+        raise typer.Exit
+
+
+@app.callback()
+def kubun(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """A networked railway station logic controller. Not certified for a live railway.
+
+    Example: kubun demo
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        try:
+            app(prog_name="kubun")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        note(error)
+        sys.exit(BAD_INPUT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(BROKEN_PIPE)
+    except OSError as error:
+        note(f"{error.filename or 'kubun'}: {error.strerror}. Check the path or address, and its permissions.")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,35 @@
+"""What the relays say to an operator: the state of each route, and the logic's alarms."""
+
+from lc.channel.engine import Engine
+from lc.logic import names as n
+from lc.table.table import Table
+
+Alarms = dict[str, tuple[str, str]]
+"""By a key that names the condition: its subject, and its words."""
+
+
+class Indications:
+    def __init__(self, table: Table, engine: Engine) -> None:
+        self._slots = slots = engine.machine.slots
+        relays = (n.idle, n.emergency, n.not_entered, n.lever, n.locked)
+        self._routes = {route: [slots.get(relay(route)) for relay in relays] for route in table.routes}
+        self._alarms = [(slots[name], name, alarm) for name, alarm in engine.logic.alarms.items() if name in slots]
+
+    def is_up(self, relay: str, values: bytes) -> bool:
+        return bool(values) and relay in self._slots and bool(values[self._slots[relay]])
+
+    def routes(self, values: bytes) -> dict[str, str]:
+        states = {}
+        for route, (idle, emergency, not_entered, lever, locked) in self._routes.items():
+            if idle is not None and values[idle]:
+                states[route] = "idle"
+            elif emergency is not None and values[emergency]:
+                states[route] = "releasing"
+            elif not_entered is None or not values[not_entered] or (locked is not None and values[locked]):
+                states[route] = "locked"
+            else:
+                states[route] = "setting" if lever is not None and values[lever] else "releasing"
+        return states
+
+    def alarms(self, values: bytes) -> Alarms:
+        return {name: alarm for slot, name, alarm in self._alarms if values[slot]}

@@ -1,0 +1,3 @@
+"""A station as real processes: addresses, keys and start-up."""
+
+__all__: list[str] = []

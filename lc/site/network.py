@@ -1,0 +1,104 @@
+"""The network file, format 1: where each unit listens, and where its keys and retained state are kept."""
+
+import ipaddress
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from lc.files.document import read_text
+from lc.files.problems import Problems
+from lc.files.shapes import Choice, Either, Entries, Lined, ListOf, MapOf, Name, Record, Version, read_record
+from lc.station.loader import load_station
+from lc.station.model import Station
+from lc.station.wiring import wire
+from protocol.port import CHANNELS, EMULATOR
+from protocol.udp import Address
+
+_PATH = Name(limit=4096)
+_ADDRESSES = Either(Lined(Name()), ListOf(Lined(Name()), "an address"))
+NETWORK = Record(
+    {
+        "format": Version(1),
+        "station": _PATH,
+        "keys": _PATH,
+        "state": _PATH,
+        "medium": Choice(("ethernet", "pon")),
+        "units": MapOf(Record({"address": _ADDRESSES}, ("address",)), "unit"),
+        "emulator": Record({"address": _ADDRESSES}, ("address",)),
+    },
+    ("format", "station", "units"),
+)
+
+
+@dataclass(frozen=True)
+class Network:
+    file: Path
+    station: Station
+    keys: Path
+    state: Path
+    medium: str
+    ids: Mapping[str, int]  # channels and field controllers
+    addresses: Mapping[int, tuple[Address, ...]]  # one for each network
+
+    @property
+    def networks(self) -> int:
+        return len(self.addresses[CHANNELS["A"]])
+
+    @property
+    def is_testbed(self) -> bool:
+        return EMULATOR in self.addresses
+
+    @property
+    def controllers(self) -> list[str]:
+        return [name for name in self.ids if name not in CHANNELS]
+
+
+def unit_ids(station: Station) -> dict[str, int]:
+    return CHANNELS | {wiring.name: wiring.id for wiring in wire(station)}
+
+
+def load_network(path: Path) -> Network:
+    problems = Problems(str(path))
+    if not path.exists():
+        problems.add(None, "there is no network file", "Start the station with `kubun up`, or give --network.")
+        problems.raise_any()
+    entries = read_record(read_text(path), NETWORK, "the network file", problems)
+    if not entries.get("station") or entries.get("units") is None:
+        problems.raise_any()
+    station = load_station(path.parent / entries["station"])
+    ids, units = unit_ids(station), entries["units"]
+    for name in units.keys() - ids.keys():
+        problems.unknown(units.line_of(name), "unit", name, ids)
+    for name in ids.keys() - units.keys():
+        problems.add(entries.line_of("units"), f"unit '{name}' has no address", "Add it under 'units'.")
+    listed = {ids[name]: entry for name, entry in units.items() if name in ids}
+    listed |= {EMULATOR: entries["emulator"]} if "emulator" in entries else {}
+    taken: dict[Address, int] = {}
+    addresses = {unit: _addresses(entry, taken, problems) for unit, entry in listed.items() if entry}
+    problems.raise_any()
+    for unit, own in addresses.items():
+        if len(own) not in (1, 2) or len(own) != len(addresses[CHANNELS["A"]]):
+            problems.add(
+                listed[unit].line, "this unit is not on the same networks as A", "Give all one address, or all two."
+            )
+    problems.raise_any()
+    keys, state = (path.parent / entries.value(key, key) for key in ("keys", "state"))
+    return Network(path, station, keys, state, entries.value("medium", "ethernet"), ids, addresses)
+
+
+def _addresses(entry: Entries, taken: dict[Address, int], problems: Problems) -> tuple[Address, ...]:
+    given = entry.value("address", [])
+    found = []
+    for text, line in given if isinstance(given, list) else [given]:
+        host, _, port = text.rpartition(":")
+        try:
+            address = (str(ipaddress.ip_address(host.strip("[] ") or "127.0.0.1")), int(port))
+        except ValueError:
+            address = ("", 0)
+        if not 0 < address[1] < 65536 or ipaddress.ip_address(address[0]).is_unspecified:
+            problems.add(line, f"'{text}' is not one host's IP address and a port", "Write it like 127.0.0.1:7101.")
+        elif address in taken:
+            problems.add(line, f"duplicate address '{text}', first on line {taken[address]}", "Change a port.")
+        taken[address] = line
+        found.append(address)
+    return tuple(found)

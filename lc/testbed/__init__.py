@@ -1,0 +1,3 @@
+"""Virtual time, trains, scenarios and faults."""
+
+__all__: list[str] = []

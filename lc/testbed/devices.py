@@ -1,0 +1,36 @@
+"""All of a station's emulated devices, in this process."""
+
+from fc.drivers.emulated import EmulatedDriver
+from lc.channel.engine import Engine
+from lc.monitor.events import Emit
+from lc.testbed.timings import timings
+from protocol.devices import Device
+
+
+class EmulatedField:
+    def __init__(self, engine: Engine, emit: Emit) -> None:
+        def changed(device: Device, state: str, now: int) -> None:
+            emit(*device, state, now)
+
+        self.drivers = {w.id: EmulatedDriver(w.devices, timings(engine.station), changed) for w in engine.wirings}
+        self._owner = {device: wiring.id for wiring in engine.wirings for device in wiring.devices}
+        devices = {device: each for driver in self.drivers.values() for device, each in driver.devices.items()}
+        self._machines = {device.name: each for device, each in devices.items() if device.kind == "points"}
+        for kind, names in engine.station.devices.items():
+            for name in names:
+                emit(kind, name, devices[Device(kind, name)].state, 0)
+
+    def touched(self, unit: int, now: int) -> None:
+        """An input of this field controller has changed."""
+
+    def shunt(self, section: str, occupied: bool, now: int) -> None:
+        unit = self._owner[Device("section", section)]
+        self.drivers[unit].shunt(section, occupied, now)
+        self.touched(unit, now)
+
+    def fail(self, device: Device, failed: bool, now: int) -> None:
+        self.drivers[self._owner[device]].fail(device, failed, now)
+        self.touched(self._owner[device], now)
+
+    def blades(self, lever: str) -> str:
+        return self._machines[lever].actual

@@ -1,0 +1,88 @@
+"""Automatic route setting: each train's routes are asked for in turn, as they come free."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from lc.monitor.orders import Order
+from lc.table.table import Table
+from lc.testbed.railway import Railway
+from lc.testbed.trains import Train
+
+RETRY_MS = 5000
+# A signal has cleared by then if it is going to, so a standing train has reached its stop.
+SETTLED_MS = 1000
+
+
+@dataclass(frozen=True)
+class Stand:
+    """Stand for a time at the end of the routes so far, and perhaps change ends."""
+
+    seconds: float
+    reverse: bool
+
+
+Plan = Sequence[str | Stand]
+
+
+@dataclass
+class _Working:
+    plan: deque[str | Stand]
+    berth: str | None = None  # where the routes so far end
+    not_before: int = 0
+    standing_since: int | None = None
+
+
+class Dispatcher:
+    def __init__(
+        self,
+        table: Table,
+        railway: Railway,
+        states: dict[tuple[str, str], str],
+        ask: Callable[[str, Callable[[Order, int], None], int], None],
+    ) -> None:
+        self._table, self._railway, self._states, self._ask = table, railway, states, ask
+        self._workings: dict[str, _Working] = {}
+
+    def plan(self, train: str, plan: Plan) -> None:
+        self._workings[train] = _Working(deque(plan))
+
+    def run(self, now: int) -> None:
+        for name, working in list(self._workings.items()):
+            train = self._railway.trains.get(name)
+            if not working.plan or (train is None and all(each.name != name for each in self._railway.waiting)):
+                del self._workings[name]
+            elif train and now >= working.not_before:
+                move = working.plan[0]
+                if isinstance(move, Stand):
+                    self._stand(train, working, move, now)
+                else:
+                    self._set(move, working, now)
+
+    def _stand(self, train: Train, working: _Working, stand: Stand, now: int) -> None:
+        if train.speed or (working.berth is not None and working.berth not in train.sections()):
+            working.standing_since = None
+        elif working.standing_since is None:
+            working.standing_since = now
+        elif now - working.standing_since >= max(1000 * stand.seconds, SETTLED_MS):
+            working.plan.popleft()
+            working.standing_since = working.berth = None
+            if stand.reverse:
+                train.reverse()
+
+    def _set(self, name: str, working: _Working, now: int) -> None:
+        route = self._table.routes[name]
+
+        def done() -> None:
+            working.plan.popleft()
+            working.berth, working.not_before = route.sections[-1], 0
+
+        if route in self._table.automatic:
+            done()
+            return
+        rivals = (route, *self._table.conflicts(route))
+        busy = any(self._states.get(("route", rival.id)) != "idle" for rival in rivals)
+        blocked = route.signal.is_main and any(self._states["section", s] != "clear" for s in route.sections)
+        working.not_before = now + (500 if busy or blocked else RETRY_MS)
+        if not busy and not blocked:
+            self._ask(name, lambda order, _: None if order.refusal else done(), now)

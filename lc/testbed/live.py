@@ -1,0 +1,134 @@
+"""A scenario against real processes, in real time."""
+
+import asyncio
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+
+from lc.monitor.events import Event
+from lc.monitor.orders import Order
+from lc.site.connection import Connection
+from lc.site.launcher import Launcher
+from lc.site.network import Network
+from lc.table.table import Table
+from lc.testbed.emulator import fault_request
+from lc.testbed.faults import TRANSMISSION_KINDS, Fault
+from lc.testbed.run import Run
+from lc.testbed.scenario import Scenario
+from protocol.devices import Device
+from protocol.port import CHANNELS, EMULATOR
+from protocol.udp import now_ms
+
+START_UP_S = 60
+# A request is repeated for this long, in case the first is lost.
+ASK_FOR_S = 1.0
+
+
+class StartUpError(Exception):
+    pass
+
+
+def ask_for_fault(connection: Connection, fault: Fault) -> int:
+    """Send a fault to the emulator, or to the units that it strikes. Returns its number."""
+    number = secrets.randbits(48)
+    if fault.kind in TRANSMISSION_KINDS:
+        entries = {EMULATOR: fault_request(number, fault)}
+    else:
+        units = (connection.network.ids[name] for name in fault.units or CHANNELS)
+        entries = {unit: [number, fault.kind, fault.seconds, fault.by] for unit in units}
+    for unit, entry in entries.items():
+        asked = connection.console.requests.setdefault(unit, {}).setdefault("faults", [])
+        asked.append(entry)
+        asyncio.get_running_loop().call_later(ASK_FOR_S, asked.remove, entry)
+    connection.flush()
+    return number
+
+
+class LiveStation:
+    def __init__(self, connection: Connection, launcher: Launcher, seed: int) -> None:
+        self.view = connection.view
+        self._connection, self._launcher = connection, launcher
+        self._seeds = count(seed)
+
+    def give(self, order: Order, now: int) -> None:
+        self._connection.console.give(order, now)
+        self._connection.flush()
+
+    def shunt(self, section: str, occupied: bool, now: int) -> None:
+        self._connection.ask_device(Device("section", section), "shunted", occupied)
+
+    def fail(self, device: Device, failed: bool, now: int) -> None:
+        self._connection.ask_device(device, "failed", failed)
+
+    def blades(self, lever: str) -> str:
+        unit, _ = self._connection.places[Device("points", lever)]
+        return str(self._connection.console.details[unit]["blades"][lever])
+
+    def power(self, unit: str, on: bool, now: int) -> None:
+        (self._launcher.start if on else self._launcher.kill)(unit)
+
+    def inject(self, fault: Fault, now: int) -> None:
+        seeded = replace(fault, seed=next(self._seeds)) if fault.seed is None else fault
+        ask_for_fault(self._connection, seeded)
+
+
+class LiveRun:
+    """Starts a station's processes, brings them into service if told to, and plays a scenario."""
+
+    def __init__(self, network: Network, on_event: Callable[[Event], None]) -> None:
+        self.run = Run(Table(network.station), on_event)
+        self.connection = Connection(network, self.run.emit)
+        self.launcher = Launcher(network, self._exited)
+        self._exits: list[str] = []
+
+    def _exited(self, unit: str, words: str) -> None:
+        self._exits.append(words)
+        self.run.emit("process", unit, words, now_ms())
+
+    async def play(self, commission: bool, scenario: Scenario | None, seconds: float | None, repeat: bool) -> None:
+        with self.launcher:
+            async with self.connection.running():
+                trouble = await self._start_up(commission)
+                if not trouble:
+                    await self._play(scenario, seconds, repeat)
+        if trouble:
+            raise StartUpError(trouble)
+
+    async def _start_up(self, commission: bool) -> str:
+        connection, presets = self.connection, self.connection.network.station.presets
+
+        def all_up() -> bool:
+            self.launcher.tend()
+            up = sum(state in ("voting", "working") for state in connection.states.values())
+            return bool(self._exits) or (up == len(connection.network.ids) and bool(connection.view.values))
+
+        def settled() -> bool:
+            crossings = connection.network.station.crossings
+            quiet = not connection.view.alarms and all(connection.states["crossing", k] == "open" for k in crossings)
+            return quiet and now_ms() >= ready_at
+
+        if not await connection.until(all_up, START_UP_S) or self._exits:
+            return self._exits[0] if self._exits else f"the units did not all come up within {START_UP_S} s"
+        ready_at = now_ms() + 1000 * max(presets.clear_delay_s, presets.worst_reaction_s) + 4 * presets.cycle_ms
+        if commission:
+            if refusal := (await connection.order("commission")).refusal:
+                return f"commissioning failed: {refusal}"
+            await connection.until(settled, (ready_at - now_ms()) / 1000 + 3)
+        return ""
+
+    async def _play(self, scenario: Scenario | None, seconds: float | None, repeat: bool) -> None:
+        run = self.run
+        run.masked = bool(scenario and scenario.masked)
+        origin = next_round = now_ms()
+        run.begin(LiveStation(self.connection, self.launcher, scenario.seed if scenario else 0), origin, live=True)
+        while True:
+            now = now_ms()
+            if scenario and now >= next_round:
+                run.schedule(scenario.steps, next_round)
+                next_round += max(round(1000 * scenario.until), 1000) if repeat else 1 << 60
+            self.launcher.tend()
+            run.advance(now)
+            if seconds is not None and now - origin >= 1000 * seconds:
+                return
+            await asyncio.sleep(min(max(run.deadline - now_ms(), 1), 50) / 1000)

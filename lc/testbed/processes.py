@@ -1,0 +1,50 @@
+"""What runs in a channel's and in the network emulator's process."""
+
+import hashlib
+from dataclasses import replace
+from typing import Any
+
+from lc.channel.channel import Channel
+from lc.channel.engine import Engine
+from lc.channel.retained import FileStore
+from lc.logic.generate import generate_logic
+from lc.site.keys import identity_of
+from lc.site.network import Network
+from lc.site.serve import runner_for, serve
+from lc.table.table import Table
+from lc.testbed.emulator import Emulator
+from lc.testbed.faulty_channel import INNER_KINDS, FaultyChannel
+from lc.testbed.process_faults import ProcessFaults
+from protocol.udp import now_ms
+
+
+def run_channel(network: Network, name: str) -> None:
+    faults = ProcessFaults()
+    engine = Engine(network.station, generate_logic(Table(network.station)))
+    identity = identity_of(network, network.ids[name])
+    store = FileStore(network.state / f"channel-{name}.json")
+    if not network.is_testbed:
+        serve(runner_for(network, Channel(identity, engine, store, now_ms())))
+        return
+
+    class TestbedChannel(FaultyChannel):
+        def obey(self, request: dict[str, Any], now: int) -> None:
+            for fault in faults.take(request):
+                if fault.kind in INNER_KINDS:
+                    self.go_wrong(fault.kind, fault.seconds, fault.by, now_ms())
+
+    def end_of_foreign_spell() -> None:
+        if faults.foreign_s and now_ms() > started + 1000 * faults.foreign_s:
+            faults.restart()
+
+    if faults.foreign_s:
+        identity = replace(identity, configuration_hash=hashlib.sha256(identity.configuration_hash).digest())
+    started = now_ms()
+    serve(runner_for(network, TestbedChannel(identity, engine, store, started), end_of_foreign_spell))
+
+
+def run_emulator(network: Network) -> None:
+    emulator = Emulator(network, now_ms())
+    runner = runner_for(network, emulator)
+    emulator.forward = runner.send
+    serve(runner)

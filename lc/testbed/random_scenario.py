@@ -1,0 +1,235 @@
+"""Seeded random operation of any station, written as a scenario file so that a failure can be replayed.
+
+Traffic, requests and device failures run throughout. Faults are either combined at will, or one at a
+time, in which case they must all be masked. At the end all is put right, and a route must clear again.
+"""
+
+import json
+import random
+from enum import StrEnum
+from typing import Any
+
+from lc.station.model import NORMAL, REVERSE
+from lc.station.wiring import wire
+from lc.table.routes import Route
+from lc.table.table import Table
+from lc.testbed.faults import CHANNEL_KINDS, TRANSMISSION_KINDS
+from protocol.port import CHANNELS
+
+TRAIN_LIFE_S = 300
+
+
+class Faults(StrEnum):
+    NONE = "none"
+    SINGLE = "single"
+    COMBINED = "combined"
+
+
+def random_scenario(table: Table, seed: int, seconds: float, faults: Faults) -> str:
+    writer = _Writer(table, seed, seconds)
+    writer.traffic()
+    writer.requests()
+    writer.device_failures()
+    head = ["format: 1", f"seed: {seed}"]
+    if faults is not Faults.NONE:
+        medium, networks = writer.rng.choice((("ethernet", 1), ("ethernet", 1), ("ethernet", 1), ("pon", 2)))
+        head += [f"network: {{medium: {medium}, networks: {networks}}}"]
+        head += ["outputs: masked"] if faults is Faults.SINGLE else []
+        (writer.single_faults if faults is Faults.SINGLE else writer.combined_faults)(networks)
+    until = writer.recovery(faults is not Faults.NONE)
+    steps = (
+        f"  - {json.dumps(step, ensure_ascii=False)}" for step in sorted(writer.steps, key=lambda step: step["at"])
+    )
+    return "\n".join([*head, f"until: {until:g}", "steps:", *steps]) + "\n"
+
+
+class _Writer:
+    def __init__(self, table: Table, seed: int, seconds: float) -> None:
+        self.rng = random.Random(seed)
+        self.steps: list[dict[str, Any]] = []
+        self._table, self._station, self._seconds = table, table.station, seconds
+        self._worked = [route for route in table.routes.values() if route not in table.permanent]
+        self._controllers = [wiring.name for wiring in wire(table.station)]
+        # Busier in proportion, so that a large station is not left idle.
+        self._size = max(len(self._worked) / 15, 1)
+
+    def step(self, at: float, keys: dict[str, Any]) -> None:
+        self.steps.append({"at": round(at, 2), **keys})
+
+    def undo(self, at: float, keys: dict[str, Any]) -> None:
+        self.step(min(at, self._seconds), keys)
+
+    def times(self, mean_gap_s: float) -> list[float]:
+        times = []
+        at = 2 + self.rng.expovariate(1 / mean_gap_s)
+        while at < self._seconds:
+            times.append(at)
+            at += self.rng.expovariate(1 / mean_gap_s)
+        return times
+
+    def traffic(self) -> None:
+        entries = self._entries()
+        for number, at in enumerate(self.times(70 / self._size) if entries else ()):
+            end, signal = self.rng.choice(entries)
+            train = {"train": f"T{number}", "from": end, "plan": self._plan(signal)}
+            speed = max(round(self._station.line_speed * self.rng.uniform(0.5, 1)), 1)
+            self.step(at, {**train, "speed": speed, "length": self.rng.choice((10, 40, 120, 250))})
+            self.undo(at + TRAIN_LIFE_S, {"remove": f"T{number}"})
+
+    def _entries(self) -> list[tuple[str, str]]:
+        """The ends from which plain line leads to a signal, with that signal."""
+        layout, entries = self._table.layout, []
+        for end, kind in self._station.ends.items():
+            for step in (
+                layout.walk(layout.leaving[end][0], lambda lever: "unknown") if kind in ("line", "entry") else ()
+            ):
+                if signals := layout.signals_before(step):
+                    entries += [(end, signal.name) for signal in signals]
+                    break
+        return entries
+
+    def _plan(self, signal: str) -> list[Any]:
+        plan: list[Any] = []
+        for _ in range(12):
+            if not self._table.from_signal[signal]:
+                break
+            route = self.rng.choice(self._table.from_signal[signal])
+            plan.append(route.id)
+            if route.next_signal is None:
+                break
+            if self.rng.random() < 0.25:
+                plan.append({"wait": self.rng.randint(1, 20)})
+            layout = self._table.layout
+            posts = layout.signals_before(layout.first_step[route.next_signal.name])
+            signal = self.rng.choice(posts).name
+        return plan
+
+    def requests(self) -> None:
+        rng = self.rng
+        for at in self.times(30 / self._size) if self._worked else ():
+            route = rng.choice(self._worked)
+            self.step(at, {"set": route.id})
+            if rng.random() < 0.3:
+                self.step(at, {"set": rng.choice(self._table.conflicts(route) or [route]).id})
+            self.undo(at + rng.choice((0, 0.1, 2, 10, 30)), {"cancel": route.id})
+        for at in self.times(25 / self._size) if self._worked else ():
+            self.step(at, {"cancel": rng.choice(self._worked).id})
+        for at in self.times(80 / self._size) if self._worked else ():
+            self.step(at, {"release": rng.choice(self._worked).id})
+        for at in self.times(10 / self._size) if self._station.levers else ():
+            self.step(at, {"throw": rng.choice(self._station.levers), "to": rng.choice((NORMAL, REVERSE))})
+
+    def device_failures(self) -> None:
+        rng = self.rng
+        devices = [(kind, name) for kind, names in self._station.devices.items() for name in names]
+        for at in self.times(60 / self._size):
+            kind, name = rng.choice(devices)
+            self.step(at, {"fail": {kind: name}})
+            self.undo(at + rng.choice((0.05, 1, 5, 20)), {"repair": {kind: name}})
+        for at in self.times(120 / self._size):
+            section = rng.choice(self._station.sections)
+            self.step(at, {"occupy": section})
+            self.undo(at + rng.choice((0.02, 0.5, 3, 15)), {"clear": section})
+
+    def _fault(self, at: float, kind: str, where: dict[str, Any]) -> float:
+        rng = self.rng
+        seconds = min(rng.choice((0.2, 0.6, 2, 5, 10)), self._seconds - at)
+        keys: dict[str, Any] = {"fault": kind, "for": round(seconds, 2), **where}
+        if kind in TRANSMISSION_KINDS and kind not in ("cut", "partition"):
+            keys["rate"] = rng.choice((0.05, 0.3, 0.6, 1, 1))
+        if kind in TRANSMISSION_KINDS and rng.random() < 0.3:
+            keys["direction"] = rng.choice(("to", "from"))
+        by = {"delay": (0.03, 0.1, 0.2, 0.45, 1, 3), "drift": (-0.5, -0.05, 0.05, 1), "step": (-5, -0.3, 0.3, 60)}
+        if kind in by:
+            keys["by"] = rng.choice(by[kind])
+        self.step(at, keys)
+        end = at + seconds + (keys["by"] if kind == "delay" else 0)
+        if kind == "flip":
+            # It takes itself out, and a maintainer restarts it.
+            self.undo(end, {"stop": where["channel"]})
+            self.undo(end + 0.5, {"start": where["channel"]})
+        return float(end)
+
+    def _kind(self) -> str:
+        return self.rng.choice(list(CHANNEL_KINDS if self.rng.random() < 0.4 else TRANSMISSION_KINDS))
+
+    def single_faults(self, networks: int) -> None:
+        at = 3.0
+        while at < self._seconds - 20:
+            kind = self._kind()
+            one_network = networks == 2 and kind in TRANSMISSION_KINDS and self.rng.random() < 0.5
+            where = {"network": self.rng.randint(1, 2)} if one_network else {"channel": self.rng.choice("ABC")}
+            at = self._fault(at, kind, where) + 8 * self._station.presets.telegram_timeout_s + self.rng.random()
+
+    def combined_faults(self, networks: int) -> None:
+        rng = self.rng
+        units = [*CHANNELS, *self._controllers]
+        for at in self.times(12):
+            for _ in range(rng.choice((1, 1, 2, 3))):
+                kind = self._kind()
+                where: dict[str, Any] = {"channel": rng.choice("ABC")}
+                if kind in TRANSMISSION_KINDS:
+                    places = (
+                        {},
+                        where,
+                        where,
+                        {"field": rng.choice(self._controllers)},
+                        {"units": rng.sample(units, 2)},
+                    )
+                    link = {"link": [where["channel"], rng.choice([u for u in units if u != where["channel"]])]}
+                    where = {**rng.choice((*places, link))}
+                    where |= {"network": rng.randint(1, networks)} if networks == 2 and rng.random() < 0.3 else {}
+                elif kind in ("flip", "wrong-output", "two-faced"):
+                    # Two channels wrong in the same way are beyond two out of three.
+                    where = {"channel": "ABC"[int(at // 60) % 3]}
+                    if at % 60 > 45:
+                        continue
+                elif kind == "kill" and rng.random() < 0.15:
+                    where = {"field": rng.choice(self._controllers)}
+                self._fault(min(at + rng.random(), self._seconds), kind, where)
+        for at in self.times(1500):
+            self._fault(at, "kill", {"units": units})
+        for at in self.times(30):
+            self.step(at, {"acknowledge": "restart"})
+
+    def recovery(self, channels: bool) -> float:
+        """What a maintainer and a signaller would do to bring the station back."""
+        presets, at = self._station.presets, self._seconds + 5
+        pause_s = 8 * presets.telegram_timeout_s
+        for channel in CHANNELS if channels else ():
+            self.step(at + 2 * pause_s, {"stop": channel})
+            self.step(at + 2 * pause_s + 0.1, {"start": channel})
+            at += pause_s
+        at += 4 * pause_s + presets.clear_delay_s
+        for route in self._worked:
+            self.step(at, {"release": route.id})
+        for crossing in self._station.crossings:
+            self.step(at, {"release_crossing": crossing})
+        at += self._station.longest_release_s * 1.05 + 5
+        self.step(at, {"acknowledge": "restart"})
+        at += 3
+        for channel in CHANNELS if channels else ():
+            self.step(at, {"expect": {"channel": channel, "state": "voting"}})
+        for crossing in self._station.crossings:
+            self.step(at, {"expect": {"crossing": crossing, "state": "open"}})
+        plain = [route for route in self._worked if self._aspect(route)]
+        if plain:
+            route = self.rng.choice(plain)
+            self.step(at, {"set": route.id})
+            near_road = any(
+                segment in each.zone for each in self._table.crossings.values() for segment in route.segments
+            )
+            at += presets.points_throw_s + 5 + near_road * (presets.crossing_close_s + presets.crossing_lead_s)
+            self.step(at, {"expect": {"signal": route.signal.name, "state": self._aspect(route)}})
+        return round(at + 1)
+
+    def _aspect(self, route: Route) -> str | None:
+        """What the signal shows with this route set alone; None if block signals make that hard to say."""
+        table = self._table
+        onward = table.from_signal[route.next_signal.name] if route.next_signal else []
+        if any(each in table.automatic - table.permanent for each in (route, *onward, *table.conflicts(route))):
+            return None
+        if not route.signal.is_main:
+            return "proceed"
+        runs_out = route.next_signal is None and self._station.ends[route.to] != "buffer"
+        return "G" if runs_out or any(each in table.permanent for each in onward) else "Y"

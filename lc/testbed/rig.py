@@ -1,0 +1,25 @@
+"""What a scenario needs of a running station, be it live, simulated, or the logic alone."""
+
+from typing import Protocol
+
+from lc.monitor.orders import Order
+from lc.monitor.view import View
+from lc.testbed.faults import Fault
+from protocol.devices import Device
+
+
+class Rig(Protocol):
+    view: View
+
+    def give(self, order: Order, now: int) -> None: ...
+
+    def shunt(self, section: str, occupied: bool, now: int) -> None: ...
+
+    def fail(self, device: Device, failed: bool, now: int) -> None: ...
+
+    def blades(self, lever: str) -> str:
+        """Where the points really lie, detected or not."""
+
+    def power(self, unit: str, on: bool, now: int) -> None: ...
+
+    def inject(self, fault: Fault, now: int) -> None: ...

@@ -1,0 +1,254 @@
+"""A whole station in virtual time: the real channels and field controllers, exchanging real bytes."""
+
+import hashlib
+import random
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+
+from fc.controller import FieldController
+from fc.drivers.emulated import EmulatedDriver
+from lc.channel.engine import Engine
+from lc.monitor.console import Console
+from lc.monitor.events import Emit
+from lc.monitor.orders import Order
+from lc.monitor.view import View
+from lc.table.table import Table
+from lc.testbed.devices import EmulatedField
+from lc.testbed.faults import TRANSMISSION_KINDS, Fault, Tally
+from lc.testbed.faulty_channel import INNER_KINDS, FaultyChannel
+from lc.testbed.injector import Injector
+from lc.testbed.medium import Profile
+from protocol.link import NEVER, Harmless
+from protocol.payloads import Standing
+from protocol.port import CHANNEL_NAMES, CHANNELS, FIRST_CONSOLE, Identity, Unit
+
+WIRE_MS = 1
+# What a socket holds for a frozen process.
+BACKLOG = 256
+LATER = 1 << 62
+_CHANNEL_STATES = {Standing.JOINING: "joining", Standing.VOTING: "voting", Standing.OUT: "down"}
+
+_Arrival = tuple[int, bytes, int, Tally | None]  # destination, bytes, network, the fault that touched it
+
+
+class MemoryStore:
+    def __init__(self) -> None:
+        self.data: bytes | None = None
+        self.writes = 0
+
+    def read(self) -> bytes | None:
+        return self.data
+
+    def write(self, data: bytes) -> None:
+        self.data = data
+        self.writes += 1
+
+
+@dataclass
+class Host:
+    id: int
+    name: str
+    unit: Unit | None = None
+    driver: EmulatedDriver | None = None
+    store: MemoryStore = field(default_factory=MemoryStore)
+    wake_at: int = LATER
+    frozen_until: int = NEVER
+    backlog: deque[_Arrival] = field(default_factory=lambda: deque(maxlen=BACKLOG))
+    shown: str = ""
+
+
+class VirtualStation(EmulatedField):
+    def __init__(self, table: Table, engine: Engine, profile: Profile, seed: int, emit: Emit) -> None:
+        super().__init__(engine, emit)
+        self.now = 0
+        self.view = View(table, engine, emit)
+        self.tallies: list[Tally] = []
+        self._engine, self._profile, self._seed, self._emit = engine, profile, seed, emit
+        self._rng = random.Random(seed)
+        self.hosts = {number: Host(number, name) for name, number in CHANNELS.items()}
+        self.hosts |= {each.id: Host(each.id, each.name, driver=self.drivers[each.id]) for each in engine.wirings}
+        self._ids = {host.name: number for number, host in self.hosts.items()}
+        self.injector = Injector(self._ids, profile, self._key, seed)
+        self._arrivals: dict[int, list[_Arrival]] = {}
+        self._wakes: dict[int, list[Host]] = {}
+        self._actions: dict[int, list[Callable[[int], None]]] = {}
+        self._times: list[int] = []
+        self.console = Console(self._identity(FIRST_CONSOLE, list(CHANNEL_NAMES)), engine, self.view, self._rng, 0)
+        for host in self.hosts.values():
+            # Units never start in step.
+            self._at(self._rng.randrange(engine.station.presets.cycle_ms), self._starter(host))
+        self._console = self.hosts[FIRST_CONSOLE] = Host(FIRST_CONSOLE, "console", self.console)
+        self._wake(self._console, 0)
+
+    def _key(self, one: int, other: int) -> bytes:
+        return hashlib.sha256(f"{self._seed} {min(one, other)} {max(one, other)}".encode()).digest()
+
+    def _identity(self, unit: int, peers: list[int], configuration: bytes = b"") -> Identity:
+        station = self._engine.station
+        return Identity(
+            id=unit,
+            boot=self._rng.getrandbits(63) + 1,
+            configuration_hash=configuration or station.configuration_hash,
+            keys={peer: self._key(unit, peer) for peer in peers if peer != unit},
+            timeout_ms=station.presets.timeout_ms,
+            networks=self._profile.networks,
+            shared_medium=self._profile.medium == "pon" and unit in self.drivers,
+        )
+
+    def _starter(self, host: Host) -> Callable[[int], None]:
+        return lambda now: self.power(host.name, True, now)
+
+    def power(self, unit: str, on: bool, now: int, configuration: bytes = b"") -> None:
+        host = self.hosts[self._ids[unit]]
+        if on == (host.unit is not None):
+            return
+        host.unit, host.frozen_until = None, NEVER
+        host.backlog.clear()
+        if host.driver:
+            host.driver.power(on, now)
+        if on and host.driver:
+            wiring = next(each for each in self._engine.wirings if each.id == host.id)
+            identity = self._identity(host.id, list(CHANNEL_NAMES))
+            host.unit = FieldController(identity, wiring, host.driver, self._engine.station.presets.cycle_ms, now)
+        elif on:
+            identity = self._identity(host.id, [*self._ids.values(), FIRST_CONSOLE], configuration)
+            host.unit = FaultyChannel(identity, self._engine, host.store, now)
+        self._show(host, now)
+        self._wake(host, now)
+
+    def give(self, order: Order, now: int) -> None:
+        self.console.give(order, now)
+        self._wake(self._console, now)
+
+    def touched(self, unit: int, now: int) -> None:
+        host = self.hosts[unit]
+        if host.unit:
+            host.unit.deadline = now
+        self._wake(host, now)
+
+    def inject(self, fault: Fault, now: int) -> None:
+        tally = Tally(fault, now)
+        self.tallies.append(tally)
+        if fault.kind in TRANSMISSION_KINDS:
+            self.injector.start(tally)
+            return
+        for name in fault.units or CHANNELS:
+            host = self.hosts[self._ids[name]]
+            tally.injected += host.unit is not None
+            if fault.kind in INNER_KINDS and isinstance(host.unit, FaultyChannel):
+                host.unit.go_wrong(fault.kind, fault.seconds, fault.by, now)
+                self._wake(host, now)
+            elif fault.kind == "freeze":
+                host.frozen_until = max(host.frozen_until, tally.until)
+                self._at(tally.until, self._thawer(host))
+            elif fault.kind in ("kill", "other-station") and host.unit:
+                self.power(name, False, now)
+                if fault.kind == "other-station":
+                    self.power(name, True, now, hashlib.sha256(self._engine.station.configuration_hash).digest())
+                self._at(tally.until, self._restarter(host, host.unit))
+
+    def _restarter(self, host: Host, stand_in: Unit | None) -> Callable[[int], None]:
+        def restart(now: int) -> None:
+            if host.unit is stand_in:
+                self.power(host.name, False, now)
+                self.power(host.name, True, now)
+
+        return restart
+
+    def _thawer(self, host: Host) -> Callable[[int], None]:
+        def thaw(now: int) -> None:
+            if now >= host.frozen_until:
+                while host.backlog:
+                    self._deliver(host.backlog.popleft(), now)
+                self._wake(host, now)
+
+        return thaw
+
+    def _mark(self, time: int) -> None:
+        if time not in self._arrivals:
+            self._arrivals[time] = []
+            heappush(self._times, time)
+
+    def _at(self, time: int, action: Callable[[int], None]) -> None:
+        self._mark(time)
+        self._actions.setdefault(time, []).append(action)
+
+    def _wake(self, host: Host, time: int) -> None:
+        if time < host.wake_at:
+            host.wake_at = time
+            self._mark(time)
+            self._wakes.setdefault(time, []).append(host)
+
+    def run_until(self, until: int) -> None:
+        times = self._times
+        while times and times[0] <= until:
+            now = self.now = heappop(times)
+            for action in self._actions.pop(now, ()):
+                action(now)
+            for arrival in self._arrivals[now]:
+                self._deliver(arrival, now)
+            del self._arrivals[now]
+            for host in self._wakes.pop(now, ()):
+                if host.wake_at == now:
+                    self._poll(host, now)
+        self.now = until
+
+    def _deliver(self, arrival: _Arrival, now: int) -> None:
+        destination, data, network, tally = arrival
+        host = self.hosts[destination]
+        unit = host.unit
+        if unit is None or now < host.frozen_until:
+            if unit:
+                host.backlog.append((destination, data, network, None))
+            if tally:
+                tally.outcomes["never arrived"] += 1
+            return
+        unit.receive(data, now, network)
+        if tally:
+            verdict = unit.port.verdict
+            tally.outcomes[verdict.value if isinstance(verdict, Harmless) else verdict or "in time"] += 1
+        if unit.deadline < host.wake_at:
+            self._wake(host, max(unit.deadline, now))
+
+    def _poll(self, host: Host, now: int) -> None:
+        host.wake_at = LATER
+        unit = host.unit
+        if unit is None or now < host.frozen_until:
+            if host.driver:
+                host.driver.advance(now)
+                self._wake(host, host.driver.deadline)
+            return
+        if now >= unit.deadline:
+            self._send(host.id, unit.poll(now), now)
+            self._show(host, now)
+        self._wake(host, max(unit.deadline, now + 1))
+
+    def _send(self, source: int, datagrams: list[tuple[int, bytes]], now: int) -> None:
+        if not datagrams:
+            return
+        if self.injector.idle and self._profile.networks == 1:
+            self._mark(now + WIRE_MS)
+            self._arrivals[now + WIRE_MS] += [(to, data, 0, None) for to, data in datagrams]
+            return
+        for to, data in datagrams:
+            for network in range(self._profile.networks):
+                for each in self.injector.carry(source, to, network, data, now):
+                    time = now + WIRE_MS + each.delay_ms
+                    self._mark(time)
+                    self._arrivals[time].append((each.to, each.data, network, each.tally))
+
+    def _show(self, host: Host, now: int) -> None:
+        unit = host.unit
+        if isinstance(unit, FaultyChannel):
+            state = _CHANNEL_STATES[unit.agreement.standing]
+        elif isinstance(unit, FieldController):
+            state = "working" if now < unit.vote.valid_until else "restrictive"
+        elif unit is None:
+            state = "down"
+        else:
+            return
+        if state != host.shown:
+            host.shown = state
+            self._emit("field_controller" if host.driver else "channel", host.name, state, now)
