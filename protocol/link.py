@@ -34,6 +34,7 @@ class Link:
         self.is_up = False  # when the last authentic telegram came
         self.rejected: Counter[Cause] = Counter()
         self.fresh_until = NEVER
+        self.foreign_at = NEVER  # when it last showed another station file
         self.age_ms = 0
         self.peer_boot = 0
         self.clock_offset_ms = 0

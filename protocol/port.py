@@ -87,7 +87,10 @@ class Port:
             return outcome
         self.verdict = outcome
         if isinstance(outcome, Cause):
-            self.reject(outcome, self.links.get(header.source))
+            link = self.links.get(header.source)
+            self.reject(outcome, link)
+            if link and outcome is Cause.CONFIGURATION:
+                link.foreign_at = now
         return None
 
     def reject(self, cause: Cause, link: Link | None) -> None:

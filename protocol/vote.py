@@ -33,15 +33,17 @@ class Vote:
         if len(words) > CYCLES_KEPT:
             del words[next(iter(words))]
         # After a long silence the numbers may start again, if the channels lost their retained state.
-        if cycle <= self.cycle and now < self.valid_until + self._timeout_ms:
-            if cycle == self.cycle and word.body != self.body:
-                self.dissented_at[channel] = now
+        is_new = cycle > self.cycle or now >= self.valid_until + self._timeout_ms
+        if not is_new and cycle < self.cycle:
             return False
-        others = {other: kept[cycle] for other, kept in self._words.items() if other != channel and cycle in kept}
-        for partner in others.values():
-            if partner.body == word.body and now < min(partner.fresh_until, word.fresh_until):
-                self.cycle, self.body, self.notes = cycle, word.body, (word.note, partner.note)
-                self.valid_until = min(word.fresh_until, partner.fresh_until)
-                self.dissented_at.update((other, now) for other, each in others.items() if each.body != word.body)
-                return True
-        return False
+        said = {other: kept[cycle] for other, kept in self._words.items() if cycle in kept}
+        alike = [each for other, each in said.items() if other != channel and each.body == word.body]
+        partner = max(alike, key=lambda each: each.fresh_until, default=None)
+        carried = partner is not None and now < min(partner.fresh_until, word.fresh_until)
+        if partner and carried:
+            # A slow channel's word may carry the vote first, but must not shorten what the others earn.
+            self.valid_until = max(self.valid_until, min(partner.fresh_until, word.fresh_until))
+            self.cycle, self.body, self.notes = cycle, word.body, (word.note, partner.note)
+        if cycle == self.cycle:
+            self.dissented_at.update((other, now) for other, each in said.items() if each.body != self.body)
+        return carried and is_new

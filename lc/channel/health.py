@@ -89,6 +89,7 @@ class Health:
                 [unit for unit, link in links.items() if now < link.fresh_until and now - link.heard_on[n] > quiet_ms]
                 for n in range(self._port.identity.networks)
             ],
+            "foreign": [unit for unit, link in links.items() if now - link.foreign_at < quiet_ms],
             "troubled": self._troubled(now),
             "suspects": suspects,
             "rejected": dict(self._port.rejected),

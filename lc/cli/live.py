@@ -96,9 +96,7 @@ def up(
             cause = f"{network.file} is for another version of the station, or has no emulator"
             raise usage_error(cause, "Bring it up to date, or give another --site.")
         if not commission and not played:
-            note(
-                "The station starts held. Use `kubun ctl acknowledge` after the release time, or `kubun ctl commission`."
-            )
+            note("It starts held: `kubun ctl acknowledge` after the release time, or `kubun ctl commission`.")
         operate(network, commission or played is not None, played, seconds, False, as_json)
 
 

@@ -32,6 +32,7 @@ def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -
         f"route {route.id} lets its signal clear",
         all_of(
             n.lever(route.id),
+            n.signal_reported(route.signal.name),
             *(no(n.unreserved(segment.id)) for segment in route.segments if route not in table.permanent),
             *(n.settled(lever, position) for lever, position in route.points.items()),
             *(no(n.drive(lever, position)) for lever in beside for position in OPPOSITE),

@@ -50,6 +50,7 @@ class _Crossing:
             f"no train needs crossing {name}",
             all_of(
                 n.READY,
+                n.crossing_reported(name),
                 *map(n.clear, road_sections),
                 *(any_of(n.clear(each.section), no(self.ahead[each])) for each in self.approaches),
                 *remembered.values(),

@@ -18,7 +18,7 @@ from lc.monitor.view import View
 from protocol.layout import MalformedError
 from protocol.link import NEVER
 from protocol.payloads import STATUS, pack_details, unpack_details
-from protocol.port import CHANNEL_NAMES, EMULATOR, Datagram, Identity, Message, Port
+from protocol.port import CHANNEL_NAMES, Datagram, Identity, Message, Port
 from protocol.telegram import Cause, Kind
 from protocol.vote import Vote, Word
 
@@ -47,7 +47,6 @@ class Console:
         self._raw_details: dict[int, bytes] = {}
         self._call_at = self._diagnose_at = self._started_at = now
         self._diagnosis = Diagnosis({wiring.id: wiring.name for wiring in engine.wirings})
-        self._foreign: dict[int, tuple[int, int]] = {}
         self._noticed_at: dict[tuple[str, tuple[str, str]], int] = {}
 
     def give(self, order: Order, now: int) -> None:
@@ -142,12 +141,8 @@ class Console:
         return out
 
     def _diagnose(self, now: int) -> None:
-        for unit, link in self.port.links.items():
-            if link.rejected[Cause.CONFIGURATION] != self._foreign.get(unit, (0, NEVER))[0]:
-                self._foreign[unit] = (link.rejected[Cause.CONFIGURATION], now)
-        foreign = [unit for unit, (_, at) in self._foreign.items() if now - at < 2 * CALL_EVERY_MS and unit != EMULATOR]
         heard = {channel: self.details[channel] for channel in CHANNEL_NAMES if self.hears(channel, now)}
-        alarms: Alarms = self._diagnosis.alarms(heard, foreign)
+        alarms: Alarms = self._diagnosis.alarms(heard)
         if not self.has_vote(now):
             alarms["vote"] = ("station", "no two channels are seen to agree; without a vote the field is restrictive")
         if self.other_logic:

@@ -5,7 +5,7 @@ the fewest units that explain them.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from lc.monitor.indications import Alarms
@@ -43,8 +43,8 @@ class Diagnosis:
         kind = "channel " if unit in CHANNEL_NAMES else "the " if unit == FIRST_CONSOLE else "field controller "
         return kind + self._names[unit]
 
-    def alarms(self, details: Mapping[int, Mapping[str, Any]], foreign: Iterable[int]) -> Alarms:
-        """`details` has the channels that the console hears; `foreign` the units with another station file."""
+    def alarms(self, details: Mapping[int, Mapping[str, Any]]) -> Alarms:
+        """`details` has the channels that the console hears."""
         alarms: Alarms = {}
 
         def raise_(key: str, unit: int, words: str) -> None:
@@ -54,7 +54,9 @@ class Diagnosis:
             pairs = ((channel, unit) for channel, each in details.items() for unit in each.get(complaint, ()))
             return {frozenset(pair) for pair in pairs if pair[1] in self._names}
 
-        explained = set(foreign)
+        explained = set[int]()
+        for each in details.values():
+            explained.update(unit for unit in each.get("foreign", ()) if unit in self._names and unit not in details)
         for unit in explained:
             raise_("foreign", unit, "runs a different station file")
         unheard = links("unheard")
@@ -72,18 +74,14 @@ class Diagnosis:
         }
         self._group(alarms, "unheard", sorted(cut_off), "is not heard", "are not heard")
         explained |= cut_off
-        for key, broken, words, link_words in (
-            ("cut", unheard, "has lost its links", "is down"),
-            ("troubled", links("troubled") - unheard, "has links that damage, lose or delay telegrams", "is poor"),
-        ):
-            units, rest = _blame({link for link in broken if not link & explained})
-            explained.update(units)
-            for unit in units:
-                raise_(key, unit, words)
-            for first, second in map(sorted, rest):
-                subject = f"{self._names[first]}–{self._names[second]}"
-                words_ = f"the link between {self._called(first)} and {self._called(second)} {link_words}"
-                alarms[f"{key} {subject}"] = (subject, words_)
+        units, rest = _blame({link for link in unheard | links("troubled") if not link & explained})
+        explained.update(units)
+        for unit in units:
+            raise_("links", unit, "has faulty links: telegrams are lost, damaged or late")
+        for first, second in map(sorted, rest):
+            subject = f"{self._names[first]}–{self._names[second]}"
+            words = f"the link between {self._called(first)} and {self._called(second)} is faulty"
+            alarms[f"links {subject}"] = (subject, words)
         self._networks(alarms, details)
         self._channels(alarms, details, explained)
         return alarms
@@ -116,7 +114,7 @@ class Diagnosis:
                 explained.add(channel)
             if each.get("trouble"):
                 alarms[f"retained {name}"] = (name, f"{called}: {each['trouble']}")
-            if 0 in each.get("troubled", ()):
+            if 0 in each.get("troubled", ()) and not explained:
                 alarms[f"strangers {name}"] = (name, f"{called} receives datagrams that come from no known unit")
             for suspect, why in each.get("suspects", ()):
                 accusers.setdefault((suspect, why), set()).add(channel)

@@ -28,6 +28,7 @@ class Railway:
         self._rig, self._states, self._judge, self._emit = rig, states, judge, emit
         self._forced: set[str] = set()
         self._unseen: set[tuple[str, str]] = set()  # train, section
+        self._misled: set[str] = set()  # trains that the logic has been kept from seeing
         self._shunted: set[str] = set()
         self._had_train_at: dict[str, int] = {}
         self._now = 0
@@ -41,31 +42,36 @@ class Railway:
     def other_train_on(self, track: int, train: Train) -> bool:
         return any(step.track == track for other in self.trains.values() if other is not train for step in other.body)
 
+    def _judged(self, train: Train) -> bool:
+        return not train.excused and train.name not in self._misled
+
     def ran_onto(self, train: Train, step: Step) -> None:
         section = self.layout.section(step)
-        if section != self.layout.section(train.body[-2]) and train.under_main and not train.excused:
+        if section != self.layout.section(train.body[-2]) and train.under_main and self._judged(train):
             for other in self.trains.values():
-                if other is not train and section in other.sections() and not other.excused:
+                if other is not train and section in other.sections() and self._judged(other):
                     self._judge.accident(train.name, f"was signalled into {section}, where {other.name} is", self._now)
         # Now, in case it is through a very short section within this step of time.
         self._shunt(self._now)
 
     def reached_crossing(self, train: Train, crossing: str) -> None:
-        if not train.excused:
+        if self._judged(train):
             self._judge.train_at_crossing(train.name, crossing, self._now)
 
     def derailed(self, train: Train) -> None:
-        if not train.excused:
+        if self._judged(train):
             node = self.layout.target(train.body[-1])
             self._judge.accident(train.name, f"ran into points that did not lie for it, at {node}", self._now)
 
     def force(self, section: str, occupied: bool, now: int) -> None:
-        """Forced clear, a section misses the trains that are in it until they have left."""
-        (self._forced.add if occupied else self._forced.discard)(section)
-        for train in self.trains.values():
-            if not occupied and section in train.sections():
-                self._unseen.add((train.name, section))
-                train.excused = True
+        """Clearing lifts a forced occupancy. If there is none, the section misses the trains that are in it."""
+        if occupied:
+            self._forced.add(section)
+        elif section in self._forced:
+            self._forced.remove(section)
+        else:
+            self._unseen |= {(name, section) for name, train in self.trains.items() if section in train.sections()}
+            self._misled |= {name for name, _ in self._unseen}
         self._shunt(now)
 
     def excuse(self, sections: set[str] | None = None) -> None:
@@ -76,6 +82,7 @@ class Railway:
 
     def remove(self, name: str, now: int) -> None:
         self.waiting = [arrival for arrival in self.waiting if arrival.name != name]
+        self._misled.discard(name)
         if self.trains.pop(name, None):
             self._emit("train", name, "gone", now)
             self._shunt(now)

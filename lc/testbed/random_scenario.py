@@ -169,7 +169,7 @@ class _Writer:
                 kind = self._kind()
                 where: dict[str, Any] = {"channel": rng.choice("ABC")}
                 if kind in TRANSMISSION_KINDS:
-                    places = (
+                    places: tuple[dict[str, Any], ...] = (
                         {},
                         where,
                         where,

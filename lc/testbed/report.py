@@ -15,7 +15,7 @@ ALARM_WITHIN_S = 3.0
 # The check that raises each kind of alarm, by the first word of the alarm's key.
 _CHECKS = {
     "unheard": "timeout",
-    "cut": "timeout",
+    "links": "timeout",
     "foreign": "configuration",
     "out": "result comparison",
     "results": "result comparison",
@@ -34,7 +34,7 @@ class Report:
         self._alarms: list[tuple[Event, str]] = []
 
     def see(self, event: Event, alarms: Alarms) -> None:
-        if (event.kind, event.state) == ("field_controller", "restrictive"):
+        if (event.kind, event.state) in (("field_controller", "restrictive"), ("field_controller", "down")):
             self._safe.append(event)
         elif event.kind == "alarm":
             key = next((key for key, alarm in alarms.items() if alarm == (event.id, event.state)), "")

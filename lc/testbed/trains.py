@@ -17,7 +17,7 @@ ACCELERATION = 0.8  # m/s²
 # Against the braking rate that the station is designed for.
 SERVICE_BRAKE, EMERGENCY_BRAKE = 1.15, 1.7
 STOPS_SHORT_M = 3.0
-CREEP = 0.4  # m/s
+CREEP = 1.5  # m/s
 ASPECT_KMH = {"R": 0.0, "dark": 0.0, "YY": 25.0, "Y": 55.0, "YG": 75.0, "G": math.inf, "proceed": SHUNT_SPEED_KMH}
 
 
@@ -101,10 +101,13 @@ class Train:
         """The sections that the train is in, or may run into as the signals stand."""
         return self.sections() | {self._layout.section(step) for _, _, step in self._limits()}
 
+    def _track_limit(self) -> float:
+        return min(self._layout.track(step).speed for step in self.body) / 3.6
+
     def _permitted(self) -> float:
         if self.overran:
             return 0.0
-        permitted = min(self._top, *(self._layout.track(step).speed / 3.6 for step in self.body))
+        permitted = min(self._top, self._track_limit())
         sight = self.speed**2 / (2 * self._service) + 2 * self.speed + 200
         for away, limit, _ in self._limits():
             room = max(away - STOPS_SHORT_M - self.speed / 10, 0.0)
@@ -118,7 +121,7 @@ class Train:
         before = self.speed
         self.speed = max(min(permitted, before + ACCELERATION * seconds), before - self._emergency * seconds)
         # A driver does not inch up to a signal.
-        if permitted < CREEP and self.speed < CREEP:
+        if not before and permitted < min(CREEP, self._top, self._track_limit()):
             self.speed = 0.0
         self._move((before + self.speed) / 2 * seconds)
 

@@ -1,0 +1,108 @@
+"""The safety rules can fail: logic that is broken on purpose must be caught."""
+
+from dataclasses import replace
+
+import pytest
+from support import ASAHI, EXAMPLES, JUNCTION, ROOT, SAKURADAI, play, shared, table_of
+
+from lc import load_scenario, simulate
+from lc.logic.form import And, Delay, Equation, Not, Or
+from lc.logic.generate import generate_logic
+from lc.testbed.campaign import run_episode
+
+
+def swap(expr, old, new):
+    match expr:
+        case And(terms) | Or(terms):
+            return type(expr)(tuple(swap(term, old, new) for term in terms))
+        case Not(term):
+            return Not(swap(term, old, new))
+        case Delay(term, seconds):
+            return Delay(swap(term, old, new), seconds)
+    return new if expr == old else expr
+
+
+def broken(station, contacts=None, relays=None):
+    logic = generate_logic(table_of(station))
+    equations = []
+    for name, expr in logic.equations:
+        for old, new in (contacts or {}).items():
+            expr = swap(expr, old, new)
+        equations.append(Equation(name, (relays or {}).get(name, expr)))
+    assert tuple(equations) != logic.equations
+    return replace(logic, equations=tuple(equations))
+
+
+TRAIN = "train: T, from: east, speed: 90"
+CASES = [
+    ({"1T.TR": True}, {}, "2 set: 1R-2R; 4 occupy: 1T", "while section 1T is occupied"),
+    ({"21.NKR": True}, {}, "2 set: 1R-2R; 4 fail: {points: 21}", "points 21, which are unknown"),
+    ({"1T.FREE": True}, {}, "2 set: 1R-2R; 3 set: 6L-5L", "both show proceed into section 1T"),
+    ({"21T.TR": True}, {}, "2 occupy: 21T; 4 throw: 21, to: reverse", "while section 21T was occupied"),
+    ({"21T.FREE": True}, {}, "2 set: 1R-2R; 4 throw: 21, to: reverse", "under signal 1R"),
+    ({"1R.AR": True}, {}, "2 set: 1R-2R; 3 occupy: WT; 5 cancel: 1R-2R; 7 set: 1R-3R", "unable to stop at 1R"),
+    (
+        {"XT>22T.SQR": True, "22T.LEAVE": True, "22T>1T.SQR": True, "XT.LEAVE": True},
+        {},
+        "2 set: 6L-5L; 5 occupy: XT; 7 throw: 22, to: reverse",
+        "has passed 6L",
+    ),
+    (
+        {"22T>XT.SQR": True},
+        {},
+        "2 set: 2R-east; 5 occupy: 22T; 6 clear: 22T; 10 throw: 22, to: reverse",
+        "has passed 2R",
+    ),
+    ({}, {"1R.DR": "1R.HR"}, "2 set: 1R-2R", "shows G though"),
+    ({}, {"1R-long.ATSR": True}, "2 set: 2R-east", "transponder 1R-long does not warn"),
+    ({}, {"K1.XR": True}, "2 occupy: XT", "while its section XT is occupied"),
+    ({}, {"K1.XR": "XT.TPR"}, "2 set: 6L-5L; 4 occupy: ET", "a train in ET is signalled toward it"),
+    ({}, {"6L-5L.ZR": And(("6L-5L.R", "XT.TPR"))}, f"2 {TRAIN}; 44 set: 6L-5L", "train T reached crossing K1"),
+    ({}, {"22.NDR": True}, "2 throw: 22, to: reverse; 9 set: 2R-east", "points 22, which are reverse"),
+]
+
+
+@pytest.mark.parametrize(("contacts", "relays", "steps", "words"), CASES, ids=[case[3] for case in CASES])
+def test_broken_logic_is_a_breach_and_ours_is_not(contacts, relays, steps, words):
+    play(steps, 80, logic_only=True)
+    trace = play(steps, 80, clean=False, logic_only=True, logic=broken(ASAHI, contacts, relays))
+    assert any(event.kind == "breach" and words in event.state for event in trace.failures), trace.failures
+
+
+def test_head_on_shunt_signals_are_a_breach():
+    logic = broken(JUNCTION, {"31T[f>g2].USR": True, "YT[f>e2].USR": True})
+    trace = play("2 set: 41R-y2; 3 set: 42L-7L", 12, JUNCTION, clean=False, logic_only=True, logic=logic)
+    assert any("head-on" in event.state for event in trace.failures)
+
+
+@pytest.mark.parametrize("station", EXAMPLES, ids=lambda path: path.stem)
+def test_each_example_scenario_runs_clean(station):
+    table = table_of(station)
+    outcome = simulate(table, load_scenario(ROOT / "config/scenarios" / station.name, table))
+    assert outcome.failures == []
+    assert any((event.kind, event.state) == ("train", "gone") for event in outcome.trace)
+
+
+@pytest.mark.parametrize(
+    "station", [*EXAMPLES, JUNCTION, "drain", "gretz"], ids=lambda each: getattr(each, "stem", each)
+)
+def test_seeded_random_operation_breaches_nothing(station):
+    path = shared(f"ts2/{station}.yaml") if isinstance(station, str) else station
+    episodes = [run_episode(path, seed, logic_only=True) for seed in range(1 if station == "gretz" else 8)]
+    assert [episode.failures for episode in episodes] == [[]] * len(episodes)
+    assert sum(episode.activity["signals cleared"] for episode in episodes) > 20
+
+
+def test_trains_brake_for_a_signal_at_stop_and_start_when_it_clears():
+    trace = play("2 train: T, from: ue, speed: 90, length: 300; 100 set: 6L-5L", 175, SAKURADAI, logic_only=True)
+    assert trace.states("train", "T") == ["running", "stopped", "running"]
+    entered = trace.when("section", "UXT", "occupied")
+    assert trace.when("signal", "6L", "Y") < entered
+    # 300 m from rest at 0.8 m/s², and at no more than 55 km/h.
+    assert 25 < trace.when("section", "U1T", "clear") - entered < 32
+
+
+def test_a_signal_put_back_in_a_drivers_face_is_overrun_into_a_route_that_is_still_locked():
+    steps = "2 set: 1R-2R; 2 set: 2R-east; 3 train: T, from: west, length: 300; 47 cancel: 1R-2R"
+    trace = play(steps, 150, logic_only=True)
+    assert (trace.at(150, "train", "T"), trace.at(150, "route", "1R-2R")) == ("overrun", "locked")
