@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint mutants
 
 demo: .venv/.run
 	$(BIN)/kubun demo $(ARGS)
 
 test: .venv/.test
 	$(BIN)/pytest -q -n 2 $(ARGS)
+
+mutants: .venv/.test
+	$(BIN)/python tests/mutants.py
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

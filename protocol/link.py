@@ -14,6 +14,7 @@ from protocol.telegram import Cause, Header
 
 NEVER = -(1 << 62)
 NETWORKS = 2
+MAX_CALLERS = 4
 
 
 class Harmless(Enum):
@@ -46,15 +47,24 @@ class Link:
         self._accepted_at = NEVER
         self._peer_stamp_ms = 0
         self._former_boot = (0, NEVER)
+        self._callers: dict[int, tuple[int, int]] = {}  # while the link is down: boot → stamp, and when it was heard
 
     def echo(self, now: int) -> tuple[int, int]:
+        boot, stamp_ms, heard_at = self.peer_boot, self._peer_stamp_ms, self._heard_at
+        if len(self._callers) > 1 and now >= self._accepted_at + self.timeout_ms:
+            # Until one proves itself, the sender cannot be told from a recording, so each is echoed in turn.
+            recent = [(each, *heard) for each, heard in self._callers.items() if now - heard[1] < self.timeout_ms]
+            boot, stamp_ms, heard_at = recent[self.sent % len(recent)] if recent else (boot, stamp_ms, heard_at)
         # The credit is capped, so a link that has gone deaf one way goes stale both ways.
-        held_ms = min(max(now - self._heard_at, 0), self.timeout_ms)
-        return self.peer_boot, self._peer_stamp_ms + held_ms if self.peer_boot else 0
+        return boot, stamp_ms + min(max(now - heard_at, 0), self.timeout_ms) if boot else 0
 
     def judge(self, header: Header, now: int, network: int) -> Cause | Harmless | None:
         """None accepts an authentic telegram."""
         self.is_up = now < self.fresh_until
+        if not self.is_up and header.stamp_ms >= self._callers.get(header.boot, (0, 0))[0]:
+            self._callers[header.boot] = (header.stamp_ms, now)
+            if len(self._callers) > MAX_CALLERS:
+                del self._callers[min(self._callers, key=lambda boot: self._callers[boot][1])]
         echoes_us = header.echo_boot == self._own_boot
         age_ms = now - header.echo_stamp_ms
         # A peer whose clock runs fast credits a little too much.

@@ -99,8 +99,9 @@ class Port:
         self.rejected[cause] += 1
         if link:
             link.rejected[cause] += 1
-            # Two ends that are meeting after a restart disagree about boots for a moment.
-            link.troubles += cause is not Cause.BOOT or link.is_up
+            # Ends that meet after a restart disagree about boots for a moment, and a telegram
+            # that has gone astray is missed on the link that it was meant for.
+            link.troubles += link.is_up if cause is Cause.BOOT else cause is not Cause.DESTINATION
 
     def _check(self, data: bytes, header: Header, now: int, network: int) -> Message | Cause | Harmless:
         me = self.identity

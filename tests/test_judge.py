@@ -70,7 +70,7 @@ def test_broken_logic_is_a_breach_and_ours_is_not(contacts, relays, steps, words
 
 
 def test_head_on_shunt_signals_are_a_breach():
-    logic = broken(JUNCTION, {"31T[f>g2].USR": True, "YT[f>e2].USR": True})
+    logic = broken(JUNCTION, relays={"42L-7L.GR": "42L-7L.SET"})
     trace = play("2 set: 41R-y2; 3 set: 42L-7L", 12, JUNCTION, clean=False, logic_only=True, logic=logic)
     assert any("head-on" in event.state for event in trace.failures)
 

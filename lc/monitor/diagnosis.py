@@ -84,6 +84,9 @@ class Diagnosis:
             alarms[f"links {subject}"] = (subject, words)
         self._networks(alarms, details)
         self._channels(alarms, details, explained)
+        pestered = ", ".join(self._names[channel] for channel, each in details.items() if 0 in each.get("troubled", ()))
+        if pestered and not explained:
+            alarms["strangers"] = ("network", f"datagrams from no known unit are reaching channel {pestered}")
         return alarms
 
     def _group(self, alarms: Alarms, key: str, units: list[int], one: str, many: str) -> None:
@@ -114,8 +117,6 @@ class Diagnosis:
                 explained.add(channel)
             if each.get("trouble"):
                 alarms[f"retained {name}"] = (name, f"{called}: {each['trouble']}")
-            if 0 in each.get("troubled", ()) and not explained:
-                alarms[f"strangers {name}"] = (name, f"{called} receives datagrams that come from no known unit")
             for suspect, why in each.get("suspects", ()):
                 accusers.setdefault((suspect, why), set()).add(channel)
         for (suspect, why), channels in sorted(accusers.items()):

@@ -1,0 +1,93 @@
+"""Each unit on a host of its own, made of network namespaces, and partitioned with nftables."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from support import ASAHI, KUBUN, kubun
+
+UNITS = ("A", "B", "C", "FC1", "FC2")
+HOSTS = {name: f"192.0.2.{number}" for number, name in enumerate((*UNITS, "desk"), 1)}
+
+
+def space(host):
+    return f"kubun-{os.getpid()}-{host}"
+
+
+def ip(command):
+    subprocess.run(["ip", *command.split()], check=True, capture_output=True)
+
+
+def inside(host, *command, **options):
+    return subprocess.run(["ip", "netns", "exec", space(host), *command], capture_output=True, text=True, **options)
+
+
+@pytest.fixture
+def hosts():
+    if not shutil.which("ip") or not shutil.which("nft"):
+        pytest.skip("this needs iproute2 and nftables")
+    with contextlib.ExitStack() as stack:
+        try:
+            for host in ("switch", *HOSTS):
+                ip(f"netns add {space(host)}")
+                stack.callback(ip, f"netns delete {space(host)}")
+            ip(f"-n {space('switch')} link add br0 up type bridge")
+            inside("switch", "nft", "list", "ruleset", check=True)
+        except subprocess.CalledProcessError as error:
+            pytest.skip(f"no right to make network namespaces with nftables: {error.stderr}")
+        for host, address in HOSTS.items():
+            ip(f"-n {space('switch')} link add to-{host} up master br0 type veth peer eth0 netns {space(host)}")
+            ip(f"-n {space(host)} address add {address}/24 dev eth0")
+            ip(f"-n {space(host)} link set eth0 up")
+        yield stack
+
+
+def cut_off(host, keep="desk"):
+    rules = "".join(
+        f"chain {hook} {{ type filter hook {hook} priority 0; ip {end} != {HOSTS[keep]} drop; }}\n"
+        for hook, end in (("input", "saddr"), ("output", "daddr"))
+    )
+    inside(host, "nft", "-f", "-", input=f"table ip cut {{\n{rules}}}\n", check=True)
+
+
+def test_partitions_between_real_hosts(hosts, tmp_path):
+    network = tmp_path / "network.yaml"
+    kubun("network", ASAHI, "--site", tmp_path)
+    network.write_text(
+        re.sub(r'"(\w+)": .*', lambda unit: f"{unit[1]}: {{address: {HOSTS[unit[1]]}:7100}}", network.read_text())
+    )
+    for unit in UNITS:
+        role = "field" if unit.startswith("FC") else "channel"
+        process = subprocess.Popen(["ip", "netns", "exec", space(unit), *KUBUN, role, unit, "-n", network])
+        hosts.callback(process.wait)
+        hosts.callback(process.kill)
+
+    def ctl(*args):
+        return inside("desk", *KUBUN, "ctl", *args, "-n", network)
+
+    def status_once(condition):
+        for _ in range(15):
+            done = ctl("status", "--json")
+            if done.returncode == 0 and condition(status := json.loads(done.stdout)):
+                return status
+        pytest.fail(done.stdout + done.stderr)
+
+    status_once(lambda status: set(status["states"]["channel"].values()) == {"voting"})
+    assert ctl("commission").returncode == ctl("set", "1R-2R").returncode == 0
+    status_once(lambda status: status["states"]["signal"]["1R"] == "Y")
+
+    cut_off("A")
+    status = status_once(lambda status: status["alarms"])
+    assert ([alarm["id"] for alarm in status["alarms"]], status["states"]["signal"]["1R"]) == (["A"], "Y")
+
+    cut_off("B")
+    status = status_once(lambda status: status["states"]["signal"]["1R"] == "R")
+    assert status["states"]["crossing"]["K1"] in ("warning", "closed")
+
+    inside("A", "nft", "delete", "table", "ip", "cut", check=True)
+    status = status_once(lambda status: status["states"]["signal"]["1R"] == "Y")
+    assert status["states"]["route"]["1R-2R"] == "locked"
