@@ -1,0 +1,35 @@
+"""`kubun draw`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lc.cli.common import StationFile
+from lc.files.problems import InputError, Problem
+
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file instead.")]
+
+
+def draw(station: StationFile, output: Output = None) -> None:
+    """Print the track diagram as SVG.
+
+    Example: kubun draw config/stations/sakuradai.yaml -o sakuradai.svg
+    """
+    from lc.drawing import svg
+    from lc.station.loader import load_station
+
+    # Bytes, because XML is UTF-8 whatever the terminal's encoding.
+    picture = svg.draw(load_station(station)).encode()
+    if output is None:
+        sys.stdout.buffer.write(picture)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        if output.exists() and output.samefile(station):
+            raise InputError(Problem(str(output), None, "the output is the station file itself", "Name another file."))
+        output.write_bytes(picture)
+    except OSError as error:
+        cause = f"cannot write the file ({error.strerror})"
+        raise InputError(Problem(str(output), None, cause, "Check the path.")) from None
