@@ -1,23 +1,180 @@
-"""The diagram as SVG."""
+"""The diagram as SVG: every device an element that a panel brings to life by setting its attributes."""
 
-from html import escape
-
+from lc.drawing import symbols
+from lc.drawing.cells import points_name, signal_reach
+from lc.drawing.geometry import (
+    BADGE,
+    END_REACH,
+    MAIN_REACH,
+    POINTS_REACH,
+    SHUNT_REACH,
+    SIGNAL_FAR,
+    SIGNAL_NEAR,
+    Box,
+    between,
+    text_width,
+)
+from lc.drawing.labels import BESIDE, Label, Space, along
+from lc.drawing.plan import Mark, Plan, Post, Road
+from lc.drawing.style import STYLE
+from lc.drawing.symbols import n, outline, path, rect, safe, text
 from lc.station.model import Station
 
-_REST = {"signal": "R", "points": "normal", "section": "clear", "crossing": "open", "transponder": "warn", "end": ""}
+_REST = {"signal": "R", "points": "normal", "section": "clear", "crossing": "open", "transponder": "warn"}
+_MARGIN = 14
 
 
 def draw(station: Station) -> str:
-    things = [("section", track.section, f' data-track="{index}"') for index, track in enumerate(station.tracks)]
-    things += [(kind, name, "") for kind, names in station.devices.items() if kind != "section" for name in names]
-    things += [("end", name, "") for name in station.ends]
-    body = "".join(
-        f'<g data-kind="{kind}" data-id="{escape(name)}" data-state="{_REST[kind]}"{more}>'
-        f'<text x="{10 + n % 10 * 120}" y="{30 + n // 10 * 30}">{escape(name)}</text></g>'
-        for n, (kind, name, more) in enumerate(things)
-    )
-    height = 60 + len(things) // 10 * 30
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" class="diagram" viewBox="0 0 1200 {height}" width="1200" '
-        f'height="{height}"><style>.diagram text{{fill:#888}}</style>{body}</svg>\n'
-    )
+    """A standalone picture of the station at rest."""
+    return _Picture(Plan(station)).svg()
+
+
+def _device(kind: str, name: str, title: str, body: str, more: str = "") -> str:
+    state = f' data-state="{_REST[kind]}"' if kind in _REST else ""
+    return f'<g data-kind="{kind}" data-id="{safe(name)}"{state}{more}><title>{safe(title)}</title>{body}</g>'
+
+
+def _leader(label: Label) -> str:
+    if label.leader is None:
+        return ""
+    (x, y), box = label.leader, label.box
+    return path("leader", outline([[(x, y), (min(max(x, box.left), box.right), min(max(y, box.top), box.bottom))]]))
+
+
+class _Picture:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.station = plan, plan.station
+        self.space = Space()
+
+    def svg(self) -> str:
+        plan = self.plan
+        self._take_symbols()
+        # What has a fixed place comes first, and then the names that have the least choice.
+        signals = [element for post in plan.posts for element in self._signals(post)]
+        ends = [self._end(mark) for mark in plan.ends]
+        points = [self._points(mark) for mark in plan.points]
+        roads = [self._crossing(road) for road in plan.roads]
+        transponders = [self._transponder(mark) for mark in plan.transponders]
+        tracks = self._tracks()
+        diamonds = [self._diamond(mark) for mark in plan.diamonds]
+        flyovers = [symbols.flyover(*flyover) for flyover in plan.flyovers]
+        joints = [symbols.joint(*joint) for joint in plan.joints]
+        heading = self._heading()
+        assert self.space.bounds
+        box = Box(*map(round, self.space.bounds.grown(_MARGIN, _MARGIN)))
+        width, height = n(box.right - box.left), n(box.bottom - box.top)
+        root = (
+            f'<svg xmlns="http://www.w3.org/2000/svg" class="diagram" viewBox="0 0 {width} {height}" '
+            f'width="{width}" height="{height}" role="group" aria-label="{safe(self.station.name)}">'
+        )
+        layers = [heading, *roads, *tracks, *flyovers, *diamonds, *points, *joints, *transponders, *ends, *signals]
+        body = symbols.moved((-box.left, -box.top), "\n".join([rect("back", box), *layers]))
+        return f"{root}\n<style>\n{STYLE}\n</style>\n{body}\n</svg>\n"
+
+    def _take_symbols(self) -> None:
+        plan, space = self.plan, self.space
+        for paths in plan.stretches.values():
+            for spots in paths:
+                space.take_path(spots)
+        for spot, _ in plan.joints:
+            space.take(Box.around(spot, 8, 14))
+        for mark in plan.transponders + plan.diamonds:
+            space.take(Box.around(mark.spot, 18, 17))
+        for spot, _ in plan.flyovers:
+            space.take(Box.around(spot, 44, 24))
+        for road in plan.roads:
+            space.take(Box(road.x - 19, road.top - 32, road.x + 19, road.bottom + 32))
+
+    def _heading(self) -> str:
+        assert self.space.bounds
+        width = text_width(self.station.name, 17)
+        box = Box.around((self.space.bounds.left + width / 2, self.space.bounds.top - 20), width, 22)
+        self.space.take(box)
+        return text("station", self.station.name, box.centre, 17)
+
+    def _signals(self, post: Post) -> list[str]:
+        """On the left of the direction of travel. A shunt signal that shares the post stands beyond the main one."""
+        (x, y), across = post.spot, post.across
+        behind, beyond = signal_reach(post.signals)
+        axis = y - across * symbols.SIGNAL_AXIS
+        elements = []
+        for index, signal in enumerate(post.signals):
+            reach, half = MAIN_REACH if signal.is_main else SHUNT_REACH, text_width(signal.name) / 2
+            foot, name, low, high = (
+                (MAIN_REACH, MAIN_REACH + reach + half, MAIN_REACH, beyond) if index else (0, -5 - half, -behind, reach)
+            )
+            hit = Box.spanning(
+                (x + across * low, y - across * SIGNAL_NEAR), (x + across * high, y - across * SIGNAL_FAR)
+            )
+            self.space.take(hit)
+            if signal.is_main:
+                symbol = symbols.main_signal((x, axis), across, automatic=signal.kind == "block")
+            else:
+                symbol = symbols.shunt_signal((x + across * foot, axis), across, own_post=not index)
+            body = rect("hit", hit, 4) + symbol + text("name", signal.name, (x + across * name, axis))
+            elements.append(_device("signal", signal.name, f"{signal.kind.capitalize()} signal {signal.name}", body))
+        return elements
+
+    def _end(self, mark: Mark) -> str:
+        (x, y), kind, width = mark.spot, self.station.ends[mark.name], text_width(mark.name)
+        reach = 12 if kind == "buffer" else END_REACH + 2
+        hit = Box.spanning((x - mark.across * 3, y - 16), (x + mark.across * (reach + width + 6), y + 16))
+        self.space.take(hit)
+        name = text("name", mark.name, (x + mark.across * (reach + width / 2), y))
+        body = rect("hit", hit, 4) + symbols.end(mark.spot, mark.across, kind) + name
+        return _device("end", mark.name, f"End {mark.name} ({kind})", body)
+
+    def _points(self, mark: Mark) -> str:
+        """The name goes on the side that the reverse leg leaves free."""
+        (x, y), lever, name = mark.spot, self.station.points[mark.name], points_name(self.station, mark.name)
+        width = text_width(name) + BADGE + 1
+        shifts = [mark.across * shift for shift in (14 - width / 2, 0, -width / 2, width / 2)]
+        centres = [(x + shift, y + side * BESIDE) for side in (-mark.down, mark.down) for shift in shifts]
+        label = self.space.place(width, centres, mark.spot)
+        middle, level = label.box.centre
+        body = (
+            symbols.blades(mark.spot, mark.across, mark.down)
+            + rect("hit", Box.around(mark.spot, 2 * POINTS_REACH, 2 * POINTS_REACH + 6), 4)
+            + _leader(label)
+            + text("name", name, (middle - BADGE / 2 - 0.5, level))
+            + symbols.points_badge((label.box.right - 7, level))
+        )
+        return _device(
+            "points", lever, f"Points {mark.name}" + (f", lever {lever}" if lever != mark.name else ""), body
+        )
+
+    def _crossing(self, road: Road) -> str:
+        centres = [(road.x, road.top - 42), (road.x, road.bottom + 42)]
+        label = self.space.place(text_width(road.name), centres, (road.x, road.top - 32))
+        body = symbols.road(road.x, road.top, road.bottom) + _leader(label) + text("name", road.name, label.box.centre)
+        return _device("crossing", road.name, f"Level crossing {road.name}", body)
+
+    def _transponder(self, mark: Mark) -> str:
+        (x, y), width = mark.spot, text_width(mark.name, 11)
+        transponder = self.station.transponders[mark.name]
+        shifts = sorted((0, width / 4, -width / 4, width / 2 - 6, 6 - width / 2), key=abs)
+        label = self.space.place(width, [(x + s, y + side * BESIDE) for s in shifts for side in (1, -1)], mark.spot)
+        body = _leader(label) + symbols.transponder(mark.spot) + text("small", mark.name, label.box.centre, 11)
+        return _device("transponder", mark.name, f"Transponder {mark.name} for signal {transponder.signal}", body)
+
+    def _diamond(self, mark: Mark) -> str:
+        (x, y), width = mark.spot, text_width(mark.name, 11)
+        centres = [(x + side * (width / 2 + 26), y) for side in (1, -1)]
+        centres += [(x + side * (width / 2 + 8), y + down * BESIDE) for down in (-1, 1) for side in (1, -1)]
+        label = self.space.place(width, centres, mark.spot)
+        return symbols.diamond(mark.spot) + _leader(label) + text("small", mark.name, label.box.centre, 11)
+
+    def _tracks(self) -> list[str]:
+        names = {}
+        for section, paths in self.plan.stretches.items():
+            width = text_width(section)
+            label = self.space.place(width, along(paths, width), between(paths[0][0], paths[0][1], 0.5))
+            names[section] = _leader(label) + text("quiet", section, label.box.centre)
+        elements = []
+        for index, track in enumerate(self.station.tracks):
+            data = outline(self.plan.tracks[index])
+            body = path("rail", data) + path("core", data) + names.pop(track.section, "")
+            elements.append(
+                _device("section", track.section, f"Section {track.section}", body, f' data-track="{index}"')
+            )
+        return elements

@@ -1,0 +1,250 @@
+"""Searches for the order of the lines from top to bottom, and of the columns from left to right.
+
+Together they fix the false crossings: a link crosses each line that lies between its two and spans its column.
+"""
+
+from itertools import accumulate, combinations
+from random import Random
+from typing import NamedTuple
+
+from lc.drawing.frame import Frame
+from lc.drawing.geometry import ROW
+from lc.drawing.solver import Gap, spread
+from lc.station.model import Station
+
+# What it costs to have a line between two others.
+_FALSE_CROSSING = 40
+_UNDER_ROAD = 6
+_SHUT_IN = 4  # a line end that cannot reach the edge
+_CRAMPED = 1  # a line that fits only if others are stretched
+_DOUBLE_SLIP = -2
+_DIAMOND = -100_000
+_HINT = 1000
+
+_EFFORT = 1_600_000  # steps; counted and not timed, so that every machine draws the same
+_STARTS = 14
+_SHAKES = 10
+
+Rule = tuple[int, int, int, int]  # two lines, a third, and the cost of its lying between them
+
+
+class Order(NamedTuple):
+    cost: int
+    lines: list[int]
+    columns: list[int]
+
+
+def ranks(order: list[int]) -> list[int]:
+    return sorted(range(len(order)), key=order.__getitem__)
+
+
+def hinted_rows(frame: Frame, station: Station) -> dict[int, int]:
+    """Each hint goes to the line that holds its section's name."""
+    return {
+        frame.line_of[run]: station.hints.rows[cell.section]
+        for run, cells in frame.cells.items()
+        for cell in cells
+        if cell.named and cell.section in station.hints.rows and run in frame.line_of
+    }
+
+
+class Search:
+    def __init__(self, frame: Frame, station: Station) -> None:
+        self.frame = frame
+        self.random = Random(1)
+        self.effort = 0
+        self.hinted = hinted_rows(frame, station)
+        gaps = [
+            Gap(left, right, sum(cell.width for cell in cells) + ROW * (run.start.slanted + run.end.slanted), 1)
+            for run, cells in frame.cells.items()
+            if (left := frame.column_of[run.start.vertex]) != (right := frame.column_of[run.end.vertex])
+        ]
+        self.wish = spread(frame.sequence(), gaps)  # where each column would stand with nothing in its way
+        self.open = {
+            frame.column_of[vertex]
+            for vertex in frame.vertices
+            if vertex.kind == "end" and station.ends[vertex.name] != "buffer"
+        }
+        self.fixed = self._fixed_rules()
+
+    def _fixed_rules(self) -> list[Rule]:
+        frame, rules = self.frame, []
+        for vertex, host in frame.host.items():
+            if vertex.kind == "diamond":
+                left, right = frame.branches(vertex)
+                rules.append((left, right, host, _DIAMOND))
+        for run, cells in frame.cells.items():
+            if run.start.leg == run.end.leg == "toe" and len(cells) == 1:
+                lines = *frame.branches(run.start.vertex), *frame.branches(run.end.vertex), frame.line_of[run]
+                if len(set(lines) - {-1}) == 3:
+                    rules.append((lines[0], lines[1], lines[2], _DOUBLE_SLIP))
+        return rules
+
+    def orders(self) -> list[Order]:
+        """The best orders found; they cost the same."""
+        found: list[Order] = []
+        for start in range(min(_STARTS, len(self.frame.lines) ** 2)):
+            columns = self._first_columns(jitter=start % 3 * 2 * ROW)
+            lines = self._first_lines(start)
+            for shakes in (_SHAKES, 2):
+                lines = self._settle(lines, self._rules(columns), shakes)
+                self._sift_columns(columns, ranks(lines))
+            self._relax(columns, ranks(lines))
+            found.append(Order(self._cost(lines, self._rules(columns)), lines, columns))
+            if self.effort > _EFFORT:
+                break
+        least = min(order.cost for order in found)
+        return [order for order in found if order.cost == least]
+
+    def _first_lines(self, start: int) -> list[int]:
+        """The file's order; after that, walks along the links, which keep neighbours together."""
+        count = len(self.frame.lines)
+        if not start:
+            return list(range(count))
+        near: list[list[int]] = [[] for _ in range(count)]
+        for column in self.frame.columns:
+            for one, other in column.links + column.roads:
+                near[one].append(other)
+                near[other].append(one)
+        seen: dict[int, None] = {}
+        waiting = self.random.sample(range(count), count)
+        while waiting:
+            if (line := waiting.pop()) not in seen:
+                seen[line] = None
+                waiting += self.random.sample(near[line], len(near[line]))
+        return list(seen)
+
+    def _first_columns(self, jitter: int) -> list[int]:
+        """Every stub is as short as can be, so that it is in nobody's way."""
+        columns = self.frame.columns
+        at = [0.0] * len(columns)
+        for index in self.frame.sequence():
+            wish = self.wish[index] + jitter * self.random.random() + index / len(columns)
+            at[index] = max([wish, *(at[other] + 1 for other in columns[index].before)])
+        for index, column in enumerate(columns):
+            if not column.after:
+                at[index] = max(at[other] for other in column.before) + 1e-6
+        for index, column in enumerate(columns):
+            if not column.before:
+                at[index] = min(at[other] for other in column.after) - 1e-7
+        return sorted(range(len(columns)), key=at.__getitem__)
+
+    def _rules(self, columns: list[int]) -> list[Rule]:
+        rank, wish = ranks(columns), self.wish
+        costs: dict[tuple[int, int, int], int] = {}
+        for index, column in enumerate(self.frame.columns):
+            if not column.links and not column.roads:
+                continue
+            self.effort += len(self.frame.lines)
+            for line, (first, last) in enumerate(self.frame.extent):
+                if line in column.lines:
+                    continue
+                if rank[first] < rank[index] < rank[last]:
+                    cost = _FALSE_CROSSING if column.links else _UNDER_ROAD
+                elif (first if rank[index] < rank[first] else last) in self.open:
+                    cost = _SHUT_IN
+                elif wish[first] <= wish[index] <= wish[last]:
+                    cost = _CRAMPED
+                else:
+                    continue
+                for link in column.links or column.roads:
+                    key = min(link), max(link), line
+                    # Being shut in counts once, however many links do it.
+                    costs[key] = costs.get(key, 0) + (0 if cost == _SHUT_IN and key in costs else cost)
+        return [(*key, cost) for key, cost in costs.items()] + self.fixed
+
+    def _cost(self, lines: list[int], rules: list[Rule]) -> int:
+        rank = ranks(lines)
+        self.effort += len(rules) // 2
+        cost = sum(cost for a, b, c, cost in rules if (rank[a] < rank[c]) == (rank[c] < rank[b]))
+        pairs = combinations(self.hinted.items(), 2)
+        return cost + sum(_HINT for (a, row_a), (b, row_b) in pairs if (row_a - row_b) * (rank[a] - rank[b]) < 0)
+
+    def _settle(self, lines: list[int], rules: list[Rule], shakes: int) -> list[int]:
+        """Sift; then turn a band of lines upside down and sift again, keeping whatever is no worse."""
+        middle: list[list[tuple[int, int, int]]] = [[] for _ in lines]
+        outer: list[list[tuple[int, int, int]]] = [[] for _ in lines]
+        for a, b, c, cost in rules:
+            middle[c].append((a, b, cost))
+            outer[a].append((b, c, cost))
+            outer[b].append((a, c, cost))
+        best, least = lines, None
+        for _ in range(shakes + 1):
+            for _ in range(6):
+                self.effort += 3 * len(rules) + len(lines) ** 2 // 2
+                if not sum(self._sift(line, lines, middle[line], outer[line]) for line in list(lines)):
+                    break
+            cost = self._cost(lines, rules)
+            if least is None or cost <= least:
+                best, least = lines, cost
+            if least == sum(rule[3] for rule in self.fixed) or self.effort > _EFFORT:
+                break
+            low, high = sorted(self.random.sample(range(len(lines) + 1), 2))
+            lines = best[:low] + best[low:high][::-1] + best[high:]
+        return best
+
+    def _sift(
+        self, line: int, lines: list[int], middle: list[tuple[int, int, int]], outer: list[tuple[int, int, int]]
+    ) -> bool:
+        """Move one line to its cheapest place; true if that gained anything."""
+        was = lines.index(line)
+        del lines[was]
+        rank = {other: index for index, other in enumerate(lines, 1)}
+        change = [0] * (len(lines) + 1)  # in cost, on passing each other line
+        for a, b, cost in middle:
+            cost = cost if rank[a] < rank[b] else -cost
+            change[rank[a]] += cost
+            change[rank[b]] -= cost
+        for b, c, cost in outer:
+            change[rank[c]] += cost if rank[b] < rank[c] else -cost
+        if line in self.hinted:
+            for other, row in self.hinted.items():
+                if row != self.hinted[line]:
+                    change[rank[other]] += _HINT if row > self.hinted[line] else -_HINT
+        costs = list(accumulate(change))
+        least = min(costs)
+        lines.insert(self.random.choice([index for index, cost in enumerate(costs) if cost == least]), line)
+        return least < costs[was]
+
+    def _swap_cost(self, left: int, right: int, rank: list[int]) -> int:
+        """The false crossings gained by exchanging two neighbouring columns."""
+        one, other = self.frame.columns[left], self.frame.columns[right]
+        gained = 0
+        for column, more, fewer in ((one, other.starting, other.ending), (other, one.ending, one.starting)):
+            for a, b in column.links:
+                low, high = sorted((rank[a], rank[b]))
+                gained += sum(low < rank[line] < high for line in more) - sum(low < rank[line] < high for line in fewer)
+        self.effort += 4
+        return gained
+
+    def _sift_columns(self, columns: list[int], rank: list[int]) -> None:
+        """Carry each column past others where that saves a crossing, pushing along those that it cannot pass."""
+        for index in list(columns):
+            for way in (1, -1):
+                at = columns.index(index)
+                block, passed, cost = [index], list[int](), 0
+                for other in (columns[at + 1 :] if way > 0 else columns[:at][::-1])[:24]:
+                    column = self.frame.columns[other]
+                    if not (column.before if way > 0 else column.after).isdisjoint(block):
+                        block.append(other)
+                        continue
+                    passed.append(other)
+                    cost += sum(self._swap_cost(*(each, other)[::way], rank) for each in block)
+                    if cost < 0:
+                        moved = (passed + block)[::way]
+                        first = at if way > 0 else at + 1 - len(moved)
+                        columns[first : first + len(moved)] = moved
+                        break
+                if self.effort > 2 * _EFFORT:
+                    return
+
+    def _relax(self, columns: list[int], rank: list[int]) -> None:
+        """Let columns go back to where they wish to be, as far as that adds no crossing."""
+        for _ in columns:
+            was = list(columns)
+            for at in range(len(columns) - 1):
+                left, right = columns[at : at + 2]
+                if self.wish[left] > self.wish[right] and self._swap_cost(left, right, rank) <= 0:
+                    columns[at : at + 2] = right, left
+            if columns == was:
+                return
