@@ -45,13 +45,14 @@ _RULES = [
     (_at("dark", ".letter"), f"stroke:{_INK}"),
     # Points
     (_at("normal", ".cut-normal") + "," + _at("reverse", ".cut-reverse"), "display:none"),
+    (".blades", f"stroke:{_TRACK};stroke-width:.8"),
     (_at("moving", ".blades"), f"stroke:{_YELLOW};stroke-width:3;stroke-dasharray:4 3"),
     (".badge", f"fill:{_BACK};stroke:{_TRACK}"),
     (_at("normal", ".letter"), f"stroke:{_INK};stroke-width:1.4"),
     (_at("reverse", ".badge"), f"fill:{_INK};stroke:{_INK}"),
     (_at("moving", ".badge"), f"fill:{_YELLOW};stroke:{_YELLOW}"),
     (_at("unknown", ".badge"), f"fill:{_RED};stroke:{_RED}"),
-    (_at("unknown", ".blades"), f"stroke:{_RED};stroke-width:1"),
+    (_at("unknown", ".blades"), f"stroke:{_RED}"),
     # Level crossings and transponders
     (".road", "fill:#28313b"),
     (".kerb", f"stroke:{_TRACK};stroke-width:1"),

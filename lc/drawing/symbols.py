@@ -77,11 +77,12 @@ def shunt_signal(foot: Spot, across: int, own_post: bool) -> str:
 
 
 def blades(spot: Spot, across: int, down: int) -> str:
-    """Blanks out the leg that is not set, so that the one that is keeps its section's look."""
+    """Thins the leg that is not set to a hairline, so that the one that is keeps its section's look."""
     body = (
-        path("blank cut-reverse", "M-3 3.6H10L27 20.6L20.6 27Z")
-        + path("blank cut-normal", "M0 -5H28V5H10Z")
-        + path("blades", "M7 0H26M6 6L21 21")
+        path("blank cut-reverse", "M-2 3.6H9L21 15L15 21Z")
+        + path("blank cut-normal", "M-3 -5H24V5H7Z")
+        + path("blades cut-normal", "M3 0H24")
+        + path("blades cut-reverse", "M3 3L18 18")
     )
     return moved(spot, body, f" scale({across} {down})")
 
