@@ -241,7 +241,19 @@ def test_the_demo_station_looks_like_its_sketch():
     assert ends["dw"][0] == ends["uw"][0] < ends["de"][0] == ends["ue"][0]
     assert ends["dw"][1] == ends["de"][1] and ends["uw"][1] == ends["ue"][1]
     assert len(plan.roads) == 1
-    assert int(ElementTree.fromstring(draw(station)).get("width")) <= 1450
+    assert int(ElementTree.fromstring(draw(station)).get("width")) <= 1400
+
+
+@pytest.mark.parametrize(("name", "size"), [("ladder", 24), ("stairs", 5)])
+def test_the_tracks_of_a_yard_lie_in_turn(name, size):
+    row = rows(Plan(parse_station(SHAPES[name])))
+    found = [row[f"c{i}d{i}T"] for i in range(size)]
+    assert found in (sorted(found), sorted(found, reverse=True))
+
+
+def test_a_false_crossing_is_drawn_as_a_bridge():
+    station = parse_station(random_station(148))
+    assert draw(station).count('class="parapet"') == len(check(station).flyovers) > 0
 
 
 def test_signals_stand_on_the_left_of_the_direction_of_travel():

@@ -10,7 +10,7 @@ from lc.station.model import Signal, Station, Transponder
 
 _SHORTEST = 24
 _PLAIN = 44
-_PLATFORM = 130  # a section with a signal at each end
+_PLATFORM = 116  # a section with a signal at each end
 
 
 @dataclass

@@ -5,13 +5,14 @@ from itertools import pairwise
 
 from lc.drawing.cells import elastic
 from lc.drawing.frame import Column, Frame
-from lc.drawing.geometry import CHAMFER, END_REACH, ROW, Spot, text_width
+from lc.drawing.geometry import CHAMFER, END_REACH, ROW, SIGNAL_FAR, Spot, text_width
 from lc.drawing.graph import Port, Run, Vertex
 from lc.drawing.ordering import Order, hinted_rows, ranks
 from lc.drawing.solver import Gap, spread
 from lc.station.model import Station
 
 _CLEARANCE = 48  # between two things on a row
+_BESIDE_FLYOVER = SIGNAL_FAR + 2  # a diagonal leans this far over the band of the signals
 _SCISSORS_ROWS = 2  # so that four points and their names fit
 
 
@@ -165,8 +166,8 @@ class Grid:
             for index, left, right in self._on_row[row]:
                 if self._rank[first] < self._rank[index] < self._rank[last]:
                     self.passed_under[run].append(index)
-                    gaps.append(Gap(first, index, head + sum(widths[: split + 1]) + _CLEARANCE // 2 - left))
-                    gaps.append(Gap(index, last, right + sum(widths[split:]) + _CLEARANCE // 2 + tail))
+                    gaps.append(Gap(first, index, head + sum(widths[: split + 1]) + _BESIDE_FLYOVER - left))
+                    gaps.append(Gap(index, last, right + sum(widths[split:]) + _BESIDE_FLYOVER + tail))
         return spread(self.order.columns, gaps)
 
     def faulty_diamonds(self) -> list[Vertex]:

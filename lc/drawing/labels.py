@@ -22,6 +22,8 @@ class Space:
 
     def __init__(self) -> None:
         self._tiles: dict[tuple[int, int], list[Box]] = defaultdict(list)
+        # By slope and by where they would meet the x axis, since a long one passes a great many tiles.
+        self._diagonals: dict[tuple[int, int], list[tuple[float, Box]]] = defaultdict(list)
         self.bounds: Box | None = None
 
     @staticmethod
@@ -33,6 +35,9 @@ class Space:
     def take(self, box: Box) -> None:
         for tile in self._under(box):
             self._tiles[tile].append(box)
+        self._cover(box)
+
+    def _cover(self, box: Box) -> None:
         old = self.bounds or box
         self.bounds = Box(
             min(old.left, box.left), min(old.top, box.top), max(old.right, box.right), max(old.bottom, box.bottom)
@@ -40,12 +45,25 @@ class Space:
 
     def take_path(self, path: list[Spot]) -> None:
         for one, other in pairwise(path):
-            steps = 1 if one[1] == other[1] else math.ceil(math.dist(one, other) / 6) or 1
-            for ends in pairwise(between(one, other, step / steps) for step in range(steps + 1)):
-                self.take(Box.spanning(*ends).grown(3, 4))
+            box = Box.spanning(one, other).grown(3, 4)
+            slope = (other[0] - one[0]) * (other[1] - one[1])
+            if abs(slope) < 1e-6:
+                self.take(box)
+            else:
+                sign = 1 if slope > 0 else -1
+                intercept = one[0] - sign * one[1]
+                self._diagonals[sign, int(intercept // _TILE)].append((intercept, box))
+                self._cover(box)
 
     def is_free(self, box: Box) -> bool:
-        return not any(box.overlaps(other) for tile in self._under(box) for other in self._tiles.get(tile, ()))
+        if any(box.overlaps(other) for tile in self._under(box) for other in self._tiles.get(tile, ())):
+            return False
+        for sign, low, high in ((1, -box.bottom, -box.top), (-1, box.top, box.bottom)):
+            low, high = box.left + low - 6, box.right + high + 6
+            for band in range(int(low // _TILE), int(high // _TILE) + 1):
+                if any(low < at < high and box.overlaps(span) for at, span in self._diagonals.get((sign, band), ())):
+                    return False
+        return True
 
     def place(self, width: float, centres: Iterable[Spot], owner: Spot) -> Label:
         """At the first free one of `centres`, or else as near to the owner as there is room."""

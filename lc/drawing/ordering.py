@@ -13,13 +13,15 @@ from lc.drawing.solver import Gap, spread
 from lc.station.model import Station
 
 # What it costs to have a line between two others.
-_FALSE_CROSSING = 40
-_UNDER_ROAD = 6
-_SHUT_IN = 4  # a line end that cannot reach the edge
-_CRAMPED = 1  # a line that fits only if others are stretched
-_DOUBLE_SLIP = -2
+_FALSE_CROSSING = 80
+_UNDER_ROAD = 12
+_SHUT_IN = 8  # a line end that cannot reach the edge
+_CRAMPED = 3  # a line that fits only if others are stretched
+_WEDGED = 1  # a siding that lengthens the link by standing on its inner side
+_SPLIT_LADDER = 2
+_DOUBLE_SLIP = -4
 _DIAMOND = -100_000
-_HINT = 1000
+_HINT = 2000
 
 _EFFORT = 1_600_000  # steps; counted and not timed, so that every machine draws the same
 _STARTS = 14
@@ -35,6 +37,7 @@ class Order(NamedTuple):
 
 
 def ranks(order: list[int]) -> list[int]:
+    """The indices by their values; for an order, that is each thing's place in it."""
     return sorted(range(len(order)), key=order.__getitem__)
 
 
@@ -65,6 +68,12 @@ class Search:
             for vertex in frame.vertices
             if vertex.kind == "end" and station.ends[vertex.name] != "buffer"
         }
+        self.near: list[dict[int, int]] = [{} for _ in frame.lines]  # linked lines; on a ladder the inner ranks lower
+        for index, column in enumerate(frame.columns):
+            for link in column.links + column.roads:
+                for one, other in (link, link[::-1]):
+                    inner = self.wish[index] * (-1 if other in column.starting else 1)
+                    self.near[one][other] = min(inner, self.near[one].get(other, inner))
         self.fixed = self._fixed_rules()
 
     def _fixed_rules(self) -> list[Rule]:
@@ -73,11 +82,14 @@ class Search:
             if vertex.kind == "diamond":
                 left, right = frame.branches(vertex)
                 rules.append((left, right, host, _DIAMOND))
-        for run, cells in frame.cells.items():
-            if run.start.leg == run.end.leg == "toe" and len(cells) == 1:
-                lines = *frame.branches(run.start.vertex), *frame.branches(run.end.vertex), frame.line_of[run]
-                if len(set(lines) - {-1}) == 3:
-                    rules.append((lines[0], lines[1], lines[2], _DOUBLE_SLIP))
+        for run, line in frame.line_of.items():
+            sides = frame.branches(run.start.vertex) + frame.branches(run.end.vertex)
+            if len(sides) != 2 or len({*sides, line} - {-1}) != 3:
+                continue
+            if run.start.leg == run.end.leg == "toe" and len(frame.cells[run]) == 1:
+                rules.append((sides[0], sides[1], line, _DOUBLE_SLIP))
+            elif {run.start.leg, run.end.leg} == {"toe", "normal"} and not any(c.plain for c in frame.cells[run]):
+                rules.append((sides[0], sides[1], line, _SPLIT_LADDER))
         return rules
 
     def orders(self) -> list[Order]:
@@ -97,21 +109,16 @@ class Search:
         return [order for order in found if order.cost == least]
 
     def _first_lines(self, start: int) -> list[int]:
-        """The file's order; after that, walks along the links, which keep neighbours together."""
+        """Walks along the links, which keep neighbours together: the first from the longest line, ladders in turn."""
         count = len(self.frame.lines)
-        if not start:
-            return list(range(count))
-        near: list[list[int]] = [[] for _ in range(count)]
-        for column in self.frame.columns:
-            for one, other in column.links + column.roads:
-                near[one].append(other)
-                near[other].append(one)
+        spans = [self.wish[last] - self.wish[first] for first, last in self.frame.extent]
+        waiting = self.random.sample(range(count), count) if start else ranks(spans)
         seen: dict[int, None] = {}
-        waiting = self.random.sample(range(count), count)
         while waiting:
             if (line := waiting.pop()) not in seen:
                 seen[line] = None
-                waiting += self.random.sample(near[line], len(near[line]))
+                near = sorted(self.near[line], key=self.near[line].__getitem__, reverse=True)
+                waiting += self.random.sample(near, len(near)) if start else near
         return list(seen)
 
     def _first_columns(self, jitter: int) -> list[int]:
@@ -145,6 +152,8 @@ class Search:
                     cost = _SHUT_IN
                 elif wish[first] <= wish[index] <= wish[last]:
                     cost = _CRAMPED
+                elif any(line in self.near[branch] and line not in self.near[host] for host, branch in column.links):
+                    cost = _WEDGED
                 else:
                     continue
                 for link in column.links or column.roads:
@@ -177,7 +186,7 @@ class Search:
             cost = self._cost(lines, rules)
             if least is None or cost <= least:
                 best, least = lines, cost
-            if least == sum(rule[3] for rule in self.fixed) or self.effort > _EFFORT:
+            if least == sum(min(0, rule[3]) for rule in self.fixed) or self.effort > _EFFORT:
                 break
             low, high = sorted(self.random.sample(range(len(lines) + 1), 2))
             lines = best[:low] + best[low:high][::-1] + best[high:]
@@ -229,7 +238,8 @@ class Search:
                         block.append(other)
                         continue
                     passed.append(other)
-                    cost += sum(self._swap_cost(*(each, other)[::way], rank) for each in block)
+                    pairs = ((each, other) if way > 0 else (other, each) for each in block)
+                    cost += sum(self._swap_cost(left, right, rank) for left, right in pairs)
                     if cost < 0:
                         moved = (passed + block)[::way]
                         first = at if way > 0 else at + 1 - len(moved)
