@@ -19,11 +19,14 @@ def spread(order: list[int], gaps: list[Gap]) -> list[int]:
     ahead: list[list[tuple[int, int]]] = [[] for _ in order]
     behind: list[list[tuple[int, int]]] = [[] for _ in order]
     force = [0] * len(order)
-    for gap in gaps:
-        ahead[gap.before].append((gap.after, gap.least))
-        behind[gap.after].append((gap.before, gap.least))
-        force[gap.before] += gap.pull
-        force[gap.after] -= gap.pull
+    widest: dict[tuple[int, int], int] = {}  # parallel diagonals ask for the same gap on every row
+    for before, after, least, pull in gaps:
+        widest[before, after] = max(least, widest.get((before, after), least))
+        force[before] += pull
+        force[after] -= pull
+    for (before, after), least in widest.items():
+        ahead[before].append((after, least))
+        behind[after].append((before, least))
     at = [0] * len(order)
     for thing in order:
         at[thing] = max((at[other] + least for other, least in behind[thing]), default=0)
