@@ -12,7 +12,7 @@ from protocol.devices import Wiring
 from protocol.layout import MalformedError
 from protocol.payloads import COMMAND, REPORT, STATUS, pack_details, unpack_details
 from protocol.port import CHANNELS, FIRST_CONSOLE, Datagram, Identity, Message, Port
-from protocol.telegram import Cause, Kind
+from protocol.telegram import Cause, Kind, Mode
 from protocol.vote import Vote, Word
 
 DISSENT_SHOWN_MS = 5000
@@ -25,6 +25,8 @@ class FieldController:
         self.driver = driver
         self.deadline = now
         self.vote = Vote(identity.timeout_ms)
+        self.resetting = False
+        self._steady_from = now
         self._cycle_ms = cycle_ms
         self._restrictive = bytes(len(wiring.devices))
         self._next_report = identity.boot % NUMBERS
@@ -60,6 +62,9 @@ class FieldController:
             return
         before = self._outputs(now)
         word = Word(commands, message.link.fresh_until, answered)
+        if now >= self.vote.valid_until:
+            # Votes that come and go would make the lamps flicker, so they must first last a whole timeout.
+            self._steady_from = now + self.port.identity.timeout_ms
         if cycle and self.vote.hear(message.header.source, cycle, word, now):
             self._held.seen(commands, self.vote.notes, self._next_report)
             self.deadline = now if commands != before else min(self.deadline, self.vote.valid_until)
@@ -70,10 +75,22 @@ class FieldController:
         self.obey(unpack_details(message.payload), now)
 
     def obey(self, request: dict[str, Any], now: int) -> None:
+        # A request names the boot that it is for, so a repeat cannot reach the unit's next life.
+        if request.get("reset") == self.port.identity.boot:
+            self.resetting = True
+        if "mode" in request:
+            if request["mode"] not in tuple(Mode):
+                raise MalformedError("not a mode")
+            self.port.mode = Mode(request["mode"])
         self.driver.obey(request, now)
 
     def _outputs(self, now: int) -> bytes:
-        return self.vote.body if now < self.vote.valid_until else self._restrictive
+        return self.vote.body if self.is_working(now) else self._restrictive
+
+    def is_working(self, now: int) -> bool:
+        return (
+            self._steady_from <= now < self.vote.valid_until and self.port.mode is Mode.SERVICE and not self.resetting
+        )
 
     def poll(self, now: int) -> list[Datagram]:
         self.driver.drive(self._outputs(now), now)
@@ -96,13 +113,13 @@ class FieldController:
         """A console is answered when it asks, and told at once of any change."""
         if not self.port.consoles:
             return []
-        shown = {"voting": now < self.vote.valid_until, **self.driver.details()}
+        shown = {"voting": self.is_working(now), "mode": self.port.mode, **self.driver.details()}
         consoles = self._consoles_waiting & self.port.consoles.keys()
         if shown != self._shown:
             consoles |= {console for console, link in self.port.consoles.items() if now < link.fresh_until}
         self._shown, self._consoles_waiting = shown, set()
         if not consoles:
             return []
-        details = {"rejected": self.port.rejected, **shown}
+        details = {**self.port.counters(), "milliamps": self.driver.milliamps(now), **shown}
         payload = STATUS.pack(0, b"", pack_details(details))
         return [self.port.send(console, Kind.STATUS, payload, now) for console in sorted(consoles)]

@@ -9,20 +9,25 @@ NUMBERS = 1 << 32
 class HeldOccupancy:
     def __init__(self, wiring: Wiring, first_report: int) -> None:
         self._sections = [index for index, device in enumerate(wiring.devices) if device.kind == "section"]
-        # Section → the first report that carried its latest occupancy. Whatever ran past while this
-        # controller was off is unknown, so all start occupied.
+        # Section → the first report that carried what it is held for. At first that is the gap in
+        # the watch: anything may have run past, but it is no evidence that something did.
         self._since = dict.fromkeys(self._sections, first_report)
+        self._unwatched = dict.fromkeys(self._sections, False)  # → whether it has really been occupied since
         self._occupied: set[int] = set()
 
     def apply(self, readings: bytes, next_report: int) -> bytes:
         occupied = {index for index in self._sections if not readings[index] & d.TRACK_CLEAR}
-        self._since.update(dict.fromkeys(occupied - self._occupied, next_report))
+        for index in occupied - self._occupied:
+            if index in self._unwatched:
+                self._unwatched[index] = True
+            else:
+                self._since[index] = next_report
         self._occupied = occupied
         if not self._since:
             return readings
         held = bytearray(readings)
         for index in self._since:
-            held[index] = 0
+            held[index] = 0 if index in self._unwatched else d.WATCHED
         return bytes(held)
 
     def seen(self, commands: bytes, answered: tuple[int, int], next_report: int) -> None:
@@ -31,3 +36,5 @@ class HeldOccupancy:
             sent = (next_report - since) % NUMBERS
             if commands[index] == d.OCCUPANCY_SEEN and all((number - since) % NUMBERS < sent for number in answered):
                 del self._since[index]
+                if self._unwatched.pop(index, False):
+                    self._since[index] = next_report

@@ -18,6 +18,7 @@ LIES_NORMAL, LIES_REVERSE = 1, 2
 # Section. The command tells the field controller that the logic has seen the occupancy.
 OCCUPANCY_SEEN = 1
 TRACK_CLEAR = 1
+WATCHED = 2  # down while the controller cannot say what passed when it was off
 
 # Crossing.
 ROAD_OPEN = 1

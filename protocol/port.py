@@ -103,6 +103,9 @@ class Port:
             # that has gone astray is missed on the link that it was meant for.
             link.troubles += link.is_up if cause is Cause.BOOT else cause is not Cause.DESTINATION
 
+    def counters(self) -> dict[str, object]:
+        return {"accepted": sum(link.accepted for link in self.links.values()), "rejected": dict(self.rejected)}
+
     def _check(self, data: bytes, header: Header, now: int, network: int) -> Message | Cause | Harmless:
         me = self.identity
         if not telegram.crc_holds(data, self._seed):

@@ -55,12 +55,7 @@ MUTANTS = [
     ("rule 3: different channels", "protocol/vote.py", "other != channel and each", "each"),
     ("rule 3: fresh", "protocol/vote.py", " and now < min(partner.fresh_until, word.fresh_until)", ""),
     ("rule 3: newest cycle", "protocol/vote.py", "not is_new and cycle < self.cycle", "False"),
-    (
-        "rule 3: watchdog",
-        "fc/controller.py",
-        "self.vote.body if now < self.vote.valid_until",
-        "self.vote.body if self.vote.body",
-    ),
+    ("rule 3: watchdog", "fc/controller.py", "<= now < self.vote.valid_until and", "<= now and self.vote.body and"),
     (
         "rule 4: occupancy is held",
         "fc/controller.py",

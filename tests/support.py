@@ -70,5 +70,10 @@ def play(steps, until, station=ASAHI, head="", clean=True, **options):
     table = table_of(station)
     outcome = simulate(table, parse_scenario(scenario_text(steps, until, head), table), **options)
     if clean:
-        assert outcome.failures == []
+        assert outcome.failures == [], outcome.failures
     return Trace(outcome.trace, outcome.failures, outcome.faults)
+
+
+def line(tracks, signals, more="", ends="{w: line, e: line}"):
+    listed = ", ".join("{{from: {}, to: {}, length: {}, section: {}}}".format(*track.split()) for track in tracks)
+    return f"format: 1\nstation: S\nline_speed: 60\ntracks: [{listed}]\nends: {ends}\nsignals: {signals}\n{more}"

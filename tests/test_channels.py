@@ -5,9 +5,11 @@ import random
 from collections import defaultdict
 
 import pytest
-from support import ASAHI, play, scenario_text, table_of
+from support import ASAHI, SAKURADAI, play, scenario_text, table_of
 
 from lc.channel.engine import Engine
+from lc.channel.joining import Joining
+from lc.channel.pace import Pace
 from lc.channel.retained import LEASE_CYCLES, FileStore, Lease
 from lc.logic.generate import generate_logic
 from lc.testbed.explore import Explorer
@@ -273,3 +275,56 @@ def test_every_pattern_of_loss_and_crash_for_a_cycle_keeps_rules_2_and_3():
     findings = Explorer(1).run()
     assert (findings.violations, findings.first_violation) == (0, "")
     assert findings.patterns >= 64 * 64 * 32
+
+
+def test_the_last_two_channels_agree_on_their_inputs_though_one_is_cut_off_from_a_controller():
+    trace = play("2 set: 1R-2R; 3 stop: C; 4 fault: drop, link: [A, FC2], for: 5", 9)
+    assert trace.states("field_controller", "FC2") == ["working", "restrictive"]
+    assert trace.states("field_controller", "FC1") == ["working"]
+
+
+def test_a_cycle_that_starts_late_is_followed_by_a_whole_period_but_jitter_does_not_add_up():
+    pace = Pace(100, 0)
+    pace.start(5)
+    assert pace.due_at == 100
+    pace.start(950)
+    assert pace.due_at == 1050
+
+
+def test_the_exploration_finds_a_planted_roll_back(monkeypatch):
+    way = Joining.way
+    monkeypatch.setattr(Joining, "way", lambda self, base, peers, field, *rest: way(self, base, peers, 1, *rest))
+    assert "rolled back" in Explorer(1).run().first_violation
+
+
+@pytest.mark.parametrize("fault", ["drift, by: 0.02, channel: B, for: 2", "drop, for: 1"])
+def test_a_restarted_channel_votes_again_whatever_its_phase(fault):
+    for seed in range(10):
+        trace = play(f"2 stop: B; 3 start: B; 3.3 fault: {fault}", 7, seed=seed)
+        assert trace.when("channel", "B", "voting") < 6
+
+
+@pytest.mark.parametrize(
+    ("route", "steps", "lever"),
+    [
+        ("32L-4L", "1 occupy: 2T; 1 occupy: ST; 10 stop: X; 11 start: X; 16 throw: 22, to: normal", "22"),
+        ("1R-3R", "1 occupy: D2T; 10 stop: X; 10 stop: Y; 11 start: X; 11.5 start: Y; 16 throw: 11, to: normal", "11"),
+    ],
+)
+def test_a_field_controllers_restart_is_never_taken_for_a_trains_passage(route, steps, lever):
+    station = SAKURADAI.read_text() + "field_controllers: {X: {sections: [22T, 11T]}, Y: {sections: [12T]}}"
+    trace = play(f"2 set: {route}; {steps}", 18, station)
+    assert trace.states("points", lever) == ["normal", "moving", "reverse"]
+    assert trace.at(18, "route", route) == "locked"
+    assert trace.at(18, "signal", route.split("-")[0]) == "R", "a train may have entered unseen"
+
+
+def test_a_drive_does_not_outlive_an_outage():
+    for ms in range(60, 200, 7):
+        cuts = "; ".join(f"{2 + ms / 1000} fault: drop, link: [{link}], for: 3" for link in ("A, B", "A, C", "B, C"))
+        moved_at = play(f"2 throw: 21, to: reverse; {cuts}", 6.5).when("points", "21", "moving")
+        assert moved_at is None or moved_at < 2.5
+
+
+def test_a_network_that_is_too_slow_holds_the_signal_at_stop_without_flicker():
+    assert play("2 set: 1R-2R; 4 fault: delay, by: 0.2, for: 5", 14).states("signal", "1R") == ["R", "Y", "R", "Y"]

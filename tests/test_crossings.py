@@ -83,3 +83,24 @@ def test_where_the_station_ends_too_near_the_road_a_route_counts_as_a_train():
     assert "28 s from crossing 'K1'" in next(cautions(table_of(short))).cause
     trace = play("2 set: 6L-5L; 30 train: T, from: east", 70, short)
     assert trace.when("crossing", "K1", "closed") < trace.when("signal", "6L", "Y") < 30
+
+
+@pytest.mark.parametrize("route", ["1R-2R", "1R-3R"])
+def test_a_crossing_among_points_opens_behind_a_train_on_either_branch(route):
+    station = ASAHI.read_text().replace(
+        "21.toe, length: 60, section: 21T", "21.toe, length: 60, section: 21T, name: toe"
+    )
+    trace = play(f"2 set: {route}; 9 train: T, from: west", 110, station.replace("road, at: 100", "toe, at: 30"))
+    assert trace.states("crossing", "K1") == ["open", "warning", "closed", "open"]
+    assert trace.words("alarm") == []
+
+
+def test_a_train_that_the_points_send_another_way_does_not_work_the_crossing():
+    tracks = ["w a 900 W", "a P.toe 30 PT", "P.normal b 30 PT", "b e 300 E", "P.reverse c 30 PT", "c y 200 Y"]
+    signals = "{S: {kind: home, at: a, into: PT}, B: {kind: block, at: b, into: E}}"
+    more = "points: {P: {}}\ncrossings: {K: {over: [{track: far, at: 100}]}}"
+    station = support.line(tracks, signals, more, "{w: entry, e: exit, y: buffer}").replace(
+        "section: E", "section: E, name: far"
+    )
+    trace = play("2 set: S-y; 9 train: T, from: w, length: 40", 120, station)
+    assert (trace.at(120, "route", "S-y"), trace.states("crossing", "K")) == ("idle", ["open"])

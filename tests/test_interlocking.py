@@ -212,3 +212,40 @@ def test_an_emergency_release_is_timed_logged_and_restarted_by_a_move(play):
 def test_a_transponder_warns_whenever_its_signal_is_at_stop_or_dark(play):
     trace = play("2 set: 1R-2R; 4 fail: {signal: 1R}; 6 repair: {signal: 1R}; 8 occupy: 21T", 9)
     assert [trace.at(t, "transponder", "1R-long") for t in (1, 3, 5, 7, 8.3)] == ["warn", "clear"] * 2 + ["warn"]
+
+
+def short_station(tracks, kind="home", more="", ends="{w: line, e: line, y: buffer}"):
+    signals = f"{{S: {{kind: {kind}, at: a, into: PT}}}}"
+    return support.line(["w a 900 W", "a P.toe 30 PT", *tracks], signals, f"points: {{P: {{}}}}\n{more}", ends)
+
+
+ONE_SECTION = short_station(["P.normal e 300 PT", "P.reverse y 100 PT"])
+SIDING = ["P.normal b 30 PT", "b e 300 E", "P.reverse c 30 PT", "c y 100 Y"]
+
+
+@pytest.mark.parametrize(
+    ("station", "steps", "lever"),
+    [
+        (ONE_SECTION, "2 set: S-e; 3 occupy: W; 5 occupy: PT; 5.3 clear: PT", "P"),
+        (short_station(SIDING, "shunt"), "1 occupy: E; 2 set: S-e; 3 occupy: W; 5 occupy: PT; 5.3 clear: PT", "P"),
+        (ASAHI, "2 set: 1R-2R; 3 occupy: WT; 5 occupy: 21T; 5 occupy: 1T; 5.3 clear: 21T; 5.5 clear: 1T", "21"),
+    ],
+    ids=["a route of one section", "a shunt into an occupied section", "two sections dip together"],
+)
+def test_a_flicker_in_front_of_an_approaching_train_frees_nothing(play, station, steps, lever):
+    trace = play(f"{steps}; 10 throw: {lever}, to: reverse", 12, station)
+    assert trace.states("points", lever) == ["normal"]
+    assert any("out of sequence" in words for words in trace.words("alarm"))
+
+
+def test_a_train_that_leaves_wagons_behind_still_releases(play):
+    main = play("2 set: 1R-2R; 3 occupy: WT; 5 occupy: 21T; 6 occupy: 1T; 7 clear: 21T", 10)
+    assert main.at(10, "route", "1R-2R") == "idle"
+    steps = "1 occupy: E; 2 set: S-e; 3 occupy: W; 5 occupy: PT; 8 clear: PT"
+    assert 40 <= play(steps, 42, short_station(SIDING, "shunt")).when("route", "S-e", "idle") < 41
+
+
+def test_a_signal_that_only_a_turning_train_can_reach_has_approach_locking(play):
+    tracks = ["P.normal P.reverse 500 L", "P.toe a 50 L", "a e 500 E"]
+    balloon = support.line(tracks, "{S: {kind: starter, at: a, into: E}}", "points: {P: {}}", "{e: line}")
+    assert play("2 set: S-e; 3 occupy: L; 4 cancel: S-e", 8, balloon).at(8, "route", "S-e") == "releasing"

@@ -53,6 +53,18 @@ CASES = [
         "2 set: 2R-east; 5 occupy: 22T; 6 clear: 22T; 10 throw: 22, to: reverse",
         "has passed 2R",
     ),
+    (
+        {"1R-2R.QR": "1R.AR"},
+        {"1R-2R.ASR": And(("1R.AR", Not("1R-2R.R"), "1R-2R.TSSLR"))},
+        "2 set: 1R-2R; 3 occupy: WT; 5 cancel: 1R-2R; 6 clear: WT; 10 set: 1R-3R",
+        "points 21 started to move while a train",
+    ),
+    (
+        {"2R.AR": "1T.TPR"},
+        {},
+        "2 set: 1R-2R; 2 set: 2R-east; 3 train: T, from: west; 55 cancel: 2R-east; 56 throw: 22, to: reverse",
+        "ran into points",
+    ),
     ({}, {"1R.DR": "1R.HR"}, "2 set: 1R-2R", "shows G though"),
     ({}, {"1R-long.ATSR": True}, "2 set: 2R-east", "transponder 1R-long does not warn"),
     ({}, {"K1.XR": True}, "2 occupy: XT", "while its section XT is occupied"),
@@ -64,8 +76,11 @@ CASES = [
 
 @pytest.mark.parametrize(("contacts", "relays", "steps", "words"), CASES, ids=[case[3] for case in CASES])
 def test_broken_logic_is_a_breach_and_ours_is_not(contacts, relays, steps, words):
-    play(steps, 80, logic_only=True)
-    trace = play(steps, 80, clean=False, logic_only=True, logic=broken(ASAHI, contacts, relays))
+    # A short platform puts a train that cannot stop at 2R further back than its berth.
+    short = ASAHI.read_text().replace("length: 400, section: 1T", "length: 20, section: 1T")
+    station = short.replace("22.normal, length: 120", "22.normal, length: 20") if "2R.AR" in contacts else ASAHI
+    play(steps, 80, station, logic_only=True)
+    trace = play(steps, 80, station, clean=False, logic_only=True, logic=broken(station, contacts, relays))
     assert any(event.kind == "breach" and words in event.state for event in trace.failures), trace.failures
 
 

@@ -37,7 +37,9 @@ def test_a_timer_runs_its_whole_time_and_starts_again_after_a_break():
 def test_the_fast_evaluator_always_agrees_with_the_plain_one(station):
     logic = generate_logic(table_of(station))
     machine, rng = Machine(logic, 1000), random.Random(1)
-    usual = [(machine.slots[name], int(name.endswith(("TR", "VR", "NKR", "NPR", "XOR")))) for name in logic.inputs]
+    usual = [
+        (machine.slots[name], int(name.endswith(("TR", "VR", "TWR", "NKR", "NPR", "XOR")))) for name in logic.inputs
+    ]
     fast = plain = machine.empty()
     ever_up = set()
     for _ in range(1500):

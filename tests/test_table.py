@@ -2,7 +2,7 @@ import json
 from itertools import combinations
 
 import pytest
-from support import ASAHI, JUNCTION, SAKURADAI, play, shared, table_of
+from support import ASAHI, JUNCTION, SAKURADAI, line, play, shared, table_of
 
 from lc import InputError, table_data
 from lc.table.cautions import cautions
@@ -10,11 +10,6 @@ from lc.table.cautions import cautions
 
 def routes(station):
     return {route["id"]: route for route in table_data(table_of(station))["routes"]}
-
-
-def line(tracks, signals, more="", ends="{w: line, e: line}"):
-    listed = ", ".join("{{from: {}, to: {}, length: {}, section: {}}}".format(*track.split()) for track in tracks)
-    return f"format: 1\nstation: S\nline_speed: 60\ntracks: [{listed}]\nends: {ends}\nsignals: {signals}\n{more}"
 
 
 def ladder(crossovers, more=""):

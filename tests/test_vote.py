@@ -62,14 +62,24 @@ def test_an_input_or_an_order_needs_two_channels():
     assert merge(offers[1:]) == Offer(b"\x04", ())
 
 
+CLEAR, OCCUPIED, UNKNOWN, SEEN = b"\x03", b"\x02", b"\x00", b"\x01"
+
+
 def test_an_occupancy_is_held_until_both_voters_have_worked_on_a_report_of_it():
     held = HeldOccupancy(Wiring(16, "FC1", (Device("section", "1T"),)), 10)
-    assert held.apply(b"\x01", 10) == b"\x00", "what passed while the controller was off is unknown"
-    held.seen(b"\x01", (10, 10), 11)
-    assert held.apply(b"\x01", 11) == b"\x01"
-    held.apply(b"\x00", 12)
-    for commands, answered in ((b"\x00", (12, 12)), (b"\x01", (11, 12)), (b"\x01", (12, 99))):
+    assert held.apply(CLEAR, 10) == UNKNOWN, "what passed while the controller was off is not known"
+    held.seen(SEEN, (10, 10), 11)
+    assert held.apply(CLEAR, 11) == CLEAR
+    held.apply(OCCUPIED, 12)
+    for commands, answered in ((b"\x00", (12, 12)), (SEEN, (11, 12)), (SEEN, (12, 99))):
         held.seen(commands, answered, 14)
-        assert held.apply(b"\x01", 14) == b"\x00"
-    held.seen(b"\x01", (12, 13), 14)
-    assert held.apply(b"\x01", 14) == b"\x01"
+        assert held.apply(CLEAR, 14) == OCCUPIED
+    held.seen(SEEN, (12, 13), 14)
+    assert held.apply(CLEAR, 14) == CLEAR
+
+
+def test_an_occupancy_just_after_start_up_is_not_lost_in_the_unknown():
+    held = HeldOccupancy(Wiring(16, "FC1", (Device("section", "1T"),)), 10)
+    assert held.apply(OCCUPIED, 10) == held.apply(CLEAR, 11) == UNKNOWN
+    held.seen(SEEN, (11, 11), 12)
+    assert held.apply(CLEAR, 12) == OCCUPIED

@@ -17,5 +17,8 @@ class Driver(Protocol):
     def details(self) -> dict[str, Any]:
         """What a console is told about the devices."""
 
+    def milliamps(self, now: int) -> list[int | None]:
+        """The current that each device draws, where it is measured."""
+
     def obey(self, request: dict[str, Any], now: int) -> None:
         """A console's request, for what only an emulation can do."""

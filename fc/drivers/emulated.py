@@ -1,5 +1,6 @@
 """Emulated devices. They take time to act, they can fail, and without power they fall restrictive."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,10 +9,17 @@ from protocol import devices as d
 from protocol.devices import Device
 from protocol.layout import MalformedError
 
+CONDITIONS = ("shunted", "failed", "worn")
 IDLE = 1 << 62
 LAMP_MS = 20
 TRANSPONDER_MS = 20
 BARRIER_LIFT_MS = 1000
+# Plausible figures for LED heads and a small point machine; not those of any product.
+LAMP_MA = {"R": 150, "Y": 165, "G": 135, "YY": 330, "YG": 300, "proceed": 120}
+MOTOR_MA = 3500
+INRUSH_MS = 400
+WORN_LAMP = 0.5
+WORN_MACHINE = 1.6
 
 OnChange = Callable[[Device, str, int], None]
 
@@ -29,6 +37,10 @@ class Emulated:
         self.actual = self.target = rest
         self.due = IDLE
         self.failed = False
+        self.worn = False
+
+    def milliamps(self, now: int) -> int | None:
+        return None
 
     def head_for(self, target: str, after_ms: int, now: int) -> None:
         if target != self.target:
@@ -58,6 +70,9 @@ class Lamps(Emulated):
     def drive(self, command: int, now: int) -> None:
         self.head_for(d.ASPECTS.get(command, "R"), LAMP_MS, now)
 
+    def milliamps(self, now: int) -> int:
+        return round(LAMP_MA.get(self.state, 0) * (WORN_LAMP if self.worn else 1))
+
     def sense(self) -> int:
         if self.state == "dark":
             return d.SHOWS_NO_PROCEED
@@ -74,11 +89,20 @@ class PointMachine(Emulated):
     def __init__(self, throw_ms: int) -> None:
         super().__init__("normal")
         self._throw_ms = throw_ms
+        self._started_at = 0
+
+    def milliamps(self, now: int) -> int:
+        if self.actual != "moving":
+            return 0
+        running = MOTOR_MA * (WORN_MACHINE if self.worn else 1)
+        return round(running * (1 + math.exp((self._started_at - now) / INRUSH_MS)))
 
     def drive(self, command: int, now: int) -> None:
         target = {d.DRIVE_NORMAL: "normal", d.DRIVE_REVERSE: "reverse"}.get(command)
         if target and target != self.target:
-            back_ms = self._throw_ms - (self.due - now) if self.actual == "moving" else self._throw_ms
+            stroke_ms = round(self._throw_ms * (WORN_MACHINE if self.worn else 1))
+            back_ms = stroke_ms - (self.due - now) if self.actual == "moving" else stroke_ms
+            self._started_at = now
             self.actual = "moving"
             self.head_for(target, max(back_ms, 1), now)
 
@@ -97,7 +121,7 @@ class TrackCircuit(Emulated):
 
     def sense(self) -> int:
         dropped, self.dropped = self.dropped, False
-        return d.TRACK_CLEAR if self.state == "clear" and not dropped else 0
+        return d.WATCHED | (d.TRACK_CLEAR if self.state == "clear" and not dropped else 0)
 
     @property
     def state(self) -> str:
@@ -216,19 +240,25 @@ class EmulatedDriver:
         return {
             "shunted": [str(index) for index, each in devices if each.actual == "occupied"],
             "failed": [str(index) for index, each in devices if each.failed],
+            "worn": [str(index) for index, each in devices if each.worn],
             "states": list(self._states.values()),
             "blades": {dev.name: each.actual for dev, each in self.devices.items() if dev.kind == "points"},
         }
 
+    def milliamps(self, now: int) -> list[int | None]:
+        return [emulated.milliamps(now) for emulated in self.devices.values()]
+
     def obey(self, request: dict[str, Any], now: int) -> None:
-        """`shunted` and `failed` map a device's place in the wiring to true or false."""
+        """`shunted`, `failed` and `worn` map a device's place in the wiring to true or false."""
         wired = {str(index): device for index, device in enumerate(self.devices)}
-        for key in ("shunted", "failed"):
+        for key in CONDITIONS:
             changes = request.get(key, {})
             if not isinstance(changes, dict) or not changes.keys() <= wired.keys():
                 raise MalformedError(f"'{key}' names no device")
             for index, on in changes.items():
                 if key == "failed":
                     self.fail(wired[index], bool(on), now)
+                elif key == "worn":
+                    self.devices[wired[index]].worn = bool(on)
                 elif wired[index].kind == "section":
                     self.shunt(wired[index].name, bool(on), now)

@@ -8,7 +8,7 @@ breach once it has lasted three cycles, or the worst reaction time while faults 
 from collections.abc import Callable, Iterator
 
 from lc.assurance.claims import FOREVER, Claim, Occupancy
-from lc.assurance.ways import Way, roads_ahead, way_from
+from lc.assurance.ways import Way, leads_up_to, roads_ahead, way_from
 from lc.station.layout import Layout, Step
 from lc.station.model import Station
 
@@ -34,6 +34,7 @@ class Judge:
         self._occupancy = Occupancy()
         self._proceeding: dict[str, tuple[Way, int]] = {}
         self._claims: list[Claim] = []
+        self._cancelled: set[str] = set()
         self._emergencies: set[str] = set()
         self._wrong_since: dict[tuple[str, str], int] = {}
 
@@ -70,6 +71,7 @@ class Judge:
     # What the operator does, where it changes what a driver may rely on.
 
     def cancelled(self, signal: str) -> None:
+        self._cancelled.add(signal)
         for claim in self._claims:
             claim.cancelled |= claim.way.signal.name == signal
 
@@ -128,6 +130,7 @@ class Judge:
         if proceeds and name not in self._proceeding:
             self._proceeding[name] = (way_from(signal, self._layout, self._lie), now)
             self._emergencies.discard(name)
+            self._cancelled.discard(name)
             kept = signal.kind != "block"
             self._claims = [c for c in self._claims if c.way.signal.name != name or (c.entered and kept)]
         elif not proceeds and name in self._proceeding:
@@ -136,7 +139,7 @@ class Judge:
             approached = berth in occupancy.occupied and occupancy.for_ms(berth, now) > self._grace_ms(now)
             passed = way.sections[0] in occupancy.occupied or occupancy.for_ms(way.sections[0], now) < self._worst_ms
             if approached and not passed:
-                self._claims.append(Claim(way, now))
+                self._claims.append(Claim(way, now, cancelled=name in self._cancelled))
                 self._time_out(self._claims[-1], signal.approach_release_s, now)
 
     def _points_started(self, lever: str, now: int) -> None:
@@ -210,7 +213,9 @@ class Judge:
                     yield crossing, f"while its section {section} is occupied"
         if not self._station.crossings:
             return
-        runs = [(way, way.steps, layout.berth(name)) for name, way in ways.items()]
+        runs = [
+            (way, way.steps, layout.berth(name)) for name, way in ways.items() if leads_up_to(name, layout, self._lie)
+        ]
         for claim in self._claims:
             for section in occupied.intersection(claim.ahead) if claim.entered else ():
                 later = claim.ahead[claim.ahead.index(section) + 1 :]

@@ -42,6 +42,14 @@ def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
     return way(broken="a loop with no signal on it")
 
 
+def leads_up_to(signal: str, layout: Layout, lie: Callable[[str], str]) -> bool:
+    """Whether the points in a signal's berth lie so that a train there can come to it."""
+    for step in layout.walk(layout.onward(layout.first_step[signal].reversed())[0], lie):
+        if layout.section(step) != layout.berth(signal) or not layout.onward(step):
+            return True
+    return False
+
+
 def roads_ahead(steps: tuple[Step, ...], layout: Layout) -> Iterator[tuple[str, float]]:
     """Each crossing on these steps, with the least running time to it from their start."""
     away_s = 0.0

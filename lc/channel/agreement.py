@@ -203,9 +203,11 @@ class Agreement:
         field = self._inputs.field_cycles(now)
         field_cycle = max(field) if all(field) else None
         way = self._joining.way(self.base.result.cycle, bases, field_cycle, self.lease.trusted, now)
-        if way is None or (way is Way.ALONGSIDE and self.base.result.cycle < self.cycle):
+        if way is None:
             return
-        if way is not Way.ALONGSIDE:
+        if way is Way.ALONGSIDE:
+            self.committed_at = now
+        else:
             # No running peer shows how far this channel's former life got, so go past all that it could have.
             seen = max(self.cycle, *field, *(word.cycle for word in words))
             self.cycle = max(seen, self.lease.inherited if self.lease.trusted else seen + LEASE_CYCLES) + 1
@@ -247,6 +249,9 @@ class Agreement:
         if not 0 <= now - self._offered_at < self._cycle_ms:
             self._offer, self._report_numbers = self._inputs.sample(now)
             self._offered_at = now
+            if voting and now - self.committed_at > self._timeout_ms:
+                # The field may have gone restrictive meanwhile, and the logic must know of it.
+                self._offer = self._offer._replace(image=self._engine.empty.image)
             self._news |= voting
         recent = [heard for heard in voters.values() if now - heard.sent_at < self._patience_ms]
         partners = [heard for heard in recent if heard.word.cycle == self.cycle]

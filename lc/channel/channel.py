@@ -10,7 +10,7 @@ from lc.channel.health import Health
 from lc.channel.retained import Lease, Store
 from protocol.layout import MalformedError
 from protocol.link import NEVER
-from protocol.payloads import COMMAND, Offer, PeerWord
+from protocol.payloads import COMMAND, Offer, PeerWord, Standing
 from protocol.port import FIRST_CONSOLE, FIRST_FIELD_CONTROLLER, Datagram, Identity, Message, Port
 from protocol.telegram import Cause, Kind, Mode
 
@@ -31,6 +31,8 @@ class Channel:
         self._keep_alive_ms = engine.station.presets.cycle_ms * 3 // 2
         self._commanded_at = self._details_at = NEVER
         self._details: dict[str, Any] = {}
+        self._counters_wanted = False
+        self.resetting = False
 
     def sample(self, now: int) -> Sample:
         numbers = {unit: report.number for unit, report in self.field.reports.items()}
@@ -57,7 +59,17 @@ class Channel:
         return source
 
     def obey(self, request: dict[str, Any], now: int) -> None:
-        """What a console asks of this channel alone. A channel in service takes nothing but orders."""
+        """What a console asks of this channel alone."""
+        if request.get("counters"):
+            self._counters_wanted = True
+        # Checked here too, since two consoles may each ask for a different channel at once.
+        if request.get("reset") == self.port.identity.boot and (request.get("force") or not self._is_needed(now)):
+            self.resetting, self.deadline = True, now
+
+    def _is_needed(self, now: int) -> bool:
+        agreement = self.agreement
+        peers = (each.word for each in agreement.heard.values() if now < each.fresh_until)
+        return agreement.standing is Standing.VOTING and sum(word.standing is Standing.VOTING for word in peers) < 2
 
     def _hear_peer(self, message: Message, now: int) -> None:
         word = PeerWord.unpack(message.payload)
@@ -78,8 +90,7 @@ class Channel:
             out += [self.port.send(p, Kind.PEER, self.word_for(p).pack(), now) for p in agreement.seals.peers]
         for commit in self._commits:
             out += self._command(commit, now)
-            for peer in agreement.heard:
-                self._health.compare(peer, now)
+            self._health.committed(now)
         self._commits.clear()
         if not 0 <= now - self._commanded_at < self._keep_alive_ms:
             out += self._command(None, now)
@@ -105,5 +116,7 @@ class Channel:
             if not 0 <= now - self._details_at < DETAILS_EVERY_MS:
                 self._details_at = now
                 self._details = {**self._health.details(now), "trouble": self.lease.trouble}
-            out += self._desk.tell(cycle, commit.memory if commit else self.agreement.base.memory, self._details, now)
+            details = {**self._details, "links": self._health.links()} if self._counters_wanted else self._details
+            self._counters_wanted = False
+            out += self._desk.tell(cycle, commit.memory if commit else self.agreement.base.memory, details, now)
         return out

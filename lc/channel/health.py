@@ -11,6 +11,7 @@ from protocol.telegram import Cause
 
 SUSPECT_AFTER_MS = 2000
 SUSPICION_SHOWN_MS = 5000
+MAX_LINKS_SHOWN = 50
 TROUBLE_SCORE = 7
 TROUBLE_FADES_MS = 5000
 CLOCK_WINDOW_MS = 20_000
@@ -26,14 +27,28 @@ class Health:
         self._clock_marks: dict[int, tuple[int, int, int, int]] = {}
         self._scores: dict[int, tuple[int, float, bool]] = {}
         self._scored_at = now
+        self._committed_at: int | None = None
+        self._longest_cycle_ms: int | None = None
         self._suspected_at: dict[tuple[int, str], int] = {}
 
     def observe(self, peer: int, now: int) -> None:
         """After a word from `peer`."""
         self._watch_clock(peer, now)
-        self.compare(peer, now)
+        self._compare(peer, now)
 
-    def compare(self, peer: int, now: int) -> None:
+    def committed(self, now: int) -> None:
+        if self._committed_at is not None:
+            self._longest_cycle_ms = max(self._longest_cycle_ms or 0, now - self._committed_at)
+        self._committed_at = now
+        for peer in self._agreement.heard:
+            self._compare(peer, now)
+
+    def links(self) -> dict[int, dict[str, int]]:
+        """The links with most rejections, by cause."""
+        worst = sorted(self._port.links.items(), key=lambda item: -item[1].rejected.total())[:MAX_LINKS_SHOWN]
+        return {unit: {str(cause): n for cause, n in link.rejected.items()} for unit, link in worst if link.rejected}
+
+    def _compare(self, peer: int, now: int) -> None:
         agreement = self._agreement
         word, mine = agreement.heard[peer].word, agreement.endorsed
         running = agreement.standing is word.standing is Standing.VOTING
@@ -81,6 +96,7 @@ class Health:
             dissent |= report.dissent if now < report.fresh_until else 0
         suspects = [list(key) for key, at in self._suspected_at.items() if now < at + SUSPICION_SHOWN_MS]
         suspects += [[channel, "outputs"] for channel in CHANNELS.values() if dissent >> channel & 1]
+        cycle_ms, self._longest_cycle_ms = self._longest_cycle_ms, None
         quiet_ms = 2 * self._port.identity.timeout_ms
         return {
             "standing": self._agreement.standing.name.lower(),
@@ -92,5 +108,6 @@ class Health:
             "foreign": [unit for unit, link in links.items() if now - link.foreign_at < quiet_ms],
             "troubled": self._troubled(now),
             "suspects": suspects,
-            "rejected": dict(self._port.rejected),
+            "cycle_ms": cycle_ms,
+            **self._port.counters(),
         }

@@ -16,7 +16,7 @@ def _inputs(device: Device) -> dict[int, str]:
     name = device.name
     match device.kind:
         case "section":
-            return {d.TRACK_CLEAR: n.tr(name), d.REPORTED: n.reported(name)}
+            return {d.TRACK_CLEAR: n.tr(name), d.WATCHED: n.watched(name), d.REPORTED: n.reported(name)}
         case "points":
             return {
                 d.LIES_NORMAL: n.detected(name, NORMAL),

@@ -13,7 +13,7 @@ from lc.logic.sheet import Sheet
 from lc.logic.ways import open_ahead, passable
 from lc.table.routes import Route
 from lc.table.segments import Segment
-from lc.table.table import CrossingControl, Table
+from lc.table.table import OPPOSITE, CrossingControl, Table
 
 Permits = dict[Route, list[tuple[Expr, Expr]]]
 """What crossings ask of a route's signal: one condition to clear, and one to stay clear."""
@@ -32,6 +32,10 @@ class _Crossing:
         ahead = open_ahead(sheet, table, f"crossing {control.name}", control.zone, control.over)
         self.ahead: dict[Segment, Expr] = {segment: expr for segment, expr in ahead.items() if expr is not False}
         self.approaches = [segment for segment in self.ahead if segment not in control.over]
+        for segment in self.approaches:
+            # A train that the points send another way is not bound for the road.
+            against = (n.settled(lever, OPPOSITE[position]) for lever, position in segment.points.items())
+            self.ahead[segment] = all_of(self.ahead[segment], *map(no, against))
         self.forget = any_of(n.START, n.crossing_emergency_due(self.name))
 
     def write(self, permits: Permits) -> None:
@@ -102,8 +106,9 @@ class _Crossing:
         rear = [each for each in segments.before[segment] if each in self.ahead]
         announced = any_of(*(no(n.no_train(self.name, each.id)) for each in rear))
         train = all_of(n.entered(section), n.READY, any_of(announced, self._reserved(segment)))
-        beside = [each.section for each in (*segments.after[segment], *segments.before[segment])]
-        runs_out = any(self.table.station.ends.get(end) in ("line", "exit") for end in (segment.entry, segment.exit))
+        ways = segments.in_section[section]
+        beside = [each.section for way in ways for each in segments.after[way]]
+        runs_out = any(self.table.station.ends.get(way.exit) in ("line", "exit") for way in ways)
         return self._memory(segment, train, all_of(n.left(section), any_of(runs_out, *map(n.occupied, beside))))
 
     def _reserved(self, segment: Segment) -> Expr:

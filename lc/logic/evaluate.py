@@ -37,6 +37,7 @@ class Machine:
         self._cycle_ms = cycle_ms
         self.slots: dict[str, int] = {}
         self._timer_cycles: dict[int, int] = {}
+        self._timer_slots: dict[Delay, int] = {}
         sources: list[tuple[str, list[str | int]]] = [("", [])] * len(logic.inputs)
         self.slots.update((name, slot) for slot, name in enumerate(logic.inputs))
         self._first = len(sources)
@@ -68,6 +69,7 @@ class Machine:
             inner: list[str | int] = []
             shape = self._shape(expr.term, inner, sources)
             self._timer_cycles[len(sources)] = math.ceil(round(expr.seconds * 1000 / self._cycle_ms, 6))
+            self._timer_slots[expr] = len(sources)
             reads.append(len(sources))
             sources.append((shape, inner))
         elif isinstance(expr, Not):
@@ -125,7 +127,7 @@ class Machine:
         return 0
 
     def holds(self, expr: Expr, values: bytes) -> bool:
-        """An expression without timers, in a given state; a name that the logic lacks is down."""
+        """A part of an equation, in a given state; a name that the logic lacks is down."""
         if isinstance(expr, bool):
             return expr
         if isinstance(expr, str):
@@ -133,5 +135,5 @@ class Machine:
         if isinstance(expr, Not):
             return not self.holds(expr.term, values)
         if isinstance(expr, Delay):
-            raise ValueError("a timer has no value outside the equations")
+            return bool(values[self._timer_slots[expr]])
         return (all if isinstance(expr, And) else any)(self.holds(term, values) for term in expr.terms)

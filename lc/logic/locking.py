@@ -53,7 +53,8 @@ def locking_relays(sheet: Sheet, table: Table, route: Route) -> None:
 
 def _entry(sheet: Sheet, table: Table, route: Route) -> None:
     first, *rest = route.sections
-    entry: Expr = n.entered(first)
+    # A train may have entered while the section's controller was off.
+    entry = any_of(n.entered(first), all_of(n.reported(first), no(n.watched(first))))
     if not route.signal.is_main:
         # A shunt move may start into an occupied section; it then shows further on, or behind.
         berth = table.layout.berth(route.signal.name)
@@ -61,6 +62,12 @@ def _entry(sheet: Sheet, table: Table, route: Route) -> None:
     name = n.not_entered(route.id)
     meaning = f"no train has entered route {route.id}"
     sheet.relay(name, meaning, any_of(n.START, n.idle(route.id), all_of(name, no(entry))))
+    came_in = n.came_in(route.id)
+    sheet.relay(
+        came_in,
+        f"the approach has been clear since route {route.id} was entered",
+        all_of(no(name), any_of(came_in, n.approach_clear(route.signal.name))),
+    )
 
 
 def _emergency(sheet: Sheet, table: Table, route: Route) -> None:
@@ -128,28 +135,40 @@ def _passage(sheet: Sheet, table: Table, route: Route, index: int) -> Expr:
     if index + 1 == len(route.sections):
         return _arrival(sheet, table, route)
     following = route.sections[index + 1]
-    moved_on = sequence_relay(sheet, section, following) if route.signal.is_main else n.occupied(following)
-    return all_of(n.left(section), moved_on)
+    passed = all_of(n.left(section), _ran_on(sheet, route, section, following))
+    if index or route.signal.is_main:
+        return passed
+    # A shunt move may leave wagons behind and run up to others. No track circuit shows that, so it is timed.
+    between = all_of(no(n.not_entered(route.id)), n.clear(section), n.occupied(following))
+    return any_of(passed, Delay(between, route.signal.approach_release_s))
+
+
+def _ran_on(sheet: Sheet, route: Route, section: str, following: str) -> Expr:
+    in_sequence = sequence_relay(sheet, section, following)
+    evidence = in_sequence if route.signal.is_main or following not in route.sections else n.occupied(following)
+    if section != route.sections[0]:
+        return evidence
+    # With a train still approaching, this may be a flicker in front of it. A flicker does not stay.
+    stays = all_of(in_sequence, no(n.tr(following)), n.watched(following))
+    return any_of(all_of(n.came_in(route.id), evidence), stays)
 
 
 def _arrival(sheet: Sheet, table: Table, route: Route) -> Expr:
-    """The last section is where a train stops, so arriving frees it, unless there are points to hold."""
-    last = route.segments[-1]
+    """The last section is where a train stops, so arriving frees it, unless there is a junction to hold."""
+    last, alone = route.segments[-1], len(route.segments) == 1
     section = last.section
-    has_points = bool(table.layout.section_levers[section])
-    if len(route.segments) > 1 and not has_points:
-        return n.occupied(section)
+    came_in = n.came_in(route.id) if alone else True
+    arrived = False if section in table.layout.junctions else all_of(n.occupied(section), came_in)
+    if arrived and not alone:
+        return arrived
     beyond = dict.fromkeys(onward.section for onward in table.segments.after[last])
-    runs_out = table.station.ends.get(last.exit) in ("line", "exit")
-    passed = all_of(n.left(section), any_of(runs_out, *(sequence_relay(sheet, section, b) for b in beyond)))
-    wholly_in = all_of(n.occupied(section), n.clear(table.layout.berth(route.signal.name)))
+    runs_out = all_of(table.station.ends.get(last.exit) in ("line", "exit"), came_in)
+    passed = all_of(n.left(section), any_of(runs_out, *(_ran_on(sheet, route, section, b) for b in beyond)))
     standing = all_of(
-        n.occupied(section),
-        no(n.not_entered(route.id)),
-        n.released(route.id, route.sections[-2]) if len(route.segments) > 1 else True,
+        n.occupied(section), no(n.not_entered(route.id)), True if alone else n.released(route.id, route.sections[-2])
     )
-    timed = Delay(standing, table.station.presets.arrival_release_s)
-    return any_of(passed, timed, False if has_points else wholly_in)
+    wait_s = max(table.station.presets.arrival_release_s, route.signal.approach_release_s if alone else 0)
+    return any_of(arrived, passed, Delay(standing, wait_s))
 
 
 def permanent_relays(sheet: Sheet, route: Route) -> None:

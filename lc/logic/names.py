@@ -24,9 +24,10 @@ START = "station.START"
 READY = "station.READY"
 HELD = "station.HELD"
 
-# Sections. `tr` and `reported` are inputs.
+# Sections. The first three are inputs.
 tr = _relay("TR")
 reported = _relay("TVR")
+watched = _relay("TWR")
 clear = _relay("TPR")
 entered = _relay("ENTER")
 left = _relay("LEAVE")
@@ -57,6 +58,7 @@ cancelled = _relay("CNR")
 lever = _relay("R")
 locked = _relay("LKR")
 not_entered = _relay("TSSLR")
+came_in = _relay("INR")
 was_clear = _relay("CSR")
 quick = _relay("QR")
 timed_out = _relay("MSLR")

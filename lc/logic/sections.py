@@ -2,6 +2,7 @@
 
 A stale report drops `TR`, so it withdraws every permission. But it is no evidence of a train:
 the relays that follow a train's progress, and so release locking, need a fresh report of occupancy.
+The same goes for what a field controller says just after its restart.
 """
 
 from lc.logic import names as n
@@ -14,11 +15,12 @@ def section_relays(sheet: Sheet, table: Table, section: str) -> None:
     clear, occupied = n.clear(section), n.occupied(section)
     sheet.input(n.tr(section), f"track circuit {section} is clear")
     sheet.input(n.reported(section), f"the report on {section} is fresh")
+    sheet.input(n.watched(section), f"the report on {section} is fresh, and its controller has not just restarted")
     sheet.relay(clear, f"{section} counts as clear", Delay(n.tr(section), table.station.presets.clear_delay_s))
     sheet.relay(
         n.entered(section),
         f"{section} has just become occupied",
-        all_of(no(n.tr(section)), n.reported(section), no(occupied)),
+        all_of(no(n.tr(section)), n.watched(section), no(occupied)),
     )
     sheet.relay(n.left(section), f"{section} has just become clear", all_of(clear, occupied))
     sheet.relay(occupied, f"{section} is known to be occupied", all_of(any_of(n.entered(section), occupied), no(clear)))

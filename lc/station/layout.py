@@ -34,6 +34,8 @@ class Layout:
             self._join_point(point, lever)
         for diamond in station.diamonds:
             self._beyond |= {f"{diamond}.{leg}": (f"{diamond}.{other}",) for leg, other in _ACROSS.items()}
+        self.junctions = {section for section, levers in self.section_levers.items() if levers}
+        self.junctions |= {self.section(self.leaving[f"{diamond}.a1"][0]) for diamond in station.diamonds}
         self.crossings_on: dict[int, list[tuple[str, Place]]] = defaultdict(list)
         for name, places in station.crossings.items():
             for place in places:

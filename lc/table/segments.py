@@ -53,6 +53,11 @@ class Segments:
                 if self._enters_section(first):
                     for steps, points in self._ways(first):
                         self._add(steps, points, ways)
+        for signal in layout.station.signals:
+            # No way through leads up to it, but a train may turn back in the section and stand there.
+            if not self.up_to(signal):
+                last = layout.onward(layout.first_step[signal].reversed())[0].reversed()
+                self._add((last,), {}, ways)
         self.after = {
             segment: [n for step in layout.onward(segment.steps[-1]) for n in self._crossing_to(segment, step)]
             for segment in self.all

@@ -47,15 +47,20 @@ class Railway:
 
     def ran_onto(self, train: Train, step: Step) -> None:
         section = self.layout.section(step)
-        if section != self.layout.section(train.body[-2]) and train.under_main and self._judged(train):
+        if (
+            section != self.layout.section(train.body[-2])
+            and train.under_main
+            and self._judged(train)
+            and not train.overran
+        ):
             for other in self.trains.values():
-                if other is not train and section in other.sections() and self._judged(other):
+                if other is not train and section in other.sections() and self._judged(other) and not other.overran:
                     self._judge.accident(train.name, f"was signalled into {section}, where {other.name} is", self._now)
         # Now, in case it is through a very short section within this step of time.
         self._shunt(self._now)
 
     def reached_crossing(self, train: Train, crossing: str) -> None:
-        if self._judged(train):
+        if self._judged(train) and not train.overran:
             self._judge.train_at_crossing(train.name, crossing, self._now)
 
     def derailed(self, train: Train) -> None:

@@ -154,7 +154,7 @@ class Train:
         if signalled := self._signalled(onward, self.under_main):
             self._aspect_limit, self.under_main = signalled
             self.overran |= self._aspect_limit == 0
-            self.excused = self.overran
+            self.excused &= self.overran
         self.body.append(onward)
         self._lineside.ran_onto(self, onward)
         return True

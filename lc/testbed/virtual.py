@@ -244,7 +244,7 @@ class VirtualStation(EmulatedField):
         if isinstance(unit, FaultyChannel):
             state = _CHANNEL_STATES[unit.agreement.standing]
         elif isinstance(unit, FieldController):
-            state = "working" if now < unit.vote.valid_until else "restrictive"
+            state = "working" if unit.is_working(now) else "restrictive"
         elif unit is None:
             state = "down"
         else:
