@@ -7,7 +7,7 @@ demo: .venv/.run
 	$(BIN)/kubun demo $(ARGS)
 
 test: .venv/.test
-	$(BIN)/pytest -q -n 2 $(ARGS)
+	$(BIN)/pytest -q -n 3 --dist loadfile $(ARGS)
 
 mutants: .venv/.test
 	$(BIN)/python tests/mutants.py

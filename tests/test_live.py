@@ -8,7 +8,7 @@ from support import ASAHI
 
 
 def test_killing_a_channel_under_a_clear_signal_does_not_blink_the_lamp(tmp_path):
-    with Live(tmp_path, "up", ASAHI, "--commission") as live:
+    with Live(tmp_path, "up", ASAHI, "--commission", "--no-monitor") as live:
         live.wait_for("signal", "1R", "R")
         children = live.children()
         assert sorted(children) == ["A", "B", "C", "FC1", "FC2"]
@@ -36,7 +36,7 @@ def test_killing_a_channel_under_a_clear_signal_does_not_blink_the_lamp(tmp_path
 
 
 def test_an_uncommissioned_station_is_held_and_its_units_end_with_a_killed_launcher(tmp_path):
-    with Live(tmp_path, "up", ASAHI) as live:
+    with Live(tmp_path, "up", ASAHI, "--no-monitor") as live:
         live.wait_for("alarm", "station", "restarted with empty memory")
         assert "held after a restart" in live.run("ctl", "set", "1R-2R").stderr
         assert "has not run yet" in live.run("ctl", "acknowledge").stderr

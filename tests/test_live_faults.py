@@ -16,7 +16,7 @@ def inject(live, *args):
 
 
 def test_faults_injected_into_a_live_testbed(tmp_path):
-    with Live(tmp_path, "up", ASAHI, "--commission", "--testbed") as live:
+    with Live(tmp_path, "up", ASAHI, "--commission", "--no-monitor", "--testbed") as live:
         live.wait_for("signal", "1R", "R")
         live.run("ctl", "set", "1R-2R")
         live.wait_for("signal", "1R", "Y")
@@ -34,7 +34,7 @@ def test_faults_injected_into_a_live_testbed(tmp_path):
 
 
 def test_a_flood_of_any_bytes_on_every_port_neither_crashes_nor_stalls(tmp_path):
-    with Live(tmp_path, "up", ASAHI, "--commission") as live:
+    with Live(tmp_path, "up", ASAHI, "--commission", "--no-monitor") as live:
         live.wait_for("signal", "1R", "R")
         live.run("ctl", "set", "1R-2R")
         live.wait_for("signal", "1R", "Y")
@@ -46,8 +46,8 @@ def test_a_flood_of_any_bytes_on_every_port_neither_crashes_nor_stalls(tmp_path)
                 for address in addresses * 16:
                     sock.sendto(rng.choice((b"", b"\x01")) + rng.randbytes(rng.choice((0, 1, 73, 200, 9000))), address)
                 time.sleep(0.01)
-        rejected = json.loads(live.run("ctl", "status", "--json").stdout)["rejected"]
-        assert [sum(counts.values()) > 4000 for counts in rejected.values()] == [True] * 5
+        units = json.loads(live.run("ctl", "status", "--json").stdout)["units"]
+        assert [sum(unit["rejected"].values()) > 4000 for unit in units.values()] == [True] * 5
         assert live.children() == children
         assert live.trace.states("signal", "1R") == ["R", "Y"]
         assert "no network emulator" in live.run("inject", "drop").stderr

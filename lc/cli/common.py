@@ -15,6 +15,7 @@ DEFAULT_NETWORK = DEFAULT_SITE / "network.yaml"
 
 StationFile = Annotated[Path, typer.Argument(metavar="STATION", help="The station file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Seconds = Annotated[float | None, typer.Option(min=0, metavar="N", help="Stop after this long.", show_default=False)]
 NetworkFile = Annotated[
     Path, typer.Option("--network", "-n", envvar="KUBUN_NETWORK", metavar="FILE", help="The network file.")
 ]

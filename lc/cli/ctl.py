@@ -2,31 +2,34 @@
 
 import asyncio
 import json
-from collections.abc import Awaitable, Callable, Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
 from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, note, usage_error
+from lc.cli.reach import ANSWER_S, connect, converse, give, over_http
 from lc.files.problems import suggest
-
-if TYPE_CHECKING:
-    from lc.site.connection import Connection
-
-ANSWER_S = 3
 
 app = typer.Typer(
     help="Command a running station. A refusal is exit 1.\n\nExample: kubun ctl set 1R-3R", no_args_is_help=True
 )
 Route = Annotated[str, typer.Argument(help="A route id from `kubun table`.", show_default=False)]
 Name = Annotated[str, typer.Argument(show_default=False)]
+Url = Annotated[str | None, typer.Option(envvar="KUBUN_URL", help="Go through the monitor at this address instead.")]
+Token = Annotated[str | None, typer.Option(envvar="KUBUN_TOKEN", help="A user's secret, for --url.")]
 
 
 class Position(StrEnum):
     NORMAL = "normal"
     REVERSE = "reverse"
+
+
+class ModeName(StrEnum):
+    SERVICE = "service"
+    TEST = "test"
+    MAINTENANCE = "maintenance"
 
 
 class DeviceKind(StrEnum):
@@ -37,75 +40,38 @@ class DeviceKind(StrEnum):
     TRANSPONDER = "transponder"
 
 
-def connect(network: Path) -> "Connection":
-    from lc.site.connection import Connection
-    from lc.site.network import load_network
-
-    return Connection(load_network(network), lambda *_: None)
-
-
-def converse(connection: "Connection", talk: Callable[[], Awaitable[str]]) -> None:
-    """`talk` returns what went wrong, or nothing."""
-
-    async def session() -> str:
-        async with connection.running():
-            if not await connection.until(lambda: connection.console.details, ANSWER_S):
-                return f"No unit of {connection.network.file} answers. Is the station running?"
-            return await talk()
-
-    if trouble := asyncio.run(session()):
-        note(trouble)
-        raise typer.Exit(FAILED)
-
-
-def _known(noun: str, name: str, names: Iterable[str]) -> str:
-    if name not in names:
-        raise usage_error(f"unknown {noun} '{name}'", suggest(name, names))
-    return name
-
-
-def _order(connection: "Connection", verb: str, target: str = "") -> None:
-    async def talk() -> str:
-        order = await connection.order(verb, target)
-        if order.refusal != "":
-            return f"{'Refused' if order.answered else 'No answer'}: {order}: {order.refusal}."
-        print(f"Accepted: {order}.")
-        return ""
-
-    converse(connection, talk)
-
-
-def _route_order(network: Path, verb: str, route: str) -> None:
-    connection = connect(network)
-    _order(connection, verb, _known("route", route, connection.table.routes))
+class WearingKind(StrEnum):
+    SIGNAL = "signal"
+    POINTS = "points"
 
 
 @app.command("set")
-def set_route(route: Route, network: NetworkFile = DEFAULT_NETWORK) -> None:
+def set_route(route: Route, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None) -> None:
     """Set a route.
 
     Example: kubun ctl set 1R-3R
     """
-    _route_order(network, "set", route)
+    give({"command": "set", "target": route}, network, url, token)
 
 
 @app.command()
-def cancel(route: Route, network: NetworkFile = DEFAULT_NETWORK) -> None:
+def cancel(route: Route, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None) -> None:
     """Cancel a route. With a train approaching, it stays locked for the release time.
 
     Example: kubun ctl cancel 1R-3R
     """
-    _route_order(network, "cancel", route)
+    give({"command": "cancel", "target": route}, network, url, token)
 
 
 @app.command()
-def throw(lever: Name, position: Position, network: NetworkFile = DEFAULT_NETWORK) -> None:
+def throw(
+    lever: Name, position: Position, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
     """Move points singly.
 
     Example: kubun ctl throw 21 reverse
     """
-    connection = connect(network)
-    _order(connection, f"throw {position}", _known("lever", lever, connection.network.station.levers))
+    give({"command": "throw", "target": lever, "to": position}, network, url, token)
 
 
 @app.command()
@@ -113,49 +79,84 @@ def release(
     name: Annotated[str, typer.Argument(help="A route, or with --crossing a crossing.", show_default=False)],
     crossing: Annotated[bool, typer.Option("--crossing", help="Release a crossing that has lost a train.")] = False,
     network: NetworkFile = DEFAULT_NETWORK,
+    url: Url = None,
+    token: Token = None,
 ) -> None:
     """Emergency release of a stuck route or crossing. It is timed, and raises an alarm.
 
     Example: kubun ctl release 1R-3R
     """
-    if crossing:
-        connection = connect(network)
-        _order(connection, "release crossing", _known("crossing", name, connection.network.station.crossings))
-    else:
-        _route_order(network, "release", name)
+    give({"command": "release_crossing" if crossing else "release", "target": name}, network, url, token)
 
 
 @app.command()
-def acknowledge(network: NetworkFile = DEFAULT_NETWORK) -> None:
-    """End the hold after a total restart, once the longest release time has run.
+def acknowledge(
+    what: Annotated[str, typer.Argument(help="An alarm's number, `all` alarms, or `restart`.")] = "restart",
+    network: NetworkFile = DEFAULT_NETWORK,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Acknowledge alarms, or end the hold after a total restart once the longest release time has run.
 
-    Example: kubun ctl acknowledge
+    Example: kubun ctl acknowledge all
     """
-    _order(connect(network), "acknowledge")
+    give({"command": "acknowledge", "target": what}, network, url, token)
 
 
 @app.command()
-def commission(network: NetworkFile = DEFAULT_NETWORK) -> None:
+def commission(network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None) -> None:
     """End the hold at once. This declares that no train relies on any route.
 
     Example: kubun ctl commission
     """
-    _order(connect(network), "commission")
+    give({"command": "commission"}, network, url, token)
 
 
-def _emulate(network: Path, kind: str, name: str, key: str, on: bool) -> None:
+@app.command()
+def mode(
+    controller: Name, to: ModeName, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
+    """Change a field controller's mode. Out of service, its devices are held restrictive.
+
+    Example: kubun ctl mode FC1 maintenance
+    """
+    give({"command": "mode", "target": controller, "to": to}, network, url, token)
+
+
+@app.command()
+def reset(
+    unit: Name,
+    force: Annotated[bool, typer.Option("--force", help="Even if it breaks the quorum.")] = False,
+    network: NetworkFile = DEFAULT_NETWORK,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Restart a channel or a field controller, through its safe state.
+
+    Example: kubun ctl reset B
+    """
+    give({"command": "reset", "target": unit, "force": force}, network, url, token)
+
+
+def _emulate(network: Path, kind: str, name: str, conditions: dict[str, bool]) -> None:
     from protocol.devices import Device
 
     connection = connect(network)
-    device = Device(kind, _known(kind, name, connection.network.station.devices[kind]))
+    if name not in connection.network.station.devices[kind]:
+        raise usage_error(f"unknown {kind} '{name}'", suggest(name, connection.network.station.devices[kind]))
+    device = Device(kind, name)
     unit, index = connection.places[device]
+    details = connection.console.details
+
+    def done() -> bool:
+        return unit in details and all((index in details[unit][key]) == on for key, on in conditions.items())
 
     async def talk() -> str:
-        connection.ask_device(device, key, on)
-        details = connection.console.details
-        if not await connection.until(lambda: unit in details and (index in details[unit][key]) == on, ANSWER_S):
+        for key, on in conditions.items():
+            connection.ask_device(device, key, on)
+        if not await connection.until(done, ANSWER_S):
             return f"The field controller of {kind} {name} does not answer."
-        print(f"{kind} {name} is {connection.states[device]}.")
+        print(f"{kind} {name} is {'worn' if conditions.get('worn') else connection.states[device]}.")
         return ""
 
     converse(connection, talk)
@@ -167,7 +168,7 @@ def occupy(section: Name, network: NetworkFile = DEFAULT_NETWORK) -> None:
 
     Example: kubun ctl occupy 21T
     """
-    _emulate(network, "section", section, "shunted", True)
+    _emulate(network, "section", section, {"shunted": True})
 
 
 @app.command()
@@ -176,7 +177,7 @@ def clear(section: Name, network: NetworkFile = DEFAULT_NETWORK) -> None:
 
     Example: kubun ctl clear 21T
     """
-    _emulate(network, "section", section, "shunted", False)
+    _emulate(network, "section", section, {"shunted": False})
 
 
 @app.command()
@@ -185,7 +186,16 @@ def fail(kind: DeviceKind, name: Name, network: NetworkFile = DEFAULT_NETWORK) -
 
     Example: kubun ctl fail points 21
     """
-    _emulate(network, kind, name, "failed", True)
+    _emulate(network, kind, name, {"failed": True})
+
+
+@app.command()
+def wear(kind: WearingKind, name: Name, network: NetworkFile = DEFAULT_NETWORK) -> None:
+    """Make an emulated lamp dim, or a point machine slow.
+
+    Example: kubun ctl wear signal 1R
+    """
+    _emulate(network, kind, name, {"worn": True})
 
 
 @app.command()
@@ -194,31 +204,51 @@ def repair(kind: DeviceKind, name: Name, network: NetworkFile = DEFAULT_NETWORK)
 
     Example: kubun ctl repair points 21
     """
-    _emulate(network, kind, name, "failed", False)
+    _emulate(network, kind, name, {"failed": False, "worn": False})
 
 
 @app.command()
-def status(as_json: AsJson = False, network: NetworkFile = DEFAULT_NETWORK) -> None:
+def status(
+    as_json: AsJson = False, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
     """Print the state of every unit, device and route, the alarms, and rejected telegrams by cause.
 
     Example: kubun ctl status --json
     """
+    state = over_http(url, token, "/api/state") if url else _state_by_console(network)
+    if "states" not in state:
+        note(f"Refused: {state.get('reason')}.")
+        raise typer.Exit(FAILED)
+    if as_json:
+        print(json.dumps(state, indent=1, ensure_ascii=False))
+        return
+    for kind, states in state["states"].items():
+        if states and kind not in ("segment", "monitor"):
+            print(f"{kind.replace('_', ' ')}: " + ", ".join(f"{name} {each}" for name, each in sorted(states.items())))
+    for name, unit in state["units"].items():
+        if unit["rejected"]:
+            print(f"rejected by {name}: " + ", ".join(f"{n} {cause}" for cause, n in unit["rejected"].items()))
+    for alarm in state["alarms"]:
+        number = f" {alarm['number']}" if "number" in alarm else ""
+        print(f"ALARM{number}: {alarm['state']}{' (cleared)' if alarm.get('cleared') else ''}")
+
+
+def _state_by_console(network: Path) -> dict[str, Any]:
+    from lc.remote.picture import Picture
+
     connection = connect(network)
+    picture = Picture(connection)
+    state: dict[str, Any] = {}
 
     async def talk() -> str:
         # Long enough for a silent unit to be noticed and its alarm to settle.
         await asyncio.sleep(1.5)
-        picture = connection.picture()
-        if as_json:
-            print(json.dumps(picture, indent=1, ensure_ascii=False))
-            return ""
-        for kind, states in picture["states"].items():
-            print(f"{kind.replace('_', ' ')}: " + ", ".join(f"{name} {state}" for name, state in states.items()))
-        for unit, counts in picture["rejected"].items():
-            if counts:
-                print(f"rejected by {unit}: " + ", ".join(f"{count} {cause}" for cause, count in counts.items()))
-        for alarm in picture["alarms"]:
-            print(f"ALARM: {alarm['state']}")
+        alarms = [{"id": subject, "state": words} for subject, words in connection.view.alarms.values()]
+        name = connection.network.station.name
+        state.update(
+            station=name, stale=not picture.is_live, states=picture.states(), units=picture.units(), alarms=alarms
+        )
         return ""
 
     converse(connection, talk)
+    return state

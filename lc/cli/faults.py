@@ -68,7 +68,7 @@ def inject(
 
     Example: kubun inject corrupt --channel A --rate 0.5 --for 10
     """
-    from lc.cli.ctl import converse
+    from lc.cli.reach import converse
     from lc.cli.tables import print_table
     from lc.site.network import load_network
     from lc.testbed.fault_keys import fault_from_options
@@ -166,16 +166,19 @@ def campaign(
         raise typer.Exit(FAILED)
 
 
-def explore(cycles: Annotated[int, typer.Option(min=1, max=4, help="Cycles with every pattern of loss.")] = 1) -> None:
+def explore(
+    cycles: Annotated[int, typer.Option(min=1, max=4, help="Cycles with every pattern of loss.")] = 1,
+    crashes: Annotated[bool, typer.Option(help="Follow each with every pattern of crash.")] = True,
+) -> None:
     """Try every pattern of loss and crash on the channels' agreement code, for voting rules 2 and 3.
 
-    Example: kubun explore --cycles 2
+    Example: kubun explore --cycles 2 --no-crashes
     """
     from lc.testbed.explore import BEATS_MS, SETTLE_CYCLES, WARM_UP_CYCLES, Explorer
 
     with _progress() as bar:
         task = bar.add_task("Beats", total=len(BEATS_MS) * (WARM_UP_CYCLES + cycles + SETTLE_CYCLES))
-        found = Explorer(cycles).run(lambda: bar.advance(task))
+        found = Explorer(cycles, crashes).run(lambda: bar.advance(task))
     print(f"{found.patterns:,} patterns, {found.states:,} states, {found.violations:,} violations.")
     if found.violations:
         print(found.first_violation)

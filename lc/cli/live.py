@@ -13,6 +13,7 @@ from lc.cli.common import (
     DEFAULT_SITE,
     AsJson,
     NetworkFile,
+    Seconds,
     StationFile,
     examples_folder,
     note,
@@ -28,15 +29,24 @@ class MediumName(StrEnum):
     PON = "pon"
 
 
-Seconds = Annotated[float | None, typer.Option(min=0, metavar="N", help="Stop after this long.", show_default=False)]
 Site = Annotated[Path, typer.Option(metavar="FOLDER", help="Holds the network file, keys and retained state.")]
 Testbed = Annotated[bool, typer.Option("--testbed", help="Put the network emulator in the path, for `kubun inject`.")]
 Medium = Annotated[MediumName, typer.Option(help="What the network is made of.")]
 Networks = Annotated[int, typer.Option(min=1, max=2, help="Independent networks that carry each telegram.")]
+Port = Annotated[
+    int | None, typer.Option(min=1, max=65535, metavar="N", help="The panel's port; default 8640, or a free one.")
+]
+BrokerUrl = Annotated[
+    str | None, typer.Option("--broker", metavar="URL", help="`embedded`, or mqtt[s]://[user@]host[:port].")
+]
+CaFile = Annotated[Path | None, typer.Option(metavar="FILE", help="The CA of an mqtts:// broker.")]
 
 
 def demo(
     headless: Annotated[bool, typer.Option("--headless", help="Open no browser.")] = False,
+    port: Port = None,
+    broker: BrokerUrl = "embedded",
+    ca_file: CaFile = None,
     seconds: Seconds = None,
     as_json: AsJson = False,
 ) -> None:
@@ -46,15 +56,16 @@ def demo(
     """
     from lc import Table, load_scenario
     from lc.cli.operate import operate
-    from lc.site.folder import DISPOSABLE, write_site
+    from lc.site.folder import DISPOSABLE, Wishes, write_site
     from lc.testbed.scenario import Expect
 
     with tempfile.TemporaryDirectory(prefix="kubun-demo-") as folder:
-        network = write_site(examples_folder() / "stations" / DEMO, Path(folder), DISPOSABLE, True, "ethernet", 1)
+        wishes = Wishes(testbed=True, port=port, broker=broker, ca_file=ca_file)
+        network = write_site(examples_folder() / "stations" / DEMO, Path(folder), DISPOSABLE, wishes)
         timetable = load_scenario(examples_folder() / "scenarios" / DEMO, Table(network.station))
         # The user may set routes and inject faults too, so the timetable's expectations do not bind.
         steps = tuple(step for step in timetable.steps if not isinstance(step.action, Expect))
-        operate(network, True, replace(timetable, steps=steps), seconds, True, as_json)
+        operate(network, True, replace(timetable, steps=steps), seconds, True, as_json, browse=not headless)
 
 
 def up(
@@ -64,6 +75,10 @@ def up(
     testbed: Testbed = False,
     medium: Medium = MediumName.ETHERNET,
     networks: Networks = 1,
+    monitor: Annotated[bool, typer.Option(help="Run the monitor, with its panel and history.")] = True,
+    port: Port = None,
+    broker: BrokerUrl = None,
+    ca_file: CaFile = None,
     site: Site = DEFAULT_SITE,
     seconds: Seconds = None,
     as_json: AsJson = False,
@@ -76,7 +91,7 @@ def up(
     """
     from lc import Table, load_scenario, load_station
     from lc.cli.operate import operate
-    from lc.site.folder import DISPOSABLE, NETWORK_FILE, is_disposable, sole_use, write_site
+    from lc.site.folder import DISPOSABLE, NETWORK_FILE, Wishes, is_disposable, sole_use, write_site
     from lc.site.network import load_network
     from lc.testbed.faults import Fault
 
@@ -89,7 +104,9 @@ def up(
         seconds = played.until if seconds is None else seconds
     with sole_use(site):
         if is_disposable(site):
-            network = write_site(station, site, DISPOSABLE, testbed, medium, networks)
+            network = write_site(
+                station, site, DISPOSABLE, Wishes(testbed, medium, networks, monitor, port, broker, ca_file)
+            )
         else:
             network = load_network(site / NETWORK_FILE)
         if network.station != table.station or (testbed and not network.is_testbed):
@@ -106,19 +123,22 @@ def network(
     testbed: Testbed = False,
     medium: Medium = MediumName.ETHERNET,
     networks: Networks = 1,
+    port: Port = None,
+    broker: BrokerUrl = None,
+    ca_file: CaFile = None,
 ) -> None:
     """Write a network file and keys, for starting the units one by one.
 
     Example: kubun network config/stations/asahi.yaml --site asahi
     """
-    from lc.site.folder import EDITABLE, is_disposable, sole_use, write_site
+    from lc.site.folder import EDITABLE, Wishes, is_disposable, sole_use, write_site
 
     with sole_use(site):
         if not is_disposable(site):
             raise usage_error(f"'{site}' already holds a network file", "Give another --site, or remove it.")
-        written = write_site(station, site, EDITABLE, testbed, medium, networks)
+        written = write_site(station, site, EDITABLE, Wishes(testbed, medium, networks, True, port, broker, ca_file))
     print(written.file)
-    note(f"Start `kubun channel` for A, B and C, and `kubun field` for {', '.join(written.controllers)}.")
+    note(f"Start `kubun monitor`, `kubun channel` A, B and C, and `kubun field` {', '.join(written.controllers)}.")
 
 
 def channel(

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lc.cli import ctl, design, faults, live, simulation
+from lc.cli import ctl, design, draw, faults, live, remote, simulation, watch
 from lc.cli.common import BAD_INPUT, note
 from lc.files.problems import InputError
 
@@ -20,18 +20,25 @@ for command in (
     design.check,
     design.table,
     design.logic,
+    draw.draw,
     simulation.sim,
     live.up,
     live.network,
     live.channel,
     live.field,
     live.emulator,
+    remote.monitor,
+    remote.broker,
+    remote.log,
+    watch.watch,
+    remote.sign,
     faults.inject,
     faults.campaign,
     faults.explore,
 ):
     app.command()(command)
 app.add_typer(ctl.app, name="ctl")
+app.add_typer(remote.users, name="user")
 
 
 def _version(wanted: bool) -> None:

@@ -2,8 +2,11 @@
 
 import asyncio
 import contextlib
+import os
 import signal
 import sys
+import threading
+import webbrowser
 
 import typer
 
@@ -11,15 +14,40 @@ from lc.cli.common import FAILED, note
 from lc.cli.simulation import conclude
 from lc.cli.trace import print_event
 from lc.monitor.events import Event
+from lc.remote.users import Role, Users
 from lc.site.network import Network
 from lc.testbed.live import LiveRun, StartUpError
 from lc.testbed.scenario import Scenario
 
 REFRESH_S = 0.2
+OWNER = "owner"
+
+
+def _login_link(network: Network) -> str | None:
+    """Whoever starts the station holds its keys anyway, so they get a maintainer's login."""
+    if not network.monitor.url:
+        return None
+    users = Users(network.users_file)
+    owner = users.all().get(OWNER) or users.add(OWNER, Role.MAINTAINER)
+    return f"{network.monitor.url}/login?token={owner.secret}"
+
+
+async def _listening(address: tuple[str, int]) -> None:
+    while True:
+        with contextlib.suppress(OSError):
+            (await asyncio.open_connection(*address))[1].close()
+            return
+        await asyncio.sleep(REFRESH_S)
 
 
 def operate(
-    network: Network, commission: bool, scenario: Scenario | None, seconds: float | None, repeat: bool, as_json: bool
+    network: Network,
+    commission: bool,
+    scenario: Scenario | None,
+    seconds: float | None,
+    repeat: bool,
+    as_json: bool,
+    browse: bool = False,
 ) -> None:
     from lc.cli.board import Board
 
@@ -34,23 +62,34 @@ def operate(
     live = LiveRun(network, on_event)
     hint = f"Ctrl-C stops. From another terminal: kubun ctl status -n {network.file}"
 
+    link = _login_link(network)
+
+    async def announce() -> None:
+        if link and network.monitor.listen:
+            await _listening(network.monitor.listen)
+            if not board:
+                note(f"Panel: {link}")
+            # Without a display, a text browser would take over the terminal.
+            if browse and any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")):
+                threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+
     async def show() -> None:
         from rich.live import Live
 
         with Live(auto_refresh=False) as screen:
             while board:
-                screen.update(board.render(live, hint), refresh=True)
+                screen.update(board.render(live, f"Panel: {link}\n{hint}" if link else hint), refresh=True)
                 await asyncio.sleep(REFRESH_S)
 
     async def play() -> None:
         task = asyncio.ensure_future(live.play(commission, scenario, seconds, repeat))
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(number, task.cancel)
-        showing = asyncio.ensure_future(show()) if board else None
+        beside = [asyncio.ensure_future(each()) for each in ((announce, show) if board else (announce,))]
         with contextlib.suppress(asyncio.CancelledError):
             await task
-        if showing:
-            showing.cancel()
+        for each in beside:
+            each.cancel()
 
     if not board:
         note(f"Starting {network.station.name}: channels A, B, C and {', '.join(network.controllers)}. {hint}")

@@ -26,6 +26,7 @@ CALL_EVERY_MS = 500
 DIAGNOSE_EVERY_MS = 250
 # A fault shows at different units at slightly different times; waiting gives one alarm, not several.
 ALARM_SETTLE_MS = 500
+JOINING_TIMEOUTS = 12
 NO_ANSWER = "no two channels answered, so it may or may not have acted"
 
 
@@ -47,6 +48,7 @@ class Console:
         self._raw_details: dict[int, bytes] = {}
         self._call_at = self._diagnose_at = self._started_at = now
         self._diagnosis = Diagnosis({wiring.id: wiring.name for wiring in engine.wirings})
+        self._joining_since: dict[int, int] = {}
         self._noticed_at: dict[tuple[str, tuple[str, str]], int] = {}
 
     def give(self, order: Order, now: int) -> None:
@@ -143,8 +145,14 @@ class Console:
     def _diagnose(self, now: int) -> None:
         heard = {channel: self.details[channel] for channel in CHANNEL_NAMES if self.hears(channel, now)}
         alarms: Alarms = self._diagnosis.alarms(heard)
-        if not self.has_vote(now):
+        if heard and not self.has_vote(now):
             alarms["vote"] = ("station", "no two channels are seen to agree; without a vote the field is restrictive")
+        joining = [channel for channel, details in heard.items() if details.get("standing") == "joining"]
+        self._joining_since = {channel: self._joining_since.get(channel, now) for channel in joining}
+        for channel, since in self._joining_since.items():
+            if now - since > JOINING_TIMEOUTS * self._timeout_ms:
+                name = CHANNEL_NAMES[channel]
+                alarms[f"joining {name}"] = (name, f"channel {name} has restarted, but has not managed to vote")
         if self.other_logic:
             alarms["logic"] = ("station", "the channels run other logic than this console; use one Kubun release")
         self._noticed_at = {each: self._noticed_at.get(each, now) for each in alarms.items()}

@@ -45,6 +45,8 @@ class Diagnosis:
 
     def alarms(self, details: Mapping[int, Mapping[str, Any]]) -> Alarms:
         """`details` has the channels that the console hears."""
+        if not details:
+            return {"unheard": ("station", "no channel is heard")}
         alarms: Alarms = {}
 
         def raise_(key: str, unit: int, words: str) -> None:

@@ -21,6 +21,10 @@ class View:
     def in_service(self) -> bool:
         return self._indications.is_up(n.READY, self.values)
 
+    @property
+    def has_system_alarm(self) -> bool:
+        return bool(self._system_alarms)
+
     def show_relays(self, values: bytes, now: int) -> None:
         if values == self.values:
             return

@@ -6,8 +6,8 @@ import ipaddress
 import random
 import socket
 from collections.abc import AsyncIterator, Callable
-from typing import Any
 
+from fc.drivers.emulated import CONDITIONS
 from lc.channel.engine import Engine
 from lc.logic.generate import generate_logic
 from lc.monitor.console import Console
@@ -77,25 +77,10 @@ class Connection:
         return order
 
     def ask_device(self, device: Device, key: str, on: bool) -> None:
-        """Keep asking an emulated device to be `shunted` or `failed`, or not."""
+        """Keep asking an emulated device to be `shunted`, `failed` or `worn`, or not."""
         unit, index = self.places[device]
         self.console.requests.setdefault(unit, {}).setdefault(key, {})[index] = on
         self.flush()
-
-    def picture(self) -> dict[str, Any]:
-        states: dict[str, dict[str, str]] = {
-            "channel": dict.fromkeys(CHANNELS, "down"),
-            "field_controller": dict.fromkeys(self.network.controllers, "down"),
-        }
-        for (kind, name), state in sorted(self.states.items()):
-            states.setdefault(kind, {})[name] = state
-        details = self.console.details
-        return {
-            "station": self.network.station.name,
-            "states": {**states, "route": self.view.routes},
-            "alarms": [{"id": subject, "state": words} for subject, words in self.view.alarms.values()],
-            "rejected": {name: details[unit]["rejected"] for name, unit in self.network.ids.items() if unit in details},
-        }
 
     def _show(self, kind: str, name: str, state: str, now: int) -> None:
         if self.states.get((kind, name)) != state:
@@ -111,7 +96,7 @@ class Connection:
             for device, state in zip(wiring.devices, details["states"], strict=True):
                 self._show(*device, state, now)
             # What was to be taken off has been; asking on would undo what another console puts on.
-            for key in ("shunted", "failed"):
+            for key in CONDITIONS:
                 asked = self.console.requests.get(unit, {}).get(key, {})
                 for index in [index for index, on in asked.items() if not on and index not in details[key]]:
                     del asked[index]

@@ -3,35 +3,79 @@
 import contextlib
 import fcntl
 import json
+import os
 import socket
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from lc.files.document import read_text
-from lc.files.problems import InputError, Problem
+from lc.files.problems import InputError, Problem, Problems
+from lc.site.addresses import LOOPBACK
 from lc.site.keys import write_keys
+from lc.site.monitor_settings import read_broker
 from lc.site.network import Network, load_network, unit_ids
 from lc.station.loader import parse_station
 from protocol.udp import bound_socket
 
+EMBEDDED = "embedded"
+PANEL_PORT = 8640
 NETWORK_FILE = "network.yaml"
 STATION_COPY = "running-station.yaml"
 DISPOSABLE = "# `kubun up` writes this file anew at every start. For one to edit and keep, use `kubun network`.\n"
 EDITABLE = "# Where each unit listens. Edit the addresses to spread the units over several hosts.\n"
 
 
-def write_site(station_file: Path, folder: Path, heading: str, testbed: bool, medium: str, networks: int) -> Network:
+@dataclass(frozen=True)
+class Wishes:
+    testbed: bool = False
+    medium: str = "ethernet"
+    networks: int = 1
+    monitor: bool = True
+    port: int | None = None  # the panel's
+    broker: str | None = None  # a URL, or EMBEDDED
+    ca_file: Path | None = None
+
+
+def _free_tcp_port(wanted: int, held: contextlib.ExitStack) -> int:
+    return int(held.enter_context(socket.create_server((LOOPBACK, wanted))).getsockname()[1])
+
+
+def _monitor_lines(wishes: Wishes, held: contextlib.ExitStack) -> list[str]:
+    try:
+        port = _free_tcp_port(PANEL_PORT if wishes.port is None else wishes.port, held)
+    except OSError as error:
+        if wishes.port is not None:
+            cause = f"cannot listen on port {wishes.port} ({os.strerror(error.errno or 0)})"
+            raise InputError(Problem("kubun", None, cause, "Choose another --port.")) from None
+        port = _free_tcp_port(0, held)
+    lines = ["monitor:", f"  web: {{listen: '{LOOPBACK}:{port}'}}"]
+    if wishes.broker == EMBEDDED:
+        lines.append(f'  mqtt: {{broker: "mqtt://{LOOPBACK}:{_free_tcp_port(0, held)}", embedded: true}}')
+    elif wishes.broker:
+        problems = Problems("--broker")
+        read_broker(wishes.broker, None, problems, ca_file=wishes.ca_file)
+        problems.raise_any()
+        ca_file = {"ca_file": str(wishes.ca_file.resolve())} if wishes.ca_file else {}
+        lines.append(f"  mqtt: {json.dumps({'broker': wishes.broker, **ca_file}, ensure_ascii=False)}")
+    return lines
+
+
+def write_site(station_file: Path, folder: Path, heading: str, wishes: Wishes) -> Network:
     text = read_text(station_file)
     ids = unit_ids(parse_station(text, str(station_file)))
     with contextlib.ExitStack() as held:
 
         def addresses() -> str:
-            sockets: list[socket.socket] = [held.enter_context(bound_socket(("127.0.0.1", 0))) for _ in range(networks)]
+            sockets: list[socket.socket] = [
+                held.enter_context(bound_socket((LOOPBACK, 0))) for _ in range(wishes.networks)
+            ]
             return json.dumps([f"127.0.0.1:{each.getsockname()[1]}" for each in sockets])
 
-        lines = ["format: 1", f"station: {STATION_COPY}", f"medium: {medium}", "units:"]
+        lines = ["format: 1", f"station: {STATION_COPY}", f"medium: {wishes.medium}", "units:"]
         lines += [f"  {json.dumps(name, ensure_ascii=False)}: {{address: {addresses()}}}" for name in ids]
-        lines += [f"emulator: {{address: {addresses()}}}"] if testbed else []
+        lines += [f"emulator: {{address: {addresses()}}}"] if wishes.testbed else []
+        lines += _monitor_lines(wishes, held) if wishes.monitor else []
     folder.mkdir(parents=True, exist_ok=True)
     # A copy, so that editing the original cannot give a restarted unit a different station.
     (folder / STATION_COPY).write_bytes(text.encode())

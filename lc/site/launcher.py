@@ -20,8 +20,12 @@ class Launcher:
         self._network, self._on_exit = network, on_exit
         self._commands = {name: ["channel" if name in CHANNELS else "field", name] for name in network.ids}
         if network.is_testbed:
-            # No unit can have this name, since names are trimmed.
+            # No unit can have these names, since names are trimmed.
             self._commands[" emulator"] = ["emulator"]
+        if network.monitor.enabled:
+            self._commands[" monitor"] = ["monitor"]
+        if network.monitor.broker and network.monitor.broker.embedded:
+            self._commands[" broker"] = ["broker"]
         self._restart_at: dict[str, float] = {}
 
     def __enter__(self) -> "Launcher":

@@ -8,6 +8,8 @@ from pathlib import Path
 from lc.files.document import read_text
 from lc.files.problems import Problems
 from lc.files.shapes import Choice, Either, Entries, Lined, ListOf, MapOf, Name, Record, Version, read_record
+from lc.site.addresses import read_address
+from lc.site.monitor_settings import MONITOR, MonitorSettings, read_monitor
 from lc.station.loader import load_station
 from lc.station.model import Station
 from lc.station.wiring import wire
@@ -24,6 +26,7 @@ NETWORK = Record(
         "state": _PATH,
         "medium": Choice(("ethernet", "pon")),
         "units": MapOf(Record({"address": _ADDRESSES}, ("address",)), "unit"),
+        "monitor": MONITOR,
         "emulator": Record({"address": _ADDRESSES}, ("address",)),
     },
     ("format", "station", "units"),
@@ -39,6 +42,7 @@ class Network:
     medium: str
     ids: Mapping[str, int]  # channels and field controllers
     addresses: Mapping[int, tuple[Address, ...]]  # one for each network
+    monitor: MonitorSettings
 
     @property
     def networks(self) -> int:
@@ -47,6 +51,14 @@ class Network:
     @property
     def is_testbed(self) -> bool:
         return EMULATOR in self.addresses
+
+    @property
+    def history_file(self) -> Path:
+        return self.state / "history.sqlite"
+
+    @property
+    def users_file(self) -> Path:
+        return self.keys / "users.json"
 
     @property
     def controllers(self) -> list[str]:
@@ -75,6 +87,7 @@ def load_network(path: Path) -> Network:
     listed |= {EMULATOR: entries["emulator"]} if "emulator" in entries else {}
     taken: dict[Address, int] = {}
     addresses = {unit: _addresses(entry, taken, problems) for unit, entry in listed.items() if entry}
+    monitor = read_monitor(entries.get("monitor"), path.parent, problems)
     problems.raise_any()
     for unit, own in addresses.items():
         if len(own) not in (1, 2) or len(own) != len(addresses[CHANNELS["A"]]):
@@ -83,20 +96,16 @@ def load_network(path: Path) -> Network:
             )
     problems.raise_any()
     keys, state = (path.parent / entries.value(key, key) for key in ("keys", "state"))
-    return Network(path, station, keys, state, entries.value("medium", "ethernet"), ids, addresses)
+    return Network(path, station, keys, state, entries.value("medium", "ethernet"), ids, addresses, monitor)
 
 
 def _addresses(entry: Entries, taken: dict[Address, int], problems: Problems) -> tuple[Address, ...]:
     given = entry.value("address", [])
     found = []
     for text, line in given if isinstance(given, list) else [given]:
-        host, _, port = text.rpartition(":")
-        try:
-            address = (str(ipaddress.ip_address(host.strip("[] ") or "127.0.0.1")), int(port))
-        except ValueError:
-            address = ("", 0)
-        if not 0 < address[1] < 65536 or ipaddress.ip_address(address[0]).is_unspecified:
-            problems.add(line, f"'{text}' is not one host's IP address and a port", "Write it like 127.0.0.1:7101.")
+        address = read_address(text, line, problems)
+        if ipaddress.ip_address(address[0]).is_unspecified:
+            problems.add(line, f"'{text}' is not one host's address", "The other units must know where to send.")
         elif address in taken:
             problems.add(line, f"duplicate address '{text}', first on line {taken[address]}", "Change a port.")
         taken[address] = line

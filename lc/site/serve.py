@@ -5,7 +5,7 @@ import contextlib
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 
 from lc.files.problems import InputError, Problem
 from lc.site.network import Network
@@ -31,13 +31,17 @@ def runner_for(network: Network, unit: Unit, after_poll: Callable[[], None] = la
 
 
 def serve(runner: Runner) -> None:
+    serve_until_stopped(runner.run)
+
+
+def serve_until_stopped(work: Callable[[], Awaitable[None]]) -> None:
     async def until_told_to_stop() -> None:
         loop = asyncio.get_running_loop()
-        task = asyncio.ensure_future(runner.run())
+        task = asyncio.ensure_future(work())
         for number in (signal.SIGINT, signal.SIGTERM):
             loop.add_signal_handler(number, task.cancel)
         if os.environ.get(TIED):
-            loop.add_reader(sys.stdin, task.cancel)
+            loop.add_reader(sys.stdin, lambda: loop.remove_reader(sys.stdin) and task.cancel())
         with contextlib.suppress(asyncio.CancelledError):
             await task
 

@@ -7,6 +7,7 @@ from typing import Any
 from lc.files.document import read_text
 from lc.files.problems import Problems
 from lc.files.shapes import Entries, read_record
+from lc.station.hints import read_hints
 from lc.station.joints import Joints
 from lc.station.model import APPROACH_RELEASE_S, Place, Presets, Signal, Station, Track, Transponder
 from lc.station.schema import DEVICE_LISTS, STATION, TIMES
@@ -46,6 +47,7 @@ class _Loader:
         points = {name: (entry or {}).get("lever") or name for name, entry in self.group("points").items()}
         signals, crossings, transponders = self.signals(), self.crossings(), self.transponders()
         presets, assigned = self.presets(), self.assigned(list(points.values()))
+        hints = read_hints(self.group("drawing"), self.file, self.problems)
         self.problems.raise_any()
         line_speed = self.file["line_speed"]
         return Station(
@@ -63,6 +65,7 @@ class _Loader:
             transponders=transponders,
             presets=presets,
             assigned=assigned,
+            hints=hints,
             file=self.problems.file,
             lines={
                 (DEVICE_LISTS[key], name): line

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
+from lc.station.hints import Hints
+
 NORMAL = "normal"
 REVERSE = "reverse"
 POINT_LEGS = ("toe", NORMAL, REVERSE)
@@ -95,6 +97,7 @@ class Station:
     transponders: Mapping[str, Transponder]
     presets: Presets
     assigned: Mapping[str, tuple[tuple[str, str], ...]]  # field controller → (kind, name) of its devices
+    hints: Hints = field(default_factory=Hints, compare=False)
     file: str = field(default="station", compare=False)
     lines: Mapping[tuple[str, str], int] = field(default_factory=dict, compare=False)
 
@@ -125,5 +128,5 @@ class Station:
     @cached_property
     def configuration_hash(self) -> bytes:
         """Covers what the file means, in its order; comments and spacing do not count."""
-        meaning = {key: value for key, value in asdict(self).items() if key not in ("file", "lines")}
+        meaning = {key: value for key, value in asdict(self).items() if key not in ("hints", "file", "lines")}
         return hashlib.sha256(json.dumps(meaning).encode()).digest()

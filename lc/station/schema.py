@@ -1,6 +1,7 @@
 """The keys of a station file, format 1."""
 
 from lc.files.shapes import KMH, METRES, SECONDS, Choice, Lined, ListOf, MapOf, Name, Number, Record, Shape, Version
+from lc.station.hints import HINTS
 from lc.station.model import END_KINDS, SIGNAL_KINDS
 
 SPEED = Number(1, 600, KMH)
@@ -68,6 +69,7 @@ STATION = Record(
             "transponder",
         ),
         "presets": _PRESETS,
+        "drawing": HINTS,
         "field_controllers": MapOf(
             Record({key: ListOf(Lined(Name()), "a device") for key in DEVICE_LISTS}), "field controller"
         ),

@@ -15,7 +15,10 @@ from lc.station.wiring import wire
 from lc.testbed.process_faults import ProcessFaults
 from lc.testbed.timings import timings
 from protocol.devices import Device
+from protocol.telegram import Mode
 from protocol.udp import now_ms
+
+SETTLE_MS = 100
 
 
 def run_field(network: Network, name: str) -> None:
@@ -34,11 +37,32 @@ def run_field(network: Network, name: str) -> None:
     with contextlib.suppress(ValueError, KeyError, TypeError):
         driver.lay_reverse(json.loads(store.read() or b"")["reverse"], now_ms())
 
+    # Someone may be working on the devices, so a restart must not put them back in service.
+    mode_store = FileStore(network.state / f"mode-{wiring.id}.json")
+
     class Controller(FieldController):
         def obey(self, request: dict[str, Any], now: int) -> None:
             if network.is_testbed:
                 faults.take(request)
+            before = self.port.mode
             super().obey(request, now)
+            if self.port.mode is not before:
+                with contextlib.suppress(OSError):
+                    mode_store.write(json.dumps({"format": 1, "mode": self.port.mode.name.lower()}).encode())
 
-    identity = identity_of(network, wiring.id)
-    serve(runner_for(network, Controller(identity, wiring, driver, network.station.presets.cycle_ms, now_ms())))
+    def restart_if_asked() -> None:
+        # Only once the devices have reached their safe state.
+        if controller.resetting and driver.deadline > now_ms() + SETTLE_MS:
+            faults.restart()
+
+    cycle_ms = network.station.presets.cycle_ms
+    controller = Controller(identity_of(network, wiring.id), wiring, driver, cycle_ms, now_ms())
+    controller.port.mode = _mode_in(mode_store.read())
+    serve(runner_for(network, controller, restart_if_asked))
+
+
+def _mode_in(data: bytes | None) -> Mode:
+    try:
+        return Mode.SERVICE if data is None else Mode[json.loads(data)["mode"].upper()]
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return Mode.MAINTENANCE

@@ -83,7 +83,8 @@ class LiveRun:
         self._exits: list[str] = []
 
     def _exited(self, unit: str, words: str) -> None:
-        self._exits.append(words)
+        if unit not in ("monitor", "broker"):
+            self._exits.append(words)
         self.run.emit("process", unit, words, now_ms())
 
     async def play(self, commission: bool, scenario: Scenario | None, seconds: float | None, repeat: bool) -> None:

@@ -24,23 +24,26 @@ def run_channel(network: Network, name: str) -> None:
     identity = identity_of(network, network.ids[name])
     store = FileStore(network.state / f"channel-{name}.json")
     if not network.is_testbed:
-        serve(runner_for(network, Channel(identity, engine, store, now_ms())))
+        plain = Channel(identity, engine, store, now_ms())
+        serve(runner_for(network, plain, lambda: faults.restart() if plain.resetting else None))
         return
 
     class TestbedChannel(FaultyChannel):
         def obey(self, request: dict[str, Any], now: int) -> None:
+            super().obey(request, now)
             for fault in faults.take(request):
                 if fault.kind in INNER_KINDS:
                     self.go_wrong(fault.kind, fault.seconds, fault.by, now_ms())
 
-    def end_of_foreign_spell() -> None:
-        if faults.foreign_s and now_ms() > started + 1000 * faults.foreign_s:
+    def restart_if_due() -> None:
+        if channel.resetting or (faults.foreign_s and now_ms() > started + 1000 * faults.foreign_s):
             faults.restart()
 
     if faults.foreign_s:
         identity = replace(identity, configuration_hash=hashlib.sha256(identity.configuration_hash).digest())
     started = now_ms()
-    serve(runner_for(network, TestbedChannel(identity, engine, store, started), end_of_foreign_spell))
+    channel = TestbedChannel(identity, engine, store, started)
+    serve(runner_for(network, channel, restart_if_due))
 
 
 def run_emulator(network: Network) -> None:

@@ -1,0 +1,42 @@
+// Elements are built from nodes, never from markup, so a name can only ever be text.
+
+export const $ = (id) => document.getElementById(id);
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else if (value !== false) element.setAttribute(name, value);
+  }
+  element.append(...children.flat().filter((child) => child || child === 0));
+  return element;
+}
+
+export const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+const shown = new WeakMap();
+
+// Rebuilds only when the data have changed, so that a button is not replaced under the pointer.
+export function show(parent, data, build) {
+  const key = JSON.stringify(data);
+  if (shown.get(parent) === key) return;
+  shown.set(parent, key);
+  parent.replaceChildren(...[build()].flat(2).filter(Boolean));
+}
+
+// A name such as "constructor" must not find what every object has.
+export const own = (object, name) => (object && Object.hasOwn(object, name) ? object[name] : undefined);
+
+const TONES = {
+  good: ["voting", "working", "locked", "G", "proceed"],
+  warn: ["joining", "setting", "releasing", "moving", "Y", "YY", "YG", "warning"],
+  bad: ["down", "restrictive", "stale", "unknown", "dark", "fault", "R", "occupied"],
+};
+
+export function badge(state, label = state) {
+  return html("span", { class: `badge ${Object.keys(TONES).find((tone) => TONES[tone].includes(state)) ?? ""}` }, label);
+}
+
+export const clockTime = (seconds) => new Date(seconds * 1000).toLocaleTimeString("en-GB");

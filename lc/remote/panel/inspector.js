@@ -1,0 +1,114 @@
+// What is picked on the diagram: route setting, single throws, and why a signal is at stop.
+
+import { button, get, send } from "./api.js";
+import { $, badge, html, own, show } from "./dom.js";
+
+const TITLES = { signal: "Signal", points: "Points", section: "Section", crossing: "Crossing", transponder: "Transponder" };
+
+const reasons = (conditions) =>
+  conditions.length > 0 &&
+  html("ul", { class: "why" }, conditions.map((each) =>
+    html("li", {}, each.words, " ", html("code", {}, each.contact), reasons(each.because))));
+
+const emergency = (command, target) =>
+  button("Emergency release", "signaller", () => {
+    if (confirm(`Release ${target} in an emergency? Tell any driver in it not to move.`)) send({ command, target });
+  }, { class: "danger" });
+
+export class Inspector {
+  constructor(routes, onChange) {
+    this.routes = routes;
+    this.onChange = onChange;
+    this.picked = null;
+    this.why = [];
+  }
+
+  // The first route to each destination; its alternatives have buttons of their own.
+  get choices() {
+    return this.picked?.kind === "signal" ? this.routes.filter((each) => each.from === this.picked.id && !each.automatic) : [];
+  }
+
+  get candidates() {
+    return this.choices.map((route) => ({ kind: route.to_kind, id: route.to }));
+  }
+
+  pick(device) {
+    const route = this.choosing && this.choices.find((each) => each.to_kind === device?.kind && each.to === device.id);
+    // The signal stays in view, to show why it has not cleared yet; the next click starts afresh.
+    this.choosing = !route && device?.kind === "signal";
+    if (route) {
+      send({ command: "set", target: route.id });
+    } else {
+      this.picked = device && device.kind !== "end" ? device : null;
+      this.why = [];
+    }
+    this.onChange();
+  }
+
+  async refresh() {
+    const { picked } = this;
+    if (picked?.kind !== "signal") return;
+    const { routes } = await get("/api/why", { signal: picked.id });
+    if (picked === this.picked) this.why = routes;
+  }
+
+  render(state) {
+    const { picked, why } = this;
+    const now = picked && own(state.states[picked.kind], picked.id);
+    const routes = state.states.route;
+    const data = picked ? [picked.kind, picked.id, now, why, this.choosing] : routes;
+    show($("inspector"), data, () => (picked ? this.device(picked, now, routes) : this.overview(routes)));
+  }
+
+  row(route, state) {
+    const worked = !route.automatic && state !== "stale";
+    const target = route.id;
+    return html("div", { class: "route" },
+      html("b", {}, target),
+      badge(state),
+      worked && state === "idle" && button("Set", "signaller", () => this.set(target)),
+      worked && ["setting", "locked"].includes(state) && button("Cancel", "signaller", () => send({ command: "cancel", target })),
+      (worked || route.automatic) && ["locked", "releasing"].includes(state) && !route.permanent && emergency("release", target));
+  }
+
+  set(target) {
+    this.choosing = false;
+    send({ command: "set", target });
+    this.onChange();
+  }
+
+  overview(states) {
+    const set = this.routes.filter((route) => !route.permanent && !["idle", "stale"].includes(states[route.id]));
+    return [
+      html("p", { class: "quiet" }, "Click a signal, then a destination, to set a route. A signal at stop says why. ",
+        "Click points to throw them. Drag to pan, and scroll to zoom."),
+      set.map((route) => this.row(route, states[route.id])),
+    ];
+  }
+
+  device({ kind, id }, state, routeStates) {
+    const heading = html("h3", {}, `${TITLES[kind]} ${id} `, badge(state));
+    if (kind === "points") {
+      const thrower = (to) => button(`Throw ${to}`, "signaller", () => send({ command: "throw", target: id, to }));
+      return [heading, thrower("normal"), " ", thrower("reverse")];
+    }
+    if (kind === "crossing") return [heading, state === "closed" && emergency("release_crossing", id)];
+    if (kind !== "signal") return heading;
+    const atStop = state === "R" || state === "dark";
+    const noneSet = this.why.length > 0 && this.why.every((each) => each.state === "idle");
+    return [
+      heading,
+      atStop && noneSet && html("p", {}, "At stop, because no route from it is set."),
+      this.choosing && this.choices.length > 0 && html("p", { class: "quiet" }, "Click a marked destination, or press Esc."),
+      this.routes.filter((route) => route.from === id).map((route) => {
+        const why = this.why.find((each) => each.route === route.id);
+        const explained = why && atStop && (noneSet || why.state !== "idle");
+        return [
+          this.row(route, why?.state ?? routeStates[route.id]),
+          explained && reasons(noneSet ? why.conditions.slice(0, 1) : why.conditions),
+          why?.obstacles.length > 0 && html("p", { class: "why warn" }, `In the way: ${why.obstacles.join("; ")}`),
+        ].filter(Boolean);
+      }).flat(),
+    ];
+  }
+}

@@ -1,0 +1,27 @@
+"""An IP address and port, as written in a network file."""
+
+import ipaddress
+
+from lc.files.problems import Problems
+from protocol.udp import Address
+
+LOOPBACK = "127.0.0.1"
+
+
+def read_address(text: str, line: int | None, problems: Problems) -> Address:
+    """A port alone means loopback."""
+    host, _, port = text.rpartition(":")
+    try:
+        if 0 < int(port) < 65536:
+            return str(ipaddress.ip_address(host.strip("[] ") or LOOPBACK)), int(port)
+    except ValueError:
+        pass
+    problems.add(line, f"'{text}' is not an IP address and a port", "Write it like 127.0.0.1:7101.")
+    return LOOPBACK, -(line or 0)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

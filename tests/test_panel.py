@@ -1,0 +1,85 @@
+"""The web panel, in a real browser."""
+
+import os
+import shutil
+import signal
+
+import pytest
+from live_support import PATIENCE_S, Monitored
+from playwright.sync_api import expect, sync_playwright
+from support import ASAHI
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+NAME, SIGNAL = "<script>alert(1)</script>", "<img src=x onerror=alert(2)>"
+
+
+@pytest.fixture
+def panel(tmp_path):
+    if not CHROMIUM:
+        pytest.skip("this needs Chromium on the PATH")
+    (tmp_path / "station.yaml").write_text(ASAHI.read_text().replace("Asahi", NAME).replace("  2R:", f"  {SIGNAL}:"))
+    expect.set_options(timeout=1000 * PATIENCE_S)
+    with Monitored(tmp_path, "station.yaml") as live, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
+        yield live, browser.new_page(viewport={"width": 1440, "height": 900})
+        browser.close()
+
+
+def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
+    live, page = panel
+    trouble = []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("request", lambda request: request.url.startswith(live.url) or trouble.append(request.url))
+    page.on("dialog", lambda dialog: dialog.accept() if dialog.type == "confirm" else trouble.append(dialog.message))
+
+    def device(kind, name):
+        return page.locator(f'#diagram [data-kind="{kind}"][data-id="{name}"]').first
+
+    page.goto(live.url)
+    expect(page.locator("#user")).to_have_text("Viewing only")
+    expect(page.locator('[data-unit="A"] button')).to_be_disabled()
+    page.goto(f"{live.url}/login?token={live.secrets['maintainer']}")
+    expect(page.locator("#station")).to_have_text(NAME)
+    expect(page.locator("body")).to_have_attribute("data-view", "live")
+    assert "token" not in page.url
+    before = live.state()["time"]
+
+    device("signal", "1R").click()
+    expect(page.locator("#inspector")).to_contain_text("no route from it is set")
+    device("signal", SIGNAL).click()
+    expect(page.locator("#reply")).to_have_text(f"✓ set 1R-{SIGNAL}: accepted")
+    expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
+    expect(page.locator('#diagram [data-id="1T"][data-track]').first).to_have_attribute("data-reserved", "true")
+
+    live.run("ctl", "occupy", "1T")
+    expect(page.locator("#inspector")).to_contain_text("needs: 1T counts as clear 1T.TPR")
+    live.run("ctl", "clear", "1T")
+
+    page.select_option("[name=fault]", "flip")
+    page.select_option("[name=unit]", "B")
+    page.get_by_role("button", name="Inject").click()
+    alarm = page.locator("#alarms li", has_text="channel B is out")
+    expect(alarm).to_contain_text("NEW")
+    page.locator('[data-unit="B"] button').click()
+    expect(page.locator('[data-unit="B"]')).to_contain_text("voting")
+    expect(alarm).to_contain_text("cleared")
+    alarm.get_by_role("button").click()
+    expect(alarm).to_have_count(0)
+    expect(page.locator("#plots path")).to_have_count(4)
+
+    whole = page.locator("#diagram svg").get_attribute("viewBox")
+    page.get_by_role("button", name="Zoom in").click()
+    assert page.locator("#diagram svg").get_attribute("viewBox") != whole
+
+    expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
+    page.locator("#slider").evaluate("(slider, at) => { slider.value = at; slider.oninput(); }", before)
+    expect(page.locator("#banner")).to_contain_text("REPLAY")
+    expect(device("signal", "1R")).to_have_attribute("data-state", "R")
+    page.locator("#live").click()
+    expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
+
+    os.kill(live.children()["monitor"], signal.SIGKILL)
+    expect(page.locator("#banner")).to_contain_text("STALE")
+    expect(device("signal", "1R")).to_have_attribute("data-state", "stale")
+    expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
+    assert trouble == []
