@@ -9,7 +9,8 @@ REPORTED = 0x80
 # Signal: commands are abstract aspects; the field controller knows its own lamps.
 STOP, CAUTION_25, CAUTION, REDUCED, CLEAR, SHUNT = range(6)
 ASPECTS = {STOP: "R", CAUTION_25: "YY", CAUTION: "Y", REDUCED: "YG", CLEAR: "G", SHUNT: "proceed"}
-LIT, SHOWS_PROCEED, SHOWS_NO_PROCEED = 1, 2, 4
+LIT, SHOWS_PROCEED, SHOWS_NO_PROCEED, LAMPS_GOOD = 1, 2, 4, 64
+SHOWS_AT_LEAST = {"Y": 8, "YG": 16, "G": 32}
 
 # Points. A command of zero leaves them where they are.
 DRIVE_NORMAL, DRIVE_REVERSE = 1, 2
@@ -27,9 +28,12 @@ BARRIERS_DOWN, HEALTHY = 1, 2
 # Transponder.
 NO_WARNING = 1
 
+# Detector; and indicator or stop point, whose command is the number of a legend.
+IN_ORDER = 1
+
 
 class Device(NamedTuple):
-    kind: str  # signal, points, section, crossing or transponder
+    kind: str  # as in the trace
     name: str
 
 

@@ -34,6 +34,7 @@ PEER = Layout(
     Struct(
         "standing" / Int8ub,
         "wants_state" / Int8ub,
+        "leaving" / Int8ub,
         "cycle" / Int64ub,
         "base_cycle" / Int64ub,
         "base_basis" / _DIGEST,
@@ -96,30 +97,34 @@ class PeerWord(NamedTuple):
     endorsed_seal: bytes
     offer: Offer
     state: bytes = b""
+    leaving: bool = False  # it has been asked to reset, and will unless a peer is leaving too
 
     def pack(self) -> bytes:
         orders = b"".join(ORDER.pack(*order) for order in self.offer.orders)
-        return PEER.pack(
-            *self[:3],
-            *self.base,
-            self.base_proof,
-            self.base_seal,
-            *self.endorsed,
-            self.endorsed_seal,
-            self.offer.image,
-            orders,
-            self.state,
-        )
+        head = (self.standing, self.wants_state, self.leaving, self.cycle)
+        results = (*self.base, self.base_proof, self.base_seal, *self.endorsed, self.endorsed_seal)
+        return PEER.pack(*head, *results, self.offer.image, orders, self.state)
 
     @staticmethod
     def unpack(payload: bytes) -> "PeerWord":
-        v = PEER.unpack(payload)
-        image, orders, state = v[12:]
-        if v[0] > Standing.OUT or max(v[2], v[3], v[8]) > MAX_CYCLE or len(orders) % ORDER.fixed_size:
+        standing, wants_state, leaving, cycle, *results, image, orders, state = PEER.unpack(payload)
+        base, endorsed, size = Result(*results[:3]), Result(*results[5:8]), ORDER.fixed_size
+        if standing > Standing.OUT or max(cycle, base.cycle, endorsed.cycle) > MAX_CYCLE or len(orders) % size:
             raise MalformedError("a field is out of range")
-        offer = Offer(image, tuple(ORDER.unpack_fixed(orders, at) for at in range(0, len(orders), ORDER.fixed_size)))
+        offer = Offer(image, tuple(ORDER.unpack_fixed(orders, at) for at in range(0, len(orders), size)))
+        proof, seal, endorsed_seal = results[3], results[4], results[8]
         return PeerWord(
-            Standing(v[0]), bool(v[1]), v[2], Result(*v[3:6]), v[6], v[7], Result(*v[8:11]), v[11], offer, state
+            Standing(standing),
+            bool(wants_state),
+            cycle,
+            base,
+            proof,
+            seal,
+            endorsed,
+            endorsed_seal,
+            offer,
+            state,
+            bool(leaving),
         )
 
 

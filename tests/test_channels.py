@@ -328,3 +328,18 @@ def test_a_drive_does_not_outlive_an_outage():
 
 def test_a_network_that_is_too_slow_holds_the_signal_at_stop_without_flicker():
     assert play("2 set: 1R-2R; 4 fault: delay, by: 0.2, for: 5", 14).states("signal", "1R") == ["R", "Y", "R", "Y"]
+
+
+@pytest.mark.parametrize("gap_ms", [0, 1, 60, 450, 520])
+@pytest.mark.parametrize("pair", [(1, 2), (3, 1)])
+def test_of_two_channels_asked_to_reset_at_once_only_one_goes(pair, gap_ms):
+    run = simulation("2 set: 1R-2R")
+    channels = [run.rig.hosts[number].unit for number in pair]
+    for step in range(0, 1500, 10):
+        run.run_until(3 + step / 1000)
+        for channel, asked_at in zip(channels, (0, gap_ms), strict=True):
+            if step >= asked_at and not channel.resetting:
+                channel.obey({"reset": channel.port.identity.boot}, run.rig.now)
+            if channel.resetting:
+                run.rig.power("ABC"[channel.port.identity.id - 1], False, run.rig.now)
+    assert sorted(channel.resetting for channel in channels) == [False, True]

@@ -76,7 +76,7 @@ def test_an_alarm_stays_listed_until_it_is_both_cleared_and_acknowledged(history
 
 def test_the_error_rate_is_an_alarm_only_over_its_threshold_and_when_nothing_else_explains_it():
     def alarmed(bad_a_second, explained=False, cause="crc"):
-        watch = ThresholdWatch(Thresholds(), 5)
+        watch = ThresholdWatch(Thresholds(), 5, {})
         counters = ({"A": {"accepted": 100 * t, "rejected": {cause: bad_a_second * t}}} for t in range(12))
         return [bool(watch.alarms({}, each, explained, t)) for t, each in enumerate(counters)][-1]
 

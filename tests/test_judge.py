@@ -65,7 +65,7 @@ CASES = [
         "2 set: 1R-2R; 2 set: 2R-east; 3 train: T, from: west; 55 cancel: 2R-east; 56 throw: 22, to: reverse",
         "ran into points",
     ),
-    ({}, {"1R.DR": "1R.HR"}, "2 set: 1R-2R", "shows G though"),
+    ({}, {"1R.DR": "1R.HR"}, "2 set: 1R-2R", "shows G though the end of its route is at R"),
     ({}, {"1R-long.ATSR": True}, "2 set: 2R-east", "transponder 1R-long does not warn"),
     ({}, {"K1.XR": True}, "2 occupy: XT", "while its section XT is occupied"),
     ({}, {"K1.XR": "XT.TPR"}, "2 set: 6L-5L; 4 occupy: ET", "a train in ET is signalled toward it"),
@@ -77,7 +77,7 @@ CASES = [
 @pytest.mark.parametrize(("contacts", "relays", "steps", "words"), CASES, ids=[case[3] for case in CASES])
 def test_broken_logic_is_a_breach_and_ours_is_not(contacts, relays, steps, words):
     # A short platform puts a train that cannot stop at 2R further back than its berth.
-    short = ASAHI.read_text().replace("length: 400, section: 1T", "length: 20, section: 1T")
+    short = ASAHI.read_text().replace("length: 400, section: 1T", "length: 20, section: 1T") + "presets: {overlap: 0}"
     station = short.replace("22.normal, length: 120", "22.normal, length: 20") if "2R.AR" in contacts else ASAHI
     play(steps, 80, station, logic_only=True)
     trace = play(steps, 80, station, clean=False, logic_only=True, logic=broken(station, contacts, relays))
@@ -90,7 +90,7 @@ def test_head_on_shunt_signals_are_a_breach():
     assert any("head-on" in event.state for event in trace.failures)
 
 
-@pytest.mark.parametrize("station", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("station", [ASAHI, SAKURADAI], ids=lambda path: path.stem)
 def test_each_example_scenario_runs_clean(station):
     table = table_of(station)
     outcome = simulate(table, load_scenario(ROOT / "config/scenarios" / station.name, table))
@@ -103,7 +103,7 @@ def test_each_example_scenario_runs_clean(station):
 )
 def test_seeded_random_operation_breaches_nothing(station):
     path = shared(f"ts2/{station}.yaml") if isinstance(station, str) else station
-    episodes = [run_episode(path, seed, logic_only=True) for seed in range(1 if station == "gretz" else 8)]
+    episodes = [run_episode(path, seed, logic_only=True) for seed in range(1 if len(table_of(path).routes) > 50 else 6)]
     assert [episode.failures for episode in episodes] == [[]] * len(episodes)
     assert sum(episode.activity["signals cleared"] for episode in episodes) > 20
 

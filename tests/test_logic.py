@@ -87,7 +87,7 @@ def loaded(tmp_path, edit):
     data = json.loads(logic_json(logic))
     edit(data["equations"])
     (tmp_path / "logic.json").write_text(json.dumps(data, indent=1))
-    return logic, load_logic(tmp_path / "logic.json", logic, output_relays(table.station))
+    return logic, load_logic(tmp_path / "logic.json", logic, output_relays(table.station, logic))
 
 
 def test_equations_come_back_from_their_file_unchanged(tmp_path):

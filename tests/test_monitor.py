@@ -1,8 +1,10 @@
 """The monitor's API and commands, against a live station. Each test leaves the station as it found it."""
 
+import contextlib
 import json
 import os
 import signal
+import sqlite3
 import time
 
 import pytest
@@ -118,6 +120,31 @@ def test_thresholds_raise_alarms_that_are_acknowledged_and_cleared(live):
         live.run("ctl", "repair", *device)
     live.command("throw", "22", to="normal")
     eventually(lambda: live.state()["alarms"] == [])
+
+
+def test_a_reset_is_refused_while_another_channel_cannot_reach_the_field(live):
+    live.command("inject", fault={"fault": "drop", "link": ["A", "FC1"], "for": 3})
+    eventually(lambda: "FC1" in live.state()["units"]["A"]["unheard"])
+    assert "channel A has a faulty link to FC1" in live.command("reset", "B")["reason"]
+    eventually(
+        lambda: (
+            not any(
+                unit.get("unheard") or unit.get("troubled") or unit.get("outvoted")
+                for unit in live.state()["units"].values()
+            )
+        )
+    )
+
+
+def test_no_alarm_is_lost_and_no_command_acts_while_the_history_cannot_be_written(live):
+    with contextlib.closing(sqlite3.connect(live.folder / ".kubun/state/history.sqlite", timeout=30)) as db:
+        db.execute("BEGIN IMMEDIATE")
+        live.run("ctl", "fail", "crossing", "K1")
+        eventually(lambda: "crossing K1 has a fault" in live.standing())
+        assert "audit log cannot be written" in live.command("set", "1R-2R")["reason"]
+        live.run("ctl", "repair", "crossing", "K1")
+        eventually(lambda: "crossing K1 has a fault" not in live.standing())
+    eventually(lambda: "alarm_cleared K1: crossing K1 has a fault" in live.run("log", "--kind", "alarm").stdout)
 
 
 def test_a_reset_really_restarts_the_unit_and_keeps_the_quorum(live):

@@ -117,8 +117,8 @@ def test_approach_release_is_preset_for_the_station_then_the_kind_then_the_signa
     presets = (
         "presets: {approach_release: 40, kinds: {home: {approach_release: 50}}, signals: {6L: {approach_release: 70}}}"
     )
-    signals = parse_station(TEXT + presets).signals
-    assert [signals[name].approach_release_s for name in ("2R", "1R", "6L")] == [40, 50, 70]
+    station = parse_station(TEXT + presets)
+    assert [station.settings(station.signals[name]).approach_release for name in ("2R", "1R", "6L")] == [40, 50, 70]
 
 
 def test_every_device_has_one_field_controller_and_the_file_may_choose_it():

@@ -27,7 +27,8 @@ def test_asahi():
     found = routes(ASAHI)
     assert sorted(found) == ["1R-2R", "1R-3R", "2R-east", "3R-east", "4L-west", "5L-west", "6L-4L", "6L-5L"]
     assert (found["6L-4L"]["points"], found["6L-4L"]["sections"]) == ({"22": "reverse"}, ["XT", "22T", "2T"])
-    assert found["1R-2R"]["conflicts"] == ["1R-3R", "4L-west", "5L-west", "6L-5L"]
+    assert found["1R-2R"]["conflicts"] == ["1R-3R", "4L-west", "5L-west", "6L-5L", "6L-4L"]
+    assert "6L-4L" not in routes(ASAHI.read_text() + "presets: {overlap: 0}")["1R-2R"]["conflicts"]
 
 
 @pytest.mark.parametrize(("name", "count"), [("drain", 30), ("gretz", 181)])

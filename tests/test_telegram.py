@@ -60,7 +60,7 @@ def test_the_crc_is_crc32c():
         (payloads.REPORT, (1, 2, 3, b"abc")),
         (payloads.COMMAND, (1 << 40, 2, b"")),
         (payloads.STATUS, (1, b"a", b"bc")),
-        (payloads.PEER, (1, 0, 3, 4, *[b"x" * 16] * 4, 5, *[b"y" * 16] * 3, b"i", b"", b"s")),
+        (payloads.PEER, (1, 0, 1, 3, 4, *[b"x" * 16] * 4, 5, *[b"y" * 16] * 3, b"i", b"", b"s")),
     ],
 )
 def test_the_fast_packing_is_what_construct_declares(layout, values):

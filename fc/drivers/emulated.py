@@ -1,7 +1,7 @@
 """Emulated devices. They take time to act, they can fail, and without power they fall restrictive."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +9,15 @@ from protocol import devices as d
 from protocol.devices import Device
 from protocol.layout import MalformedError
 
-CONDITIONS = ("shunted", "failed", "worn")
+CONDITIONS = ("shunted", "failed", "worn", "R", "Y", "G")
 IDLE = 1 << 62
 LAMP_MS = 20
 TRANSPONDER_MS = 20
 BARRIER_LIFT_MS = 1000
 # Plausible figures for LED heads and a small point machine; not those of any product.
 LAMP_MA = {"R": 150, "Y": 165, "G": 135, "YY": 330, "YG": 300, "proceed": 120}
+_FALLS_TO = {"G": "Y", "YG": "Y", "Y": "R", "YY": "R", "R": "dark"}
+LAMPS = ("R", "Y", "G")
 MOTOR_MA = 3500
 INRUSH_MS = 400
 WORN_LAMP = 0.5
@@ -25,9 +27,10 @@ OnChange = Callable[[Device, str, int], None]
 
 
 @dataclass(frozen=True)
-class Timings:
+class Model:
     throw_ms: int
     barrier_fall_ms: int
+    legends: Mapping[Device, Sequence[str]]
 
 
 class Emulated:
@@ -63,9 +66,12 @@ class Emulated:
 
 
 class Lamps(Emulated):
+    """A head whose lamp has failed falls to the next aspect that it can still show."""
+
     def __init__(self) -> None:
         super().__init__("R")
         self.powered = True
+        self.failed_lamps: set[str] = set()
 
     def drive(self, command: int, now: int) -> None:
         self.head_for(d.ASPECTS.get(command, "R"), LAMP_MS, now)
@@ -74,13 +80,48 @@ class Lamps(Emulated):
         return round(LAMP_MA.get(self.state, 0) * (WORN_LAMP if self.worn else 1))
 
     def sense(self) -> int:
-        if self.state == "dark":
+        state = self.state
+        if state == "dark":
             return d.SHOWS_NO_PROCEED
-        return d.LIT | (d.SHOWS_NO_PROCEED if self.state == "R" else d.SHOWS_PROCEED)
+        levels = list(d.SHOWS_AT_LEAST)
+        proved = sum(d.SHOWS_AT_LEAST[each] for each in levels[: levels.index(state) + 1]) if state in levels else 0
+        good = 0 if self.failed_lamps else d.LAMPS_GOOD
+        return d.LIT | good | proved | (d.SHOWS_NO_PROCEED if state == "R" else d.SHOWS_PROCEED)
 
     @property
     def state(self) -> str:
-        return "dark" if self.failed or not self.powered else self.actual
+        aspect = self.actual
+        while self.failed_lamps.intersection(aspect):
+            aspect = _FALLS_TO[aspect]
+        return "dark" if self.failed or not self.powered else aspect
+
+
+class Detector(Emulated):
+    def __init__(self) -> None:
+        super().__init__("normal")
+
+    def sense(self) -> int:
+        return 0 if self.failed else d.IN_ORDER
+
+    @property
+    def state(self) -> str:
+        return "tripped" if self.failed else "normal"
+
+
+class Display(Emulated):
+    def __init__(self, legends: Sequence[str]) -> None:
+        super().__init__(legends[0])
+        self._legends = legends
+
+    def drive(self, command: int, now: int) -> None:
+        self.head_for(self._legends[command if command < len(self._legends) else 0], LAMP_MS, now)
+
+    def sense(self) -> int:
+        return 0 if self.failed else d.IN_ORDER
+
+    @property
+    def state(self) -> str:
+        return self._legends[0] if self.failed else self.actual
 
 
 class PointMachine(Emulated):
@@ -163,17 +204,20 @@ class Transponder(Emulated):
         return "warn" if self.failed else self.actual
 
 
-def _emulate(kind: str, timings: Timings) -> Emulated:
+def _emulate(device: Device, model: Model) -> Emulated:
+    kind = device.kind
+    if device in model.legends:
+        return Display(model.legends[device])
     if kind == "points":
-        return PointMachine(timings.throw_ms)
+        return PointMachine(model.throw_ms)
     if kind == "crossing":
-        return Barriers(timings.barrier_fall_ms)
-    return {"signal": Lamps, "section": TrackCircuit, "transponder": Transponder}[kind]()
+        return Barriers(model.barrier_fall_ms)
+    return {"signal": Lamps, "section": TrackCircuit, "transponder": Transponder, "detector": Detector}[kind]()
 
 
 class EmulatedDriver:
-    def __init__(self, devices: Sequence[Device], timings: Timings, on_change: OnChange | None = None) -> None:
-        self.devices = {device: _emulate(device.kind, timings) for device in devices}
+    def __init__(self, devices: Sequence[Device], model: Model, on_change: OnChange | None = None) -> None:
+        self.devices = {device: _emulate(device, model) for device in devices}
         self.deadline = IDLE
         self._on_change = on_change
         self._states = {device: emulated.state for device, emulated in self.devices.items()}
@@ -207,8 +251,13 @@ class EmulatedDriver:
         self.devices[Device("section", section)].actual = "occupied" if occupied else "clear"
         self._changed(now)
 
-    def fail(self, device: Device, failed: bool, now: int) -> None:
-        self.devices[device].failed = failed
+    def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
+        """Repairing a whole signal repairs its lamps too."""
+        emulated = self.devices[device]
+        if isinstance(emulated, Lamps) and (lamp or not failed):
+            lamps = {lamp} if lamp else set(LAMPS)
+            emulated.failed_lamps = emulated.failed_lamps | lamps if failed else emulated.failed_lamps - lamps
+        emulated.failed = emulated.failed if lamp else failed
         self._changed(now)
 
     def lay_reverse(self, levers: Sequence[str], now: int) -> None:
@@ -241,6 +290,7 @@ class EmulatedDriver:
             "shunted": [str(index) for index, each in devices if each.actual == "occupied"],
             "failed": [str(index) for index, each in devices if each.failed],
             "worn": [str(index) for index, each in devices if each.worn],
+            **{lamp: [str(i) for i, each in devices if lamp in getattr(each, "failed_lamps", ())] for lamp in LAMPS},
             "states": list(self._states.values()),
             "blades": {dev.name: each.actual for dev, each in self.devices.items() if dev.kind == "points"},
         }
@@ -249,15 +299,15 @@ class EmulatedDriver:
         return [emulated.milliamps(now) for emulated in self.devices.values()]
 
     def obey(self, request: dict[str, Any], now: int) -> None:
-        """`shunted`, `failed` and `worn` map a device's place in the wiring to true or false."""
+        """`shunted`, `failed`, `worn` and each lamp map a device's place in the wiring to true or false."""
         wired = {str(index): device for index, device in enumerate(self.devices)}
         for key in CONDITIONS:
             changes = request.get(key, {})
             if not isinstance(changes, dict) or not changes.keys() <= wired.keys():
                 raise MalformedError(f"'{key}' names no device")
             for index, on in changes.items():
-                if key == "failed":
-                    self.fail(wired[index], bool(on), now)
+                if key == "failed" or key in LAMPS:
+                    self.fail(wired[index], bool(on), now, key if key in LAMPS else None)
                 elif key == "worn":
                     self.devices[wired[index]].worn = bool(on)
                 elif wired[index].kind == "section":

@@ -35,6 +35,27 @@ class Claim:
     entered: bool = False
     cancelled: bool = False
     ahead: list[str] = field(init=False)
+    beside: tuple[str, ...] = ()  # the levers of its overlap and flank
+    trailing: tuple[str, ...] = ()  # those of the overlap that are held one way
+    arrived_at: int | None = None
+    lingering: dict[str, int] = field(default_factory=dict)  # a section that detects poorly → until when
+
+    def covers(self, section: str, now: int) -> bool:
+        unreleased = self.way.sections if self.ahead and self.way.settings.release == "whole" else self.ahead
+        return now < self.until and (section in unreleased or now < self.lingering.get(section, 0))
+
+    def holds_overlap(self, occupancy: Occupancy, now: int) -> bool:
+        if self.arrived_at is None:
+            return self.entered
+        still_there = occupancy.for_ms(self.way.sections[-1], now) >= now - self.arrived_at
+        timing = now < self.arrived_at + 1000 * self.way.settings.overlap_release
+        return timing and still_there and self.way.sections[-1] in occupancy.occupied
+
+    def is_over(self, occupancy: Occupancy, now: int) -> bool:
+        lingers = any(now < until for until in self.lingering.values())
+        return now >= self.until or not (
+            self.ahead or lingers or (self.trailing and self.holds_overlap(occupancy, now))
+        )
 
     def __post_init__(self) -> None:
         self.ahead = list(self.way.sections)
@@ -52,11 +73,12 @@ class Claim:
             visited = occupancy.last_occupied(section, now) >= self.since
             if len(self.ahead) > 1:
                 beyond = self.ahead[1:2]
+                self._allow_for_stopping(section, occupancy, now)
             elif layout.section_levers[section] and self.way.next_signal:
                 beyond = [self.way.next_signal.into]
-                self._expect_arrival(layout, now)
+                self._expect_arrival(now)
             elif layout.section_levers[section] and self.way.end == "buffer":
-                self._expect_arrival(layout, now)
+                self._expect_arrival(now)
                 return
             else:
                 beyond = []
@@ -67,7 +89,20 @@ class Claim:
                 ran_on = occupancy.last_occupied(beyond[0], now) >= max(left_at - slack_ms, self.since)
                 if section in occupancy.occupied or not ran_on:
                     return
+                if delay_s := layout.station.presets.release_delays.get(section):
+                    self.lingering[section] = left_at + round(1000 * delay_s)
             self.ahead.pop(0)
+            if not self.ahead:
+                self.arrived_at = now
 
-    def _expect_arrival(self, layout: Layout, now: int) -> None:
-        self.until = min(self.until, now + round(1000 * layout.station.presets.arrival_release_s))
+    def _allow_for_stopping(self, section: str, occupancy: Occupancy, now: int) -> None:
+        """Where the designer says that a train may stand short of the end, the promise runs out by time."""
+        settings, times = self.way.settings, []
+        if section in occupancy.occupied and (settings.stops_in == section or settings.turn_back):
+            times.append(settings.arrival_release)
+        if settings.early_release and len(self.ahead) == 2 and self.ahead[1] in occupancy.occupied:
+            times.append(settings.early_release)
+        self.until = min([self.until, *(now + round(1000 * seconds) for seconds in times)])
+
+    def _expect_arrival(self, now: int) -> None:
+        self.until = min(self.until, now + round(1000 * self.way.settings.arrival_release))

@@ -8,6 +8,7 @@ breach once it has lasted three cycles, or the worst reaction time while faults 
 from collections.abc import Callable, Iterator
 
 from lc.assurance.claims import FOREVER, Claim, Occupancy
+from lc.assurance.practice import Practice, overlap_levers
 from lc.assurance.ways import Way, leads_up_to, roads_ahead, way_from
 from lc.station.layout import Layout, Step
 from lc.station.model import Station
@@ -29,9 +30,13 @@ class Judge:
         self._warning_s = presets.crossing_close_s + presets.crossing_lead_s
         self._disturbed_until = -FOREVER
         self._states: dict[tuple[str, str], str] = {}
+        self._device_count = sum(map(len, station.devices.values())) + len(station.equipment.closures)
+        self._device_count += len(station.equipment.direction_levers)
         self._crossing_since: dict[str, int] = {}
+        self._warning_since: dict[str, int] = {}
         self._crossing_repaired_at: dict[str, int] = {}
         self._occupancy = Occupancy()
+        self._practice = Practice(self._layout, self._states, self._occupancy)
         self._proceeding: dict[str, tuple[Way, int]] = {}
         self._claims: list[Claim] = []
         self._cancelled: set[str] = set()
@@ -60,9 +65,14 @@ class Judge:
             self._points_started(name, now)
         elif kind == "crossing":
             self._crossing_since[name] = now
+            if state == "open":
+                self._warning_since.pop(name, None)
+            else:
+                self._warning_since.setdefault(name, now)
             if "fault" in (before, state):
                 self._crossing_repaired_at[name] = now
-        self._review(now)
+        if len(self._states) >= self._device_count:
+            self._review(now)
 
     def advance(self, now: int) -> None:
         if now >= self.deadline:
@@ -121,7 +131,9 @@ class Judge:
         for way in promised:
             # A main signal clears only over clear track, so any occupancy there is a train entering.
             if occupied and section == way.sections[0] and (was_clear or way.signal.is_main):
-                self._claims.append(Claim(way, now, entered=True))
+                self._claims.append(
+                    Claim(way, now, entered=True, beside=self._beside(way), trailing=self._trailing(way))
+                )
                 if way.signal.name in self._emergencies:
                     self._time_out(self._claims[-1], self._station.presets.emergency_release_s, now)
 
@@ -129,6 +141,8 @@ class Judge:
         signal = self._station.signals[name]
         if proceeds and name not in self._proceeding:
             self._proceeding[name] = (way_from(signal, self._layout, self._lie), now)
+            if signal.kind != "block":
+                self._check_aspect_delay(self._proceeding[name][0], now)
             self._emergencies.discard(name)
             self._cancelled.discard(name)
             kept = signal.kind != "block"
@@ -138,14 +152,37 @@ class Judge:
             berth, occupancy = self._layout.berth(name), self._occupancy
             approached = berth in occupancy.occupied and occupancy.for_ms(berth, now) > self._grace_ms(now)
             passed = way.sections[0] in occupancy.occupied or occupancy.for_ms(way.sections[0], now) < self._worst_ms
-            if approached and not passed:
-                self._claims.append(Claim(way, now, cancelled=name in self._cancelled))
-                self._time_out(self._claims[-1], signal.approach_release_s, now)
+            stuck = way.settings.approach_locking == "stick" and signal.kind != "block"
+            if (approached or stuck) and not passed:
+                self._claims.append(Claim(way, now, cancelled=stuck or name in self._cancelled))
+                self._time_out(self._claims[-1], way.settings.approach_release, now)
+
+    def _beside(self, way: Way) -> tuple[str, ...]:
+        return (*(lever for lever, _ in overlap_levers(way, self._layout, self._lie)), *way.settings.flank)
+
+    def _trailing(self, way: Way) -> tuple[str, ...]:
+        return tuple(lever for lever, position in overlap_levers(way, self._layout, self._lie) if position)
+
+    def _check_aspect_delay(self, way: Way, now: int) -> None:
+        settings, berth, grace_ms = way.settings, self._layout.berth(way.signal.name), self._grace_ms(now)
+        waited_ms = self._occupancy.for_ms(berth, now) if berth in self._occupancy.occupied else 0
+        needed_ms = 1000 * settings.aspect_delay
+        needed_ms = needed_ms if settings.aspect_delay_when == "always" else min(needed_ms, waited_ms)
+        for crossing, away_s in roads_ahead(way.steps, self._layout):
+            if away_s < self._warning_s and now - self._warning_since.get(crossing, now) < needed_ms - 2 * grace_ms:
+                self._on_breach(
+                    way.signal.name, f"signal {way.signal.name} cleared before its aspect delay had run", now
+                )
 
     def _points_started(self, lever: str, now: int) -> None:
         grace_ms = self._grace_ms(now)
+        for claim in self._claims:
+            # Facing points may start to swing just as the train enters.
+            held = claim.beside if claim.ahead else claim.trailing if claim.holds_overlap(self._occupancy, now) else ()
+            if lever in held and claim.since + grace_ms < now < claim.until:
+                self._on_breach(lever, f"points {lever} started to move in the overlap or flank {claim.words}", now)
         for section in self._layout.lever_sections[lever]:
-            places = [claim.words for claim in self._claims if section in claim.ahead and now < claim.until]
+            places = [claim.words for claim in self._claims if claim.covers(section, now)]
             places += [
                 f"under signal {name}, which shows proceed"
                 for name, (way, since) in self._proceeding.items()
@@ -162,9 +199,9 @@ class Judge:
         for claim in self._claims:
             disturbed = claim.since <= self._disturbed_until
             claim.follow(self._occupancy, self._layout, FOREVER if disturbed else self._calm_ms, now)
-        self._claims = [claim for claim in self._claims if claim.ahead and now < claim.until]
-        self._wrong_since = {wrong: self._wrong_since.get(wrong, now) for wrong in self._wrongs()}
-        self.deadline = FOREVER
+        self._claims = [claim for claim in self._claims if not claim.is_over(self._occupancy, now)]
+        self._wrong_since = {wrong: self._wrong_since.get(wrong, now) for wrong in self._wrongs(now)}
+        self.deadline = min((at for at in self._arming_times() if at > now), default=FOREVER)
         for wrong, since in self._wrong_since.items():
             due = since + self._grace_ms(since) + 1
             if now >= due:
@@ -173,17 +210,24 @@ class Judge:
             else:
                 self.deadline = min(self.deadline, due)
 
-    def _wrongs(self) -> Iterator[tuple[str, str]]:
+    def _arming_times(self) -> Iterator[int]:
+        """A false-start transponder comes to be wrong by time alone."""
+        for each in self._station.transponders.values():
+            section = self._station.tracks[each.place.track].section
+            if each.kind == "false-start" and section in self._occupancy.occupied:
+                yield self._occupancy.changed_at[section] + round(1000 * each.timer_s) + 1
+
+    def _wrongs(self, now: int) -> Iterator[tuple[str, str]]:
         ways = {name: way_from(way.signal, self._layout, self._lie) for name, (way, _) in self._proceeding.items()}
         promised_to: dict[str, str] = {}
         for name, way in ways.items():
             yield from ((name, f"signal {name} {words}") for words in self._wrong_aspect(way, ways))
+            further = self._practice.wrong_aspect(way, levers_are_fresh=now > self._disturbed_until)
+            yield from ((name, f"signal {name} {words}") for words in further)
             for section in way.sections:
                 if (other := promised_to.setdefault(section, name)) != name:
                     yield name, f"signals {other} and {name} both show proceed into section {section}"
-        for name, transponder in self._station.transponders.items():
-            if self._states.get(("transponder", name)) == "clear" and transponder.signal not in ways:
-                yield name, f"transponder {name} does not warn, though signal {transponder.signal} is at stop"
+        yield from self._practice.wrong_transponders(ways, now)
         for crossing, why in self._roads_needed(ways):
             if self._states.get(("crossing", crossing)) == "open":
                 yield crossing, f"crossing {crossing} is open {why}"
@@ -201,9 +245,6 @@ class Judge:
         for other in ways.values():
             if other.signal.at == signal.at and other.signal.into != signal.into and other.signal.name < signal.name:
                 yield f"and signal {other.signal.name} show proceed head-on"
-        stop_ahead = way.end == "buffer" or (way.next_signal is not None and way.next_signal.name not in ways)
-        if self._states["signal", signal.name] == "G" and stop_ahead:
-            yield "shows G though the next stop is at the end of its route"
 
     def _roads_needed(self, ways: dict[str, Way]) -> Iterator[tuple[str, str]]:
         layout, occupied = self._layout, self._occupancy.occupied

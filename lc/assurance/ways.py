@@ -1,10 +1,11 @@
 """The way that a signal leads, found by following the rails as the points are detected."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lc.station.layout import Layout, Step
-from lc.station.model import Signal
+from lc.station.model import Signal, Station
+from lc.station.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -12,9 +13,26 @@ class Way:
     signal: Signal
     steps: tuple[Step, ...]
     sections: tuple[str, ...]
+    settings: Settings
     next_signal: Signal | None = None
     end: str | None = None  # the kind of end that it runs to
     broken: str = ""  # why it leads nowhere
+
+
+def _settings(signal: Signal, to: str, station: Station) -> Settings:
+    """The designer's answers for this way.
+
+    Which of several alternative routes a way is, only the table knows. Where they were answered differently,
+    the least demanding answer is taken.
+    """
+    name = f"{signal.name}-{to}"
+    own = station.settings(signal, name)
+    if not station.presets.all_alternatives:
+        return own
+    others = [station.settings(signal, each) for each in station.presets.levels.routes if each.startswith(f"{name}/")]
+    answers = [vars(each) for each in (own, station.settings(signal), *others)]
+    lenient = Settings(1.0, 0.0, overlap_release=0.0, arrival_release=1.0, early_release=1.0, turn_back=True)
+    return replace(lenient, **{key: value for key, value in vars(own).items() if all(a[key] == value for a in answers)})
 
 
 def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
@@ -22,7 +40,8 @@ def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
 
     def way(next_signal: Signal | None = None, end: str | None = None, broken: str = "") -> Way:
         sections = tuple(dict.fromkeys(map(layout.section, steps)))
-        return Way(signal, tuple(steps), sections, next_signal, end, broken)
+        to = next_signal.name if next_signal else layout.target(steps[-1])
+        return Way(signal, tuple(steps), sections, _settings(signal, to, layout.station), next_signal, end, broken)
 
     for step in layout.walk(layout.first_step[signal.name], lie):
         steps.append(step)
@@ -30,10 +49,11 @@ def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
         if not onward:
             end = layout.station.ends[layout.target(step)]
             return way(
-                end=end, broken="a line on which trains only arrive" if signal.is_main and end == "entry" else ""
+                end=end,
+                broken="a line on which trains only arrive" if signal.passes_shunt_signals and end == "entry" else "",
             )
         for ahead in layout.signals_before(onward[0]):
-            if ahead.is_main or not signal.is_main:
+            if ahead.is_main or not signal.passes_shunt_signals:
                 return way(next_signal=ahead)
     node = layout.target(steps[-1])
     needs = layout.needs_at(node) or layout.needs_at(layout.origin(layout.onward(steps[-1])[0]))

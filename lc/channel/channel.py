@@ -33,6 +33,7 @@ class Channel:
         self._details: dict[str, Any] = {}
         self._counters_wanted = False
         self.resetting = False
+        self._leaving_since: int | None = None
 
     def sample(self, now: int) -> Sample:
         numbers = {unit: report.number for unit, report in self.field.reports.items()}
@@ -62,14 +63,26 @@ class Channel:
         """What a console asks of this channel alone."""
         if request.get("counters"):
             self._counters_wanted = True
-        # Checked here too, since two consoles may each ask for a different channel at once.
-        if request.get("reset") == self.port.identity.boot and (request.get("force") or not self._is_needed(now)):
+        if request.get("reset") != self.port.identity.boot:
+            return
+        if request.get("force") or self.agreement.standing is not Standing.VOTING:
             self.resetting, self.deadline = True, now
+        elif self._leaving_since is None and self._staying_peers(now) == 2:
+            self._leaving_since = now
 
-    def _is_needed(self, now: int) -> bool:
-        agreement = self.agreement
-        peers = (each.word for each in agreement.heard.values() if now < each.fresh_until)
-        return agreement.standing is Standing.VOTING and sum(word.standing is Standing.VOTING for word in peers) < 2
+    def _staying_peers(self, now: int, giving_way_above: int = FIRST_FIELD_CONTROLLER) -> int:
+        return sum(
+            now < fresh_until and word.standing is Standing.VOTING and (not word.leaving or peer > giving_way_above)
+            for peer, (word, _, fresh_until) in self.agreement.heard.items()
+        )
+
+    def _leave(self, since: int, now: int) -> None:
+        """Two may be asked to reset at once. So each first says that it is leaving, and the later letter stays."""
+        waited = now - since >= self.port.identity.timeout_ms
+        if waited and self._staying_peers(now) == 2:
+            self.resetting = True
+        elif waited or self._staying_peers(now, self.port.identity.id) < 2:
+            self._leaving_since = None
 
     def _hear_peer(self, message: Message, now: int) -> None:
         word = PeerWord.unpack(message.payload)
@@ -86,6 +99,8 @@ class Channel:
     def poll(self, now: int) -> list[Datagram]:
         agreement = self.agreement
         out = []
+        if self._leaving_since is not None:
+            self._leave(self._leaving_since, now)
         if agreement.advance(now):
             out += [self.port.send(p, Kind.PEER, self.word_for(p).pack(), now) for p in agreement.seals.peers]
         for commit in self._commits:
@@ -98,7 +113,8 @@ class Channel:
         return out
 
     def word_for(self, peer: int) -> PeerWord:
-        return self.agreement.word_for(peer)
+        word = self.agreement.word_for(peer)
+        return word if self._leaving_since is None else word._replace(leaving=True)
 
     def commands(self, commit: Endorsement) -> bytes:
         return self.engine.commands(commit.memory)

@@ -1,9 +1,11 @@
 """The terminal strip between the telegrams' device bytes and the logic's inputs and outputs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from itertools import count, takewhile
 
 from lc.logic import names as n
 from lc.logic.evaluate import Machine
+from lc.logic.form import Logic
 from lc.station.model import NORMAL, REVERSE, Station
 from protocol import devices as d
 from protocol.devices import Device, Wiring
@@ -12,7 +14,7 @@ _Rule = tuple[int, tuple[tuple[str, bool], ...]]
 """A command, and the state that relays must be in for it. The first rule that holds wins; none gives 0."""
 
 
-def _inputs(device: Device) -> dict[int, str]:
+def _inputs(device: Device, station: Station) -> dict[int, str]:
     name = device.name
     match device.kind:
         case "section":
@@ -26,6 +28,8 @@ def _inputs(device: Device) -> dict[int, str]:
         case "signal":
             return {
                 d.LIT: n.lit(name),
+                d.LAMPS_GOOD: n.lamps_good(name),
+                **{d.SHOWS_AT_LEAST[each]: n.shows_at_least(name, each) for each in station.signals[name].aspects[2:]},
                 d.SHOWS_PROCEED: n.shows_proceed(name),
                 d.SHOWS_NO_PROCEED: n.shows_no_proceed(name),
                 d.REPORTED: n.signal_reported(name),
@@ -36,10 +40,14 @@ def _inputs(device: Device) -> dict[int, str]:
                 d.HEALTHY: n.crossing_healthy(name),
                 d.REPORTED: n.crossing_reported(name),
             }
+        case "detector":
+            return {d.IN_ORDER: n.detector_normal(name), d.REPORTED: n.detector_reported(name)}
+        case "indicator" | "stop_point":
+            return {d.IN_ORDER: n.display_good(device)}
     return {}
 
 
-def _rules(device: Device, station: Station) -> list[_Rule]:
+def _rules(device: Device, station: Station, relays: Container[str]) -> list[_Rule]:
     name = device.name
     match device.kind:
         case "section":
@@ -50,19 +58,26 @@ def _rules(device: Device, station: Station) -> list[_Rule]:
                 (d.DRIVE_NORMAL, ((normal, True), (reverse, False))),
                 (d.DRIVE_REVERSE, ((reverse, True), (normal, False))),
             ]
-        case "signal" if station.signals[name].is_main:
-            proceed = (n.proceed(name), True)
-            return [(d.CLEAR, (proceed, (n.green(name), True))), (d.CAUTION, (proceed,))]
         case "signal":
-            return [(d.SHUNT, ((n.proceed(name), True),))]
+            aspects, codes = station.signals[name].aspects, {aspect: code for code, aspect in d.ASPECTS.items()}
+            ladder = [(n.proceed(name), True), *((n.at_least(name, aspect), True) for aspect in aspects[2:])]
+            return [(codes[aspects[top]], tuple(ladder[:top])) for top in range(len(ladder), 0, -1)]
+        case "detector":
+            return []
+        case "indicator" | "stop_point":
+            numbers = takewhile(lambda number: n.legend(device, number) in relays, count(1))
+            return [(number, ((n.legend(device, number), True),)) for number in reversed(list(numbers))]
         case "crossing":
             return [(d.ROAD_OPEN, ((n.road_open(name), True),))]
     return [(d.NO_WARNING, ((n.transponder_clear(name), True),))]
 
 
-def output_relays(station: Station) -> list[str]:
+def output_relays(station: Station, logic: Logic) -> list[str]:
+    relays = logic.meanings
     devices = [Device(kind, name) for kind, names in station.devices.items() for name in names if kind != "section"]
-    return list(dict.fromkeys(relay for dev in devices for _, needs in _rules(dev, station) for relay, _ in needs))
+    return list(
+        dict.fromkeys(relay for dev in devices for _, needs in _rules(dev, station, relays) for relay, _ in needs)
+    )
 
 
 class Terminals:
@@ -75,9 +90,9 @@ class Terminals:
         for wiring in wirings:
             self.spans[wiring.id] = slice(start, start + len(wiring.devices))
             start += len(wiring.devices)
-        self._inputs = [[(bit, slots[name]) for bit, name in _inputs(device).items()] for device in devices]
+        self._inputs = [[(bit, slots[name]) for bit, name in _inputs(device, station).items()] for device in devices]
         self._rules = [
-            [(command, [(slots[name], up) for name, up in needs]) for command, needs in _rules(device, station)]
+            [(command, [(slots[name], up) for name, up in needs]) for command, needs in _rules(device, station, slots)]
             for device in devices
         ]
 

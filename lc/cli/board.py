@@ -31,7 +31,22 @@ _ROWS = {
     "Units": ("channel", "field_controller"),
 }
 _QUIET = {("route", "idle"), ("section", "clear")}
-_LOGGED = 7
+_LOGGED = 12
+_MARGIN = 16
+# The board's fixed rows as they wrap on a narrow screen, and the lines printed above it.
+_OTHER_LINES = 19
+
+
+def _packed(cells: list[Text], width: int) -> Text:
+    """Lines that never part a name from its state."""
+    lines = [Text()]
+    for cell in cells:
+        if lines[-1].cell_len and lines[-1].cell_len + cell.cell_len > width:
+            lines.append(Text())
+        lines[-1] += cell + "  "
+    for line in lines:
+        line.rstrip()
+    return Text("\n").join(lines)
 
 
 class Board:
@@ -42,7 +57,7 @@ class Board:
         if event.t > 0 and event.kind not in ("section", "transponder", "accepted"):
             self._log.append(event)
 
-    def render(self, live: LiveRun, footer: str) -> RenderableType:
+    def render(self, live: LiveRun, size: tuple[int, int]) -> RenderableType:
         run, name = live.run, live.connection.network.station.name
         if run.origin is None:
             return Text(f"Starting {name}: {len(live.launcher.processes)} processes …")
@@ -50,14 +65,13 @@ class Board:
         grid.add_column(style="bold", no_wrap=True)
         grid.add_column()
         for label, kinds in _ROWS.items():
-            # Non-breaking spaces keep a name and its state on one line.
             cells = [
-                Text.assemble(f"{each}\u00a0", (f"\u00a0{state}\u00a0", _STYLES.get(state, "")))
+                Text.assemble(f"{each} ", (state, _STYLES.get(state, "")))
                 for wanted in kinds
                 for (kind, each), state in sorted(run.states.items())
                 if kind == wanted and (kind, state) not in _QUIET
             ]
-            grid.add_row(label, Text(" ").join(cells) if cells else Text("none", "dim"))
+            grid.add_row(label, _packed(cells, size[0] - _MARGIN) if cells else Text("none", "dim"))
         trains = [
             Text(f"{train.name:<10} {3.6 * train.speed:3.0f} km/h  in {run.railway.layout.section(train.body[-1])}")
             for train in run.railway.trains.values()
@@ -65,6 +79,9 @@ class Board:
         grid.add_row("Trains", Text("\n").join(trains) if trains else Text("none", "dim"))
         for _, words in live.connection.view.alarms.values():
             grid.add_row("ALARM", Text(words, "bold red"))
-        log = Text("\n").join(Text(describe(event), "dim", no_wrap=True) for event in self._log)
+        room = max(size[1] - _OTHER_LINES - len(trains), 0)
+        log = [Text(describe(event), "dim", no_wrap=True, overflow="ellipsis") for event in self._log][::-1][:room][
+            ::-1
+        ]
         title = Text(f"Kubun · {name} · {(now_ms() - run.origin) / 1000:.0f} s")
-        return Group(Panel(Group(grid, Text(), log), title=title, title_align="left"), Text(footer, "dim"))
+        return Panel(Group(grid, *log), title=title, title_align="left")

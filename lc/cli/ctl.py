@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 Route = Annotated[str, typer.Argument(help="A route id from `kubun table`.", show_default=False)]
 Name = Annotated[str, typer.Argument(show_default=False)]
+Local = Annotated[bool, typer.Option("--local", help="From the station's own panel, not the control centre.")]
 Url = Annotated[str | None, typer.Option(envvar="KUBUN_URL", help="Go through the monitor at this address instead.")]
 Token = Annotated[str | None, typer.Option(envvar="KUBUN_TOKEN", help="A user's secret, for --url.")]
 
@@ -38,6 +39,8 @@ class DeviceKind(StrEnum):
     SECTION = "section"
     CROSSING = "crossing"
     TRANSPONDER = "transponder"
+    DETECTOR = "detector"
+    INDICATOR = "indicator"
 
 
 class WearingKind(StrEnum):
@@ -46,12 +49,14 @@ class WearingKind(StrEnum):
 
 
 @app.command("set")
-def set_route(route: Route, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None) -> None:
+def set_route(
+    route: Route, local: Local = False, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
     """Set a route.
 
     Example: kubun ctl set 1R-3R
     """
-    give({"command": "set", "target": route}, network, url, token)
+    give({"command": "set", "target": route, "local": local}, network, url, token)
 
 
 @app.command()
@@ -65,13 +70,29 @@ def cancel(route: Route, network: NetworkFile = DEFAULT_NETWORK, url: Url = None
 
 @app.command()
 def throw(
-    lever: Name, position: Position, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+    lever: Name,
+    position: Position,
+    local: Local = False,
+    network: NetworkFile = DEFAULT_NETWORK,
+    url: Url = None,
+    token: Token = None,
 ) -> None:
     """Move points singly.
 
     Example: kubun ctl throw 21 reverse
     """
-    give({"command": "throw", "target": lever, "to": position}, network, url, token)
+    give({"command": "throw", "target": lever, "to": position, "local": local}, network, url, token)
+
+
+@app.command()
+def turn(
+    lever: Name, position: Name, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
+    """Turn a direction lever (inbound, outbound), an area's (central, local), or a closure's (open, closed).
+
+    Example: kubun ctl turn Yard local
+    """
+    give({"command": "turn", "target": lever, "to": position}, network, url, token)
 
 
 @app.command()

@@ -3,12 +3,14 @@
 import json
 import shutil
 import sys
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lc.cli.common import AsJson, StationFile, examples_folder, note, usage_error
+from lc.files.problems import InputError
 
 
 def check(station: StationFile) -> None:
@@ -20,9 +22,12 @@ def check(station: StationFile) -> None:
     from lc.logic.generate import generate_logic
     from lc.station.wiring import wire
     from lc.table.cautions import cautions
+    from lc.table.warning_times import SLOW_KMH, approaches, too_short
 
     table = Table(load_station(station))
     equations = generate_logic(table).equations
+    if refused := list(too_short(table)):
+        raise InputError(*refused)
     for caution in cautions(table):
         note(caution)
     counts = {
@@ -35,23 +40,66 @@ def check(station: StationFile) -> None:
     }
     summary = ", ".join(f"{len(each)} {noun}{'' if len(each) == 1 else 's'}" for noun, each in counts.items())
     print(f"{table.station.name} is valid: {summary}.")
+    for each in approaches(table):
+        times = f"shortest warning {each.shortest_s:.0f} s, longest {each.longest_s:.0f} s at {SLOW_KMH:g} km/h"
+        print(f"Crossing {each.crossing}, by {' '.join(each.sections)}: {times}.")
 
 
-def table(station: StationFile, as_json: AsJson = False) -> None:
-    """Print the interlocking table. Points are written 21 for normal and (21) for reverse.
+class Language(StrEnum):
+    ENGLISH = "en"
+    JAPANESE = "ja"
 
-    Example: kubun table config/stations/asahi.yaml --json
+
+def table(
+    station: StationFile,
+    as_json: AsJson = False,
+    as_html: Annotated[bool, typer.Option("--html", help="Print a page, with the diagram above the table.")] = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that Excel opens.")] = False,
+    language: Annotated[Language, typer.Option("--lang", help="Of the headings.")] = Language.ENGLISH,
+) -> None:
+    """Print the interlocking table, and the control tables for crossings and ATS.
+
+    Points are written 21 for normal and (21) for reverse.
+
+    Example: kubun table config/stations/asahi.yaml --html --lang ja > asahi.html
     """
     from lc import Table, load_station, table_data
-    from lc.table.render import HEADINGS, table_rows
+    from lc.table.sheets import Sheets
 
+    if as_json + as_html + as_csv > 1:
+        raise usage_error("more than one format is asked for", "Give one of --json, --html and --csv.")
     built = Table(load_station(station))
     if as_json:
         print(json.dumps(table_data(built), indent=1, ensure_ascii=False))
+        return
+    sheets = Sheets(built, language is Language.JAPANESE).all()
+    if as_html:
+        from lc.cli.table_page import table_page
+
+        print(table_page(built.station, sheets, language))
+    elif as_csv:
+        from lc.files.spreadsheet import write_csv
+
+        rows = [row for sheet in sheets for row in ((), (sheet.title,), sheet.headings, *sheet.rows)]
+        write_csv(sys.stdout, rows[2:], keep_numbers=True)
     else:
         from lc.cli.tables import print_table
 
-        print_table(built.station.name, HEADINGS, table_rows(built))
+        for sheet in sheets:
+            print_table(f"{built.station.name}: {sheet.title}", sheet.headings, sheet.rows)
+
+
+def presets(station: StationFile) -> None:
+    """List each question that the layout leaves open, with its provisional answer and candidates.
+
+    The output is the whole `presets` key, with every answer so far, to paste over the one in the file.
+
+    Example: kubun presets config/stations/asahi.yaml
+    """
+    from lc import Table, load_station
+    from lc.table.questions import open_questions
+
+    sys.stdout.write(open_questions(Table(load_station(station))))
 
 
 def logic(station: StationFile, as_json: AsJson = False) -> None:

@@ -110,6 +110,9 @@ def campaign(
     seed: Annotated[int, typer.Option(min=0, max=1 << 40, help="The first episode's seed; the rest count on.")] = 0,
     jobs: Annotated[int, typer.Option(min=1, help="Processes to use.")] = os.cpu_count() or 1,
     logic_only: Annotated[bool, typer.Option("--logic-only", help="No network, voting or faults.")] = False,
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Run this timetable under single faults instead.")
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where failing scenarios are written.")] = Path(),
     as_json: AsJson = False,
 ) -> None:
@@ -124,20 +127,29 @@ def campaign(
 
     from lc import Table, load_station
     from lc.logic.generate import generate_logic
-    from lc.testbed.campaign import EPISODE_S, run_episode
+    from lc.testbed.campaign import EPISODE_S, run_episode, run_part, timetable_parts
     from lc.testbed.faults import CHANNEL_KINDS
     from lc.testbed.report import by_kind
 
     generate_logic(Table(load_station(station)))
     count = max(math.ceil(3600 * hours / EPISODE_S), 1)
     episode = partial(run_episode, station, seconds=max(3600 * hours / count, 5), logic_only=logic_only)
+    parts = timetable_parts(station, scenario) if scenario else []
+    count = len(parts) or count
+    if parts and logic_only:
+        raise usage_error("--scenario adds faults, which need the network", "Use `kubun sim --logic-only` instead.")
     rows: list[dict[str, Any]] = []
     failed, activity, simulated_s = [], Counter[str](), 0.0
     with (
         multiprocessing.Pool(min(jobs, count), signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool,
         _progress() as bar,
     ):
-        for done in bar.track(pool.imap(episode, range(seed, seed + count)), count, description="Episodes"):
+        results = (
+            pool.imap(partial(run_part, station), enumerate(parts, seed))
+            if parts
+            else pool.imap(episode, range(seed, seed + count))
+        )
+        for done in bar.track(results, count, description="Episodes"):
             rows = by_kind([*rows, *done.faults])
             activity += done.activity
             simulated_s += done.seconds
@@ -161,7 +173,7 @@ def campaign(
         if rows:
             print_report(rows, "Faults (safe after: the longest, of those at rate 1 that ran alone)", "")
         print(", ".join(f"{name.replace('_', ' ')} {number:,}" for name, number in totals.items()))
-        print(f"{len(failed)} episodes failed." if failed else "No breach, and the station always recovered.")
+        print(f"{len(failed)} episodes failed." if failed else "Every episode ran clean.")
     if failed:
         raise typer.Exit(FAILED)
 

@@ -19,6 +19,7 @@ for command in (
     design.examples,
     design.check,
     design.table,
+    design.presets,
     design.logic,
     draw.draw,
     simulation.sim,

@@ -78,7 +78,7 @@ def operate(
 
         with Live(auto_refresh=False) as screen:
             while board:
-                screen.update(board.render(live, f"Panel: {link}\n{hint}" if link else hint), refresh=True)
+                screen.update(board.render(live, screen.console.size), refresh=True)
                 await asyncio.sleep(REFRESH_S)
 
     async def play() -> None:
@@ -91,8 +91,9 @@ def operate(
         for each in beside:
             each.cancel()
 
-    if not board:
-        note(f"Starting {network.station.name}: channels A, B, C and {', '.join(network.controllers)}. {hint}")
+    note(f"Starting {network.station.name}: channels A, B, C and {', '.join(network.controllers)}. {hint}")
+    if board and link:
+        note(f"Panel: {link}")
     try:
         asyncio.run(play())
     except StartUpError as error:

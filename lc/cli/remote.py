@@ -1,11 +1,11 @@
 """Commands for the monitor: running it, its users, and its history."""
 
-import csv
 import json
 import re
 import sys
 import time
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +13,7 @@ import typer
 
 from lc.cli.common import DEFAULT_NETWORK, AsJson, NetworkFile, note, usage_error
 from lc.files.problems import suggest
+from lc.files.spreadsheet import write_csv
 from lc.remote.users import Role, Users
 
 users = typer.Typer(help="Who may log in.\n\nExample: kubun user add kei --role signaller", no_args_is_help=True)
@@ -128,11 +129,6 @@ def _moment(text: str | None, default: float) -> float:
         ) from None
 
 
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@", "＝", "＋", "－", "＠")) else cell
-
-
 def log(
     since: Annotated[
         str | None, typer.Option(help="A local time, or an age such as 10min.", show_default=False)
@@ -163,19 +159,13 @@ def log(
     kinds = [each for wanted in kind or () for each in related.get(wanted, (wanted,))]
     span = _moment(since, 0), _moment(until, float("inf"))
     history = History(file or load_network(network).history_file, create=False)
-    writer = csv.writer(sys.stdout)
+    rows = (
+        (datetime.fromtimestamp(row["time"]).astimezone().isoformat(timespec="milliseconds"), *tuple(row)[2:])
+        for row in history.events(*span, kinds, name, -1 if last is None else last)
+    )
+    headings = ("time", "kind", "id", "state")
     if as_csv:
-        sys.stdout.write("\ufeff")
-        writer.writerow(("time", "kind", "id", "state"))
-    for row in history.events(*span, kinds, name, -1 if last is None else last):
-        when = datetime.fromtimestamp(row["time"]).astimezone().isoformat(timespec="milliseconds")
-        if as_csv:
-            writer.writerow((when, row["kind"], _as_text(row["name"]), _as_text(row["state"])))
-        elif as_json:
-            print(
-                json.dumps(
-                    {"time": when, "kind": row["kind"], "id": row["name"], "state": row["state"]}, ensure_ascii=False
-                )
-            )
-        else:
-            print(f"{when[:23].replace('T', ' ')}  {row['kind']} {row['name']}: {row['state']}")
+        write_csv(sys.stdout, chain([headings], rows))
+    for row in rows:
+        line = f"{row[0][:23].replace('T', ' ')}  {row[1]} {row[2]}: {row[3]}"
+        print(json.dumps(dict(zip(headings, row, strict=True)), ensure_ascii=False) if as_json else line)

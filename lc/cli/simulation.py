@@ -36,7 +36,9 @@ def sim(
 
     table = Table(load_station(station))
     steps = load_scenario(scenario, table)
-    equations = load_logic(logic, generate_logic(table), output_relays(table.station)) if logic else None
+    equations = generate_logic(table)
+    if logic:
+        equations = load_logic(logic, equations, output_relays(table.station, equations))
     outcome = simulate(
         table, steps, seed=seed, logic_only=logic_only, logic=equations, on_event=lambda e: print_event(e, as_json)
     )

@@ -10,13 +10,13 @@ from typing import Any
 import aiomqtt
 from rich.console import Group, RenderableType
 from rich.live import Live
-from rich.table import Table
 from rich.text import Text
 
 from lc.cli.common import note
 from lc.remote.topics import ROOT, client_options, level, names_in
 from lc.site.monitor_settings import Broker
 
+MAX_ALARMS_SHOWN = 3
 _UNSHOWN = ("segment", "monitor")
 
 
@@ -35,7 +35,7 @@ class Watcher:
         ]
         self._states: dict[str, dict[tuple[str, str], str]] = defaultdict(dict)
         self._alarms: dict[str, list[str]] = {}
-        self._log: deque[str] = deque(maxlen=10)
+        self._log: deque[str] = deque(maxlen=6)
         self._away = "not reached yet"
         self._reached = False
 
@@ -107,29 +107,30 @@ class Watcher:
                 await asyncio.sleep(0.25)
 
     def _board(self) -> RenderableType:
-        table = Table("Station", "Status", "Channels", "Clear signals", "Occupied", "Alarms")
-        for station, states in sorted(self._states.items()):
+        """Two or three lines a station, and the worst first, so that a small terminal hides the least."""
+        blocks = sorted((self._station_lines(station) for station in self._states), key=len, reverse=True)
+        away = [Text(f"The broker is away: {self._away}", "bold white on red")] if self._away else []
+        log = [Text(line, "dim") for line in self._log]
+        lines = [*away, *(line for block in blocks for line in block), Text(), *log]
+        for line in lines:
+            line.no_wrap, line.overflow = True, "ellipsis"
+        return Group(*lines)
 
-            def named(kind: str, *but: str, states: dict[tuple[str, str], str] = states) -> list[tuple[str, str]]:
-                return sorted(
-                    (name, state) for (each, name), state in states.items() if each == kind and state not in but
-                )
+    def _station_lines(self, station: str) -> list[Text]:
+        states = self._states[station]
+        if states.get(("status", station)) != "online" or self._away:
+            return [Text.assemble((_plain(station), "bold"), "  ", (" OFFLINE ", "bold white on red"))]
 
-            online = states.get(("status", station)) == "online" and not self._away
-            fresh = online and states.get(("monitor", "vote")) == "live"
-            status = Text("online", "green") if fresh else Text("STALE" if online else "OFFLINE", "bold white on red")
-            cells = (
-                ", ".join(f"{name} {state}" for name, state in named("channel")),
-                ", ".join(f"{name} {state}" for name, state in named("signal", "R")),
-                " ".join(name for name, _ in named("section", "clear", "stale")),
+        def named(kind: str, *but: str) -> str:
+            found = sorted((name, state) for (each, name), state in states.items() if each == kind and state not in but)
+            return (
+                _plain(", ".join(name if state == "occupied" else f"{name} {state}" for name, state in found)) or "none"
             )
-            alarms = Text("\n".join(self._alarms.get(station, ())), "bold red")
-            table.add_row(
-                Text(_plain(station), "bold"), status, *(Text(_plain(c) if online else "?") for c in cells), alarms
-            )
-        heading = (
-            Text(f"The broker is away: {self._away}", "bold white on red")
-            if self._away
-            else Text("Ctrl-C stops.", "dim")
-        )
-        return Group(heading, table, Text("\n".join(self._log), "dim"))
+
+        stale = "STALE" if states.get(("monitor", "vote")) != "live" else "PARTLY STALE" * ("stale" in states.values())
+        status = (f" {stale} ", "bold white on red") if stale else ("online", "green")
+        return [
+            Text.assemble((_plain(station), "bold"), "  ", status, f"  {named('channel')}"),
+            Text(f"  Signals not at stop: {named('signal', 'R')}.  Occupied: {named('section', 'clear')}."),
+            *(Text(f"  ALARM: {words}", "bold red") for words in self._alarms.get(station, ())[:MAX_ALARMS_SHOWN]),
+        ]

@@ -7,10 +7,11 @@ So the tree is built from the parser's events, and every scalar stays text until
 import codecs
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import yaml
 
-from lc.files.problems import InputError, Problem, Problems
+from lc.files.problems import InputError, Problem, Problems, fold
 
 MAX_BYTES = 16 * 1024 * 1024
 MAX_DEPTH = 32
@@ -133,3 +134,15 @@ def _build(text: str, problems: Problems) -> Node:
 
 def is_empty(node: Node) -> bool:
     return isinstance(node, Scalar) and node.text in ("", "~", "null")
+
+
+def plain(node: Node) -> Any:
+    """The tree as lists, dicts and text; keys in lower case, as a record reads them."""
+    if isinstance(node, Scalar):
+        return node.text
+    values = [plain(item) for item in node.items]
+    return (
+        {fold(str(key)): value for key, value in zip(values[::2], values[1::2], strict=True)}
+        if node.is_mapping
+        else values
+    )

@@ -85,6 +85,13 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Flag:
+    def read(self, node: Node, what: str, problems: Problems) -> bool | None:
+        word = Choice(("yes", "no", "true", "false")).read(node, what, problems)
+        return None if word is None else word in ("yes", "true")
+
+
+@dataclass(frozen=True)
 class Number:
     """A number within bounds, in the first of `units` unless it names another."""
 
@@ -169,13 +176,13 @@ def _pairs(node: Collection) -> Iterator[tuple[Node, Node]]:
             yield key, value
 
 
-def _keyed(node: Node, what: str, problems: Problems) -> list[tuple[str, int, Node]] | None:
+def _keyed(node: Node, what: str, problems: Problems, limit: int = MAX_NAME) -> list[tuple[str, int, Node]] | None:
     if is_empty(node):
         return []
     if isinstance(node, Scalar) or not node.is_mapping:
         problems.add(node.line, f"{what} must be a mapping", "Write 'key: value' pairs, a space after the colon.")
         return None
-    named = ((Name().read(key, f"a key in {what}", problems), key.line, value) for key, value in _pairs(node))
+    named = ((Name(limit).read(key, f"a key in {what}", problems), key.line, value) for key, value in _pairs(node))
     return [(name, line, value) for name, line, value in named if name is not None]
 
 
@@ -193,9 +200,10 @@ class MapOf:
 
     item: Shape
     noun: str
+    limit: int = MAX_NAME
 
     def read(self, node: Node, what: str, problems: Problems) -> Entries | None:
-        pairs = _keyed(node, what, problems)
+        pairs = _keyed(node, what, problems, self.limit)
         if pairs is None:
             return None
         entries = Entries(node.line)

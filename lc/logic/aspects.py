@@ -1,32 +1,53 @@
-"""Signal control (信号制御) and aspects (現示), and the ATS transponders (地上子) that follow them."""
+"""Signal control (信号制御), aspects (現示), and the indicators that go with them."""
+
+from collections.abc import Iterator
 
 from lc.logic import names as n
 from lc.logic.crossings import Permits
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.sheet import Sheet
-from lc.station.model import Signal, Transponder
+from lc.station.model import OPPOSITE, Signal
+from lc.station.settings import ASPECT_ORDER
 from lc.table.routes import Route
-from lc.table.table import OPPOSITE, Table
+from lc.table.table import Table
+from protocol.devices import Device
 
 
-def signal_inputs(sheet: Sheet, signal: str) -> None:
-    sheet.input(n.signal_reported(signal), f"the report on signal {signal} is fresh")
-    sheet.input(n.lit(signal), f"signal {signal} is lit")
-    sheet.input(n.shows_proceed(signal), f"signal {signal} is proved to show proceed")
-    sheet.input(n.shows_no_proceed(signal), f"signal {signal} is proved not to show proceed")
+def signal_inputs(sheet: Sheet, signal: Signal) -> None:
+    name = signal.name
+    sheet.input(n.signal_reported(name), f"the report on signal {name} is fresh")
+    sheet.input(n.lit(name), f"signal {name} is lit")
+    sheet.input(n.lamps_good(name), f"no lamp of signal {name} has failed")
+    sheet.input(n.shows_proceed(name), f"signal {name} is proved to show proceed")
+    sheet.input(n.shows_no_proceed(name), f"signal {name} is proved not to show proceed")
+    for aspect in signal.aspects[2:]:
+        sheet.input(n.shows_at_least(name, aspect), f"signal {name} is proved to show {aspect} or better")
+
+
+def detector_relays(sheet: Sheet, table: Table, name: str) -> None:
+    what = "obstacle detector" if name in table.station.crossings else "safety siding"
+    sheet.input(n.detector_normal(name), f"{what} {name} has not tripped")
+    sheet.input(n.detector_reported(name), f"the report on {what} {name} is fresh")
+    # Road traffic breaks the beam all day; it matters once the barriers are down.
+    matters = n.barriers_down(name) if name in table.station.crossings else True
+    tripped = all_of(n.detector_reported(name), no(n.detector_normal(name)), matters)
+    sheet.alarm(n.tripped(name), name, f"{what} {name} has tripped", tripped)
 
 
 def control_relays(sheet: Sheet, table: Table, signal: Signal, permits: Permits) -> None:
-    routes = table.from_signal[signal.name]
-    controls = [_route_control(sheet, table, route, permits) for route in routes]
-    sheet.relay(n.proceed(signal.name), f"signal {signal.name} is told to show proceed", any_of(*controls))
-    unlit = all_of(n.signal_reported(signal.name), no(n.lit(signal.name)))
-    sheet.alarm(n.dark(signal.name), signal.name, f"signal {signal.name} is dark", Delay(unlit, 1.0))
+    name = signal.name
+    controls = [_route_control(sheet, table, route, permits) for route in table.from_signal[name]]
+    sheet.relay(n.proceed(name), f"signal {name} is told to show proceed", any_of(*controls))
+    reported = n.signal_reported(name)
+    sheet.alarm(n.dark(name), name, f"signal {name} is dark", Delay(all_of(reported, no(n.lit(name))), 1.0))
+    failed = all_of(reported, n.lit(name), no(n.lamps_good(name)))
+    sheet.alarm(n.lamp_failed(name), name, f"a lamp of signal {name} has failed", failed)
 
 
 def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -> str:
-    name = n.route_control(route.id)
+    name, control = n.route_control(route.id), table.control[route]
     beside = (lever for s in route.sections for lever in table.layout.section_levers[s] if lever not in route.points)
+    waits = [*(to_clear for to_clear, _ in permits.get(route, ())), _aspect_delay(route)]
     return sheet.relay(
         name,
         f"route {route.id} lets its signal clear",
@@ -34,25 +55,81 @@ def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -
             n.lever(route.id),
             n.signal_reported(route.signal.name),
             *(no(n.unreserved(segment.id)) for segment in route.segments if route not in table.permanent),
-            *(n.settled(lever, position) for lever, position in route.points.items()),
+            *(n.settled(lever, position) for lever, position in control.needs.items()),
             *(no(n.drive(lever, position)) for lever in beside for position in OPPOSITE),
-            *map(n.clear if route.signal.is_main else n.reported, route.sections),
-            *(all_of(any_of(name, to_clear), to_stay) for to_clear, to_stay in permits.get(route, ())),
+            *_overlap(table, route),
+            *_track(table, route),
+            *map(n.detector_normal, control.detectors),
+            *(n.display_good(device) for device in table.indicators_of[route]),
+            *(any_of(name, wait) for wait in waits),
+            *(to_stay for _, to_stay in permits.get(route, ())),
         ),
     )
 
 
-def green_relay(sheet: Sheet, table: Table, signal: Signal) -> None:
-    def beyond(route: Route) -> Expr:
-        if route.next_signal is None:
-            return table.station.ends[route.to] != "buffer"
-        # Proved, so that a dark or cut-off signal counts as one at stop.
-        return all_of(n.proceed(route.next_signal.name), n.shows_proceed(route.next_signal.name))
+def _overlap(table: Table, route: Route) -> Iterator[Expr]:
+    control = table.control[route]
+    if lever := control.overlap.either_way:
+        # The route onward may swing them while no train has entered; the signal stays clear for that.
+        yield any_of(*(relay(lever, position) for relay in (n.detected, n.drive) for position in OPPOSITE))
+    if control.ahead:
+        yield from (n.settled(lever, position) for lever, position in control.ahead.points.items())
+        yield no(n.released(control.ahead.id, control.ahead.sections[0]))
 
-    ways = (all_of(n.route_control(route.id), beyond(route)) for route in table.from_signal[signal.name])
-    sheet.relay(n.green(signal.name), f"signal {signal.name} is told to show G", any_of(*ways))
+
+def _track(table: Table, route: Route) -> Iterator[Expr]:
+    yield from map(n.clear, table.control[route].also_clear)
+    if route.signal.kind == "calling-on":
+        # Only for a train that has come up to the signal, to join one that is in the platform.
+        yield from map(n.clear, route.sections[:-1])
+        yield from (n.occupied(route.sections[-1]), n.reported(route.sections[-1]))
+        yield n.occupied(table.layout.berth(route.signal.name))
+    else:
+        yield from map(n.clear if route.signal.is_main else n.reported, route.sections)
 
 
-def transponder_relay(sheet: Sheet, transponder: Transponder) -> None:
-    clear = all_of(n.proceed(transponder.signal), n.shows_proceed(transponder.signal))
-    sheet.relay(n.transponder_clear(transponder.name), f"transponder {transponder.name} does not warn", clear)
+def _aspect_delay(route: Route) -> Expr:
+    """Aspect delay (現示時素): the designer's own time for a crossing ahead, on top of the one worked out."""
+    settings = route.settings
+    if not settings.aspect_delay:
+        return True
+    no_train = n.approach_clear(route.signal.name) if settings.aspect_delay_when == "train-waiting" else False
+    return any_of(no_train, Delay(all_of(n.locked(route.id), no(no_train)), settings.aspect_delay))
+
+
+def aspect_relays(sheet: Sheet, table: Table, signal: Signal) -> None:
+    """`HR` alone is the head's lowest proceed aspect. Each better one has a relay."""
+    for aspect in signal.aspects[2:]:
+        ways = (all_of(n.route_control(r.id), _earns(table, r, aspect)) for r in table.from_signal[signal.name])
+        meaning = f"signal {signal.name} is told to show {aspect}{'' if aspect == 'G' else ' or better'}"
+        sheet.relay(n.at_least(signal.name, aspect), meaning, any_of(*ways))
+
+
+def _earns(table: Table, route: Route, aspect: str) -> Expr:
+    sequence, rank = table.control[route].sequence, ASPECT_ORDER.index
+    enough = [ahead for ahead in ASPECT_ORDER if rank(sequence[ahead]) >= rank(aspect)]
+    beyond = route.next_signal
+    if beyond is None or "R" in enough:
+        return ("R" if beyond or table.station.ends[route.to] == "buffer" else "G") in enough
+    least = next((ahead for ahead in enough if ahead in beyond.aspects), None)
+    if least is None:
+        return False
+    # Proved, so that a dark, failed or cut-off signal counts for no more than it really shows.
+    proved = n.shows_proceed(beyond.name) if least == beyond.aspects[1] else n.shows_at_least(beyond.name, least)
+    return all_of(n.proceed(beyond.name), proved)
+
+
+def display_input(sheet: Sheet, device: Device) -> None:
+    sheet.input(n.display_good(device), f"{device.kind.replace('_', ' ')} {device.name} is in order")
+
+
+def display_relays(sheet: Sheet, table: Table, device: Device) -> None:
+    def signalled(route: Route) -> Expr:
+        # A train's stop point moves on only for a signal that is proved.
+        proved = n.shows_proceed(route.signal.name) if device.kind == "stop_point" else True
+        return all_of(n.route_control(route.id), proved)
+
+    for number, legend in enumerate(table.displays[device]):
+        if legend.ways:
+            shown = any_of(*(all_of(*map(signalled, way)) for way in legend.ways))
+            sheet.relay(n.legend(device, number), f"{device.name} is told to show {legend.text}", shown)

@@ -4,6 +4,7 @@ A segment route warns while its section is not clear and the way from it to the 
 remembers the train until that has moved on properly, so a train that vanishes keeps the road shut.
 """
 
+import math
 from collections import defaultdict
 
 from lc.logic import names as n
@@ -11,9 +12,14 @@ from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.ways import open_ahead, passable
+from lc.station.layout import Step
+from lc.station.model import OPPOSITE
+from lc.table.displays import ARROWS
 from lc.table.routes import Route
 from lc.table.segments import Segment
-from lc.table.table import OPPOSITE, CrossingControl, Table
+from lc.table.table import CrossingControl, Table
+from lc.table.zones import zone_behind
+from protocol.devices import Device
 
 Permits = dict[Route, list[tuple[Expr, Expr]]]
 """What crossings ask of a route's signal: one condition to clear, and one to stay clear."""
@@ -59,6 +65,7 @@ class _Crossing:
                 *(any_of(n.clear(each.section), no(self.ahead[each])) for each in self.approaches),
                 *remembered.values(),
                 *(no(self._unseen_train(segment)) for segment in self.ahead),
+                *(no(self._delayed(route)) for route in self._routes()),
             ),
         )
         vanished = (all_of(no(relay), n.clear(segment.section)) for segment, relay in remembered.items())
@@ -67,6 +74,37 @@ class _Crossing:
         failed = all_of(n.crossing_reported(name), no(n.crossing_healthy(name)))
         sheet.alarm(n.crossing_failed(name), name, f"crossing {name} has a fault", failed)
         self._permits(permits)
+        if name in self.table.station.equipment.arrows:
+            self._arrows(remembered)
+
+    def _approaches_to(self, segment: Segment) -> list[Segment]:
+        return [rear for rear in self.table.segments.before[segment] if rear in self.approaches]
+
+    def _routes(self) -> list[Route]:
+        return list(dict.fromkeys(route for segment in self.ahead for route in self.table.over_segment[segment]))
+
+    def _delayed(self, route: Route) -> Expr:
+        """An aspect delay that always runs is there for the road, so the warning runs with it."""
+        settings = route.settings
+        if not settings.aspect_delay or settings.aspect_delay_when != "always":
+            return False
+        return all_of(n.lever(route.id), any_of(*(self.ahead.get(each, False) for each in route.segments)))
+
+    def _arrows(self, remembered: dict[Segment, str]) -> None:
+        """Direction indicators (列車進行方向指示器): which way the remembered trains will cross."""
+        layout, device = self.table.layout, Device("indicator", self.name)
+        sides = []
+        for down in (True, False):
+            over = {
+                segment: 0.0
+                for segment in self.control.over
+                for place in layout.station.crossings[self.name]
+                if Step(place.track, place.down_is_forward == down) in segment.steps
+            }
+            leading = zone_behind(over, math.inf, lambda _: 1, self._approaches_to)
+            sides.append(all_of(n.READY, any_of(*(no(remembered[segment]) for segment in leading))))
+        for number, shown in enumerate((*sides, all_of(*sides)), 1):
+            self.sheet.relay(n.legend(device, number), f"crossing {self.name} is told to show {ARROWS[number]}", shown)
 
     def _emergency(self, lost: str) -> None:
         name, wait_s = self.name, self.table.station.presets.emergency_release_s
@@ -125,8 +163,10 @@ class _Crossing:
     def _permits(self, permits: Permits) -> None:
         """A signal within the warning distance waits until a train passing it would find the road long shut."""
         name, zone, presets = self.name, self.control.zone, self.table.station.presets
-        routes = dict.fromkeys(route for segment in self.ahead for route in self.table.over_segment[segment])
-        for route in routes:
+        no_obstacle: Expr = True
+        if name in self.table.station.equipment.detectors:
+            no_obstacle = any_of(n.detector_normal(name), all_of(n.detector_reported(name), no(n.barriers_down(name))))
+        for route in self._routes():
             over = [segment for segment in route.segments if segment in self.control.over]
             upto = route.segments[: route.segments.index(over[0]) + 1] if over else route.segments
             if upto[-1] not in self.ahead:
@@ -137,4 +177,4 @@ class _Crossing:
                 shut = all_of(n.barriers_down(name), no(n.road_open(name)))
                 wait_s = round(max(presets.crossing_lead_s - away_s, 0.0) + presets.cycle_s, 3)
                 to_clear = any_of(n.road_open(name), Delay(shut, wait_s), no(self.ahead[upto[-1]]))
-            permits[route].append((to_clear, n.crossing_healthy(name) if over else True))
+            permits[route].append((to_clear, all_of(n.crossing_healthy(name), no_obstacle) if over else True))

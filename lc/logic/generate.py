@@ -1,6 +1,6 @@
 """The order of the sheet, which is the order of evaluation: from the field's reports to its commands."""
 
-from lc.logic import aspects, crossings, locking, points, reservations, restart, sections, setting
+from lc.logic import aspects, ats, crossings, levers, locking, points, reservations, restart, sections, setting
 from lc.logic.form import Logic
 from lc.logic.sheet import Sheet
 from lc.table.table import Table
@@ -8,7 +8,7 @@ from lc.table.table import Table
 
 def generate_logic(table: Table) -> Logic:
     """The equations of a station."""
-    station = table.station
+    station, equipment = table.station, table.station.equipment
     sheet = Sheet(station.file)
     worked = [route for route in table.routes.values() if route not in table.permanent]
 
@@ -17,17 +17,28 @@ def generate_logic(table: Table) -> Logic:
         sections.section_relays(sheet, table, section)
     for lever in station.levers:
         points.detection_relays(sheet, table, lever)
-    for name in station.signals:
-        aspects.signal_inputs(sheet, name)
-    for name in dict.fromkeys(route.signal.name for route in worked):
+    for name, signal in station.signals.items():
+        aspects.signal_inputs(sheet, signal)
         locking.approach_relay(sheet, table, name)
+    for name in equipment.detectors:
+        aspects.detector_relays(sheet, table, name)
+    for device in table.displays:
+        aspects.display_input(sheet, device)
+    for name in equipment.areas:
+        levers.area_relays(sheet, name)
+    for name in equipment.closures:
+        levers.closure_relays(sheet, table, name)
+    for name in equipment.direction_levers:
+        levers.direction_free_relays(sheet, table, name)
 
     claims = setting.Claims(sheet)
     for route in worked:
         setting.grant_relay(sheet, table, route, claims)
+    for name in equipment.direction_levers:
+        levers.direction_relays(sheet, table, name)
     for route in table.routes.values():
         if route in table.permanent:
-            locking.permanent_relays(sheet, route)
+            locking.permanent_relays(sheet, table, route)
         else:
             locking.locking_relays(sheet, table, route)
     for section in station.sections:
@@ -41,8 +52,9 @@ def generate_logic(table: Table) -> Logic:
     for signal in station.signals.values():
         aspects.control_relays(sheet, table, signal, permits)
     for signal in station.signals.values():
-        if signal.is_main:
-            aspects.green_relay(sheet, table, signal)
+        aspects.aspect_relays(sheet, table, signal)
+    for device in table.displays:
+        aspects.display_relays(sheet, table, device)
     for transponder in station.transponders.values():
-        aspects.transponder_relay(sheet, transponder)
+        ats.transponder_relays(sheet, table, transponder)
     return sheet.finished()

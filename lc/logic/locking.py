@@ -1,14 +1,9 @@
-"""Holding and releasing a route: approach locking (接近鎖錠) and sectional route locking (進路区分鎖錠).
-
-A route holds each of its sections on a stick relay that drops at the grant. It picks again in one of
-four ways: the train passes in proper sequence, the route is cancelled before a train entered, an
-emergency release runs out, or the hold after a restart ends.
-"""
+"""Holding a route until a train takes it: the route lever, approach locking (接近鎖錠) and emergency release."""
 
 from lc.logic import names as n
-from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.form import Delay, all_of, any_of, no
+from lc.logic.release import release_relays
 from lc.logic.restart import NOT_READY
-from lc.logic.sections import sequence_relay
 from lc.logic.setting import demand
 from lc.logic.sheet import Sheet
 from lc.logic.ways import open_ahead
@@ -27,23 +22,8 @@ def locking_relays(sheet: Sheet, table: Table, route: Route) -> None:
     _entry(sheet, table, route)
     _emergency(sheet, table, route)
     _route_lever(sheet, table, route)
-    _approach_lock(sheet, route)
-    for index, section in enumerate(route.sections):
-        held = n.released(route.id, section)
-        frees = (n.START, n.approach_freed(route.id), n.emergency_due(route.id))
-        passed = all_of(
-            no(n.not_entered(route.id)),
-            n.READY,
-            n.released(route.id, route.sections[index - 1]) if index else True,
-            _passage(sheet, table, route, index),
-        )
-        sheet.relay(
-            held,
-            f"route {route.id} does not hold {section}",
-            all_of(no(n.granted(route.id)), any_of(held, passed, *frees)),
-        )
-    all_released = all_of(*(n.released(route.id, section) for section in route.sections))
-    sheet.relay(n.idle(route.id), f"route {route.id} holds nothing", all_released)
+    _approach_lock(sheet, table, route)
+    release_relays(sheet, table, route)
     sheet.relay(
         n.was_clear(route.id),
         f"route {route.id} has been clear throughout since it was set",
@@ -106,74 +86,44 @@ def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:
         f"route {route.id} is set, and waits for its train",
         all_of(any_of(n.granted(route.id), lever), n.not_entered(route.id), no(cancelled), no(n.emergency(route.id))),
     )
-    in_place = all_of(*(n.settled(*needs) for needs in route.points.items()))
+    in_place = all_of(*(n.settled(*needs) for needs in table.control[route].needs.items()))
     locked = n.locked(route.id)
     sheet.relay(locked, f"the points of {route.id} have come into place", all_of(lever, any_of(locked, in_place)))
 
 
-def _approach_lock(sheet: Sheet, route: Route) -> None:
+def _approach_lock(sheet: Sheet, table: Table, route: Route) -> None:
     signal, quick = route.signal, n.quick(route.id)
     withdrawn = all_of(no(n.lever(route.id)), n.not_entered(route.id), no(n.idle(route.id)))
     sheet.relay(
         quick,
         f"the approach has been clear ever since {route.id} was cancelled",
-        all_of(any_of(n.cancelled(route.id), quick), n.approach_clear(signal.name), withdrawn),
+        all_of(any_of(n.cancelled(route.id), quick), n.approach_clear(signal.name), withdrawn)
+        # Stick locking (保留鎖錠) always runs its time.
+        if route.settings.approach_locking == "approach"
+        else False,
     )
     timed_out = n.timed_out(route.id)
-    sheet.relay(timed_out, f"the release time of {route.id} has run", Delay(withdrawn, signal.approach_release_s))
+    sheet.relay(timed_out, f"the release time of {route.id} has run", Delay(withdrawn, route.settings.approach_release))
+    behind = (n.overlap_free(rear.id) for rear in table.locking_ahead[route])
     # Without a fresh report, a train could have entered unseen.
     sheet.relay(
         n.approach_freed(route.id),
         f"approach locking frees route {route.id}",
-        all_of(any_of(all_of(quick, n.shows_no_proceed(signal.name)), timed_out), n.reported(route.sections[0])),
+        all_of(
+            any_of(all_of(quick, n.shows_no_proceed(signal.name)), timed_out), n.reported(route.sections[0]), *behind
+        ),
     )
 
 
-def _passage(sheet: Sheet, table: Table, route: Route, index: int) -> Expr:
-    """The train has finished with this section."""
-    section = route.sections[index]
-    if index + 1 == len(route.sections):
-        return _arrival(sheet, table, route)
-    following = route.sections[index + 1]
-    passed = all_of(n.left(section), _ran_on(sheet, route, section, following))
-    if index or route.signal.is_main:
-        return passed
-    # A shunt move may leave wagons behind and run up to others. No track circuit shows that, so it is timed.
-    between = all_of(no(n.not_entered(route.id)), n.clear(section), n.occupied(following))
-    return any_of(passed, Delay(between, route.signal.approach_release_s))
-
-
-def _ran_on(sheet: Sheet, route: Route, section: str, following: str) -> Expr:
-    in_sequence = sequence_relay(sheet, section, following)
-    evidence = in_sequence if route.signal.is_main or following not in route.sections else n.occupied(following)
-    if section != route.sections[0]:
-        return evidence
-    # With a train still approaching, this may be a flicker in front of it. A flicker does not stay.
-    stays = all_of(in_sequence, no(n.tr(following)), n.watched(following))
-    return any_of(all_of(n.came_in(route.id), evidence), stays)
-
-
-def _arrival(sheet: Sheet, table: Table, route: Route) -> Expr:
-    """The last section is where a train stops, so arriving frees it, unless there is a junction to hold."""
-    last, alone = route.segments[-1], len(route.segments) == 1
-    section = last.section
-    came_in = n.came_in(route.id) if alone else True
-    arrived = False if section in table.layout.junctions else all_of(n.occupied(section), came_in)
-    if arrived and not alone:
-        return arrived
-    beyond = dict.fromkeys(onward.section for onward in table.segments.after[last])
-    runs_out = all_of(table.station.ends.get(last.exit) in ("line", "exit"), came_in)
-    passed = all_of(n.left(section), any_of(runs_out, *(_ran_on(sheet, route, section, b) for b in beyond)))
-    standing = all_of(
-        n.occupied(section), no(n.not_entered(route.id)), True if alone else n.released(route.id, route.sections[-2])
-    )
-    wait_s = max(table.station.presets.arrival_release_s, route.signal.approach_release_s if alone else 0)
-    return any_of(arrived, passed, Delay(standing, wait_s))
-
-
-def permanent_relays(sheet: Sheet, route: Route) -> None:
-    sheet.relay(n.idle(route.id), f"route {route.id} holds nothing: never, on plain line", False)
-    sheet.relay(n.lever(route.id), f"route {route.id} is set by itself", n.READY)
-    sheet.relay(n.locked(route.id), f"route {route.id} has no points to wait for", n.lever(route.id))
+def permanent_relays(sheet: Sheet, table: Table, route: Route) -> None:
+    control, lever = table.control[route], n.lever(route.id)
+    directions = (n.direction(name, way) for name, way in control.directions.items())
+    # On a single line it reserves nothing, so that the other direction can be granted; a shunt move may be there.
+    alone = map(n.free, route.sections if control.directions else ())
+    opens = map(n.line_open, control.closures)
+    sheet.relay(lever, f"route {route.id} is set by itself", all_of(n.READY, *directions, *opens, *alone))
+    sheet.relay(n.idle(route.id), f"route {route.id} is not set", all_of(n.READY, no(lever)))
+    sheet.relay(n.locked(route.id), f"route {route.id} has no points to wait for", lever)
     for section in route.sections:
-        sheet.relay(n.released(route.id, section), f"route {route.id} does not hold {section}", False)
+        meaning = f"route {route.id} does not hold {section}"
+        sheet.relay(n.released(route.id, section), meaning, bool(control.directions))

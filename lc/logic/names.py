@@ -6,6 +6,7 @@ Customary Japanese relay names are used where a relay has one.
 from collections.abc import Callable
 
 from lc.station.model import NORMAL, REVERSE
+from protocol.devices import Device
 
 
 def _relay(suffix: str) -> Callable[[str], str]:
@@ -39,6 +40,7 @@ out_of_sequence = _relay("SEQUENCE")
 detected = _pair("NKR", "RKR")
 points_reported = _relay("WVR")
 throw = _pair("THROWN", "THROWR")
+throw_locally = _pair("LOCALN", "LOCALR")
 settled = _pair("NDR", "RDR")
 may_lie = _pair("NFR", "RFR")
 movable = _relay("WLR")
@@ -49,8 +51,9 @@ undetected = _relay("UNDETECTED")
 # Segment routes.
 unreserved = _relay("USR")
 
-# Routes. The first three are inputs.
+# Routes. The first four are inputs.
 set_route = _relay("SET")
+set_route_locally = _relay("LOCALSET")
 cancel = _relay("CANCEL")
 release = _relay("RELEASE")
 granted = _relay("GR")
@@ -66,6 +69,7 @@ approach_freed = _relay("ASR")
 emergency = _relay("ERR")
 emergency_due = _relay("ETR")
 idle = _relay("IDLE")
+overlap_free = _relay("OSR")
 route_control = _relay("ZR")
 
 
@@ -73,21 +77,77 @@ def released(route: str, section: str) -> str:
     return f"{route}@{section}.RSR"
 
 
+def passed(route: str, section: str) -> str:
+    return f"{route}@{section}.PSR"
+
+
+def stopped(route: str, section: str) -> str:
+    return f"{route}@{section}.TER"
+
+
 def in_sequence(section: str, next_section: str) -> str:
     return f"{section}>{next_section}.SQR"
 
 
-# Signals. The first four are inputs; `proceed` and `green` are outputs.
+# Signals. The first five are inputs; `proceed` and `at_least` are outputs.
 signal_reported = _relay("SVR")
 lit = _relay("ECR")
+lamps_good = _relay("EOR")
 shows_proceed = _relay("HKR")
 shows_no_proceed = _relay("NPR")
 approach_clear = _relay("AR")
 proceed = _relay("HR")
-green = _relay("DR")
+lamp_failed = _relay("LAMP")
 dark = _relay("DARK")
 
-# Transponders: an output.
+
+def at_least(signal: str, aspect: str) -> str:
+    return f"{signal}.{_ASPECT_RELAYS[aspect]}R"
+
+
+def shows_at_least(signal: str, aspect: str) -> str:
+    return f"{signal}.{_ASPECT_RELAYS[aspect]}KR"
+
+
+_ASPECT_RELAYS = {"Y": "Y", "YG": "YG", "G": "D"}
+
+# Detectors. The first two are inputs.
+detector_normal = _relay("EMR")
+detector_reported = _relay("EVR")
+tripped = _relay("TRIPPED")
+
+
+def display_good(device: Device) -> str:
+    return f"{device.name}.{'IOR' if device.kind == 'indicator' else 'POR'}"
+
+
+def legend(device: Device, number: int) -> str:
+    return f"{device.name}#{number}.{'IR' if device.kind == 'indicator' else 'PR'}"
+
+
+# Direction, area and closure levers. `turn` is an input.
+local = _relay("LCR")
+line_open = _relay("LOR")
+
+
+def turn(name: str, position: str) -> str:
+    return f"{name}.TURN{position.upper()}"
+
+
+def turned(name: str, position: str) -> str:
+    return f"{name}.TURNED{position.upper()}"
+
+
+def may_turn(name: str, position: str) -> str:
+    return f"{name}.MAY{position.upper()}"
+
+
+def direction(name: str, position: str) -> str:
+    return f"{name}.{position.upper()}"
+
+
+# Transponders. The second is an output.
+ungoverned = _relay("SPR")
 transponder_clear = _relay("ATSR")
 
 # Crossings. The first four are inputs; `road_open` is an output.

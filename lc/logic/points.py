@@ -6,9 +6,12 @@ section of the lever clear and unreserved. Nothing can start it later, so locked
 
 from lc.logic import names as n
 from lc.logic.form import Delay, all_of, any_of, no
+from lc.logic.levers import authority, control_obstacles
+from lc.logic.reservations import lever_holders
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
-from lc.table.table import OPPOSITE, Table
+from lc.station.model import NORMAL, OPPOSITE
+from lc.table.table import Table
 
 
 def detection_relays(sheet: Sheet, table: Table, lever: str) -> None:
@@ -25,10 +28,14 @@ def detection_relays(sheet: Sheet, table: Table, lever: str) -> None:
             ),
         )
     sections = table.layout.lever_sections[lever]
+    # Facing points in an overlap may swing until the train has entered.
+    holds = (
+        any_of(hold.free, False if hold.position else n.lever(hold.route.id)) for hold in lever_holders(table, lever)
+    )
     sheet.relay(
         n.movable(lever),
         f"points {lever} are free: their sections are clear and unreserved",
-        all_of(n.READY, *map(n.clear, sections), *map(n.free, sections)),
+        all_of(n.READY, *map(n.clear, sections), *map(n.free, sections), *holds),
     )
 
 
@@ -62,29 +69,35 @@ def drive_relays(sheet: Sheet, table: Table, lever: str) -> None:
 
 
 def _single_throw(sheet: Sheet, table: Table, lever: str) -> None:
-    sections = table.layout.lever_sections[lever]
-    rival = False
+    sections, holds = table.layout.lever_sections[lever], list(lever_holders(table, lever))
+    areas = [name for name, area in table.station.equipment.areas.items() if not set(area).isdisjoint(sections)]
+    obstacles = (
+        *((no(n.clear(section)), f"points {lever} lie in {section}, which is occupied") for section in sections),
+        *(
+            (no(n.released(route.id, section)), f"points {lever} are locked by route {route.id}")
+            for section in sections
+            for route in table.over_section[section]
+        ),
+        *((no(hold.free), hold.words) for hold in holds),
+    )
     for position in OPPOSITE:
-        pulse, thrown = n.throw(lever, position), n.thrown(lever, position)
-        other = n.thrown(lever, OPPOSITE[position])
-        # `FREE` is this cycle's here, so a route that was granted a moment ago wins.
+        pulses, thrown = (n.throw(lever, position), n.throw_locally(lever, position)), n.thrown(lever, position)
+        rival = n.thrown(lever, NORMAL) if position != NORMAL else False
+        # Reservations and holds are this cycle's here, so a route that was granted a moment ago wins.
+        unheld = (*map(n.free, sections), *(hold.free for hold in holds))
         sheet.relay(
             thrown,
             f"a single throw of {lever} to {position} is granted",
-            all_of(pulse, n.movable(lever), *map(n.free, sections), no(other) if rival else True),
+            all_of(authority(table, areas, True, *pulses), n.movable(lever), *unheld, no(rival)),
         )
-        sheet.request(
-            f"throw {position}",
-            lever,
-            pulse,
-            thrown,
-            NOT_READY,
-            *((no(n.clear(section)), f"points {lever} lie in {section}, which is occupied") for section in sections),
-            *(
-                (no(n.released(route.id, section)), f"points {lever} are locked by route {route.id}")
-                for section in sections
-                for route in table.over_section[section]
-            ),
-            (other, f"points {lever} were thrown the other way in the same cycle"),
-        )
-        rival = True
+        for local, pulse in enumerate(pulses[: 1 + table.has_local_panel]):
+            sheet.request(
+                f"{'local ' * local}throw {position}",
+                lever,
+                pulse,
+                thrown,
+                NOT_READY,
+                *control_obstacles(areas, True, bool(local)),
+                *obstacles,
+                (rival, f"points {lever} were thrown the other way in the same cycle"),
+            )

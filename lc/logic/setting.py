@@ -9,11 +9,14 @@ from collections.abc import Iterator
 
 from lc.logic import names as n
 from lc.logic.form import Expr, all_of, any_of, no
+from lc.logic.levers import Obstacle, authority, control_obstacles, direction_allows
+from lc.logic.reservations import lever_holders
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.ways import passable
+from lc.station.model import OPPOSITE
 from lc.table.routes import Route
-from lc.table.table import OPPOSITE, Table
+from lc.table.table import Table
 
 # Beyond this many, claims are gathered on a repeater, which keeps the logic linear.
 MAX_CLAIMS = 6
@@ -26,11 +29,11 @@ class Claims:
         self._sheet = sheet
         self._grants: dict[tuple[str, str], list[str]] = defaultdict(list)
 
-    def add(self, route: Route) -> None:
+    def add(self, route: Route, table: Table) -> None:
         taken = [("section", section) for section in route.sections]
         taken += [("segment", segment.id) for segment in route.segments]
-        taken += [(position, lever) for lever, position in route.points.items()]
-        for key in taken:
+        taken += [(position, lever) for lever, position in table.control[route].needs.items()]
+        for key in (*taken, ("route", route.id)):
             self._grants[key].append(n.granted(route.id))
 
     def gathered(self, kind: str, name: str, reader: Route) -> list[str]:
@@ -61,9 +64,11 @@ def grant_relay(sheet: Sheet, table: Table, route: Route, claims: Claims) -> Non
             any_of(n.settled(lever, position), on_the_way, movable),
         )
 
+    control, central = table.control[route], route.settings.central
+    pulses = n.set_route(route.id), n.set_route_locally(route.id)
+    asked = all_of(authority(table, control.areas, central, *pulses), no(n.cancel(route.id)))
     opposing = table.segments.opposing(route.segments[0])
     head_on = [each for each in opposing if any(r.segments[0] is each for r in table.over_segment[each])]
-    asked = all_of(n.set_route(route.id), no(n.cancel(route.id)))
     sheet.relay(
         n.granted(route.id),
         f"route {route.id} is granted",
@@ -72,21 +77,45 @@ def grant_relay(sheet: Sheet, table: Table, route: Route, claims: Claims) -> Non
             n.READY,
             *(all_of(n.free(section), unclaimed("section", section)) for section in route.sections),
             *(all_of(n.unreserved(each.id), unclaimed("segment", each.id)) for each in head_on),
-            *(points_available(lever, position) for lever, position in route.points.items()),
+            *(points_available(lever, position) for lever, position in control.needs.items()),
+            *(unclaimed("route", other.id) for other in table.excluded[route]),
+            *(no(obstacle) for obstacle, _ in _further_obstacles(table, route)),
         ),
     )
-    claims.add(route)
+    claims.add(route, table)
     if route not in table.automatic:
-        sheet.request("set", route.id, n.set_route(route.id), n.granted(route.id), *_obstacles(table, route))
+        for verb, pulse in list(zip(("set", "local set"), pulses, strict=True))[: 1 + table.has_local_panel]:
+            obstacles = (
+                NOT_READY,
+                *control_obstacles(control.areas, central, verb != "set"),
+                *_obstacles(table, route),
+            )
+            sheet.request(verb, route.id, pulse, n.granted(route.id), *obstacles)
 
 
-def _obstacles(table: Table, route: Route) -> Iterator[tuple[Expr, str]]:
-    def holders(section: str, words: str) -> Iterator[tuple[Expr, str]]:
+def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
+    """What presets and special equipment put in a route's way."""
+    control = table.control[route]
+    for other, why in table.excluded[route].items():
+        in_use = {"indicator": n.lever(other.id), "overlap": no(n.overlap_free(other.id))}.get(
+            why, no(n.idle(other.id))
+        )
+        words = {"indicator": "is using the track indicator", "overlap": "has its overlap across it"}
+        yield in_use, f"route {other.id} {words.get(why, 'crosses its overlap')}"
+    if control.ahead:
+        yield no(n.lever(control.ahead.id)), f"its overlap is route {control.ahead.id}, which must be set first"
+    for name, position in control.directions.items():
+        yield no(direction_allows(table, name, position)), f"single line {name} is not set {position}"
+    for name in control.closures:
+        yield no(n.line_open(name)), f"the line is closed by {name}"
+
+
+def _obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
+    def holders(section: str, words: str) -> Iterator[Obstacle]:
         for other in table.over_section[section]:
             if other is not route:
                 yield no(n.released(other.id, section)), f"{words} reserved by route {other.id}"
 
-    yield NOT_READY
     yield n.cancel(route.id), "it was cancelled in the same cycle"
     yield n.lever(route.id), "it is already set"
     yield no(n.not_entered(route.id)), "a train has entered it and has not released it"
@@ -96,9 +125,13 @@ def _obstacles(table: Table, route: Route) -> Iterator[tuple[Expr, str]]:
     for segment in table.segments.opposing(route.segments[0]):
         for other in table.over_segment[segment]:
             yield no(n.released(other.id, segment.section)), f"route {other.id} is set the opposite way"
-    for lever, position in route.points.items():
+    yield from _further_obstacles(table, route)
+    for lever, position in table.control[route].needs.items():
+        must_move = no(n.settled(lever, position))
+        for hold in lever_holders(table, lever):
+            if hold.position != position:
+                yield all_of(no(hold.free), True if hold.position else must_move), hold.words
         for section in table.layout.lever_sections[lever]:
-            must_move = no(n.settled(lever, position))
             words = f"points {lever} must move, but section {section} is"
             yield from ((all_of(must_move, held), why) for held, why in holders(section, words))
             yield all_of(must_move, no(n.clear(section))), f"{words} occupied"

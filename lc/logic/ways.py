@@ -5,6 +5,7 @@ from collections.abc import Collection
 from lc.logic import names as n
 from lc.logic.form import Expr, all_of, any_of, contacts, no
 from lc.logic.sheet import Sheet
+from lc.station.single_line import INBOUND, OUTBOUND
 from lc.table.segments import Segment
 from lc.table.table import Table
 from lc.table.zones import Zone
@@ -15,9 +16,15 @@ MAX_INLINE_CONTACTS = 4
 
 def passable(table: Table, segment: Segment) -> Expr:
     """A train may run through: it is reserved, or no signal guards it."""
-    if segment in table.unsignalled or any(route in table.permanent for route in table.over_segment[segment]):
+    routes = table.over_segment[segment]
+    ways = [table.control[route].directions for route in routes if route in table.permanent]
+    if segment in table.unsignalled or not all(ways):
         return True
-    return no(n.unreserved(segment.id)) if table.over_segment[segment] else False
+    # Not "set this way" but "not set the other", which empty memory also is.
+    against = (
+        n.direction(name, OUTBOUND if way == INBOUND else INBOUND) for each in ways for name, way in each.items()
+    )
+    return any_of(no(n.unreserved(segment.id)) if routes else False, *map(no, against))
 
 
 def open_ahead(sheet: Sheet, table: Table, owner: str, zone: Zone, goal: Collection[Segment]) -> dict[Segment, Expr]:

@@ -133,7 +133,8 @@ class Console:
         orders = []
         for number, order in list(self._orders.items())[:MAX_ORDERS_A_CYCLE]:
             order.sent_at = now if order.sent_at is None else order.sent_at
-            orders.append((number, order.verb, order.target))
+            if now < order.expires_at:
+                orders.append((number, order.verb, order.target))
         meeting = not all(self.hears(unit, now) for unit in self.port.links) and now < self._started_at + 1000
         self._call_at = now + (self._engine.station.presets.cycle_ms // 2 if orders or meeting else CALL_EVERY_MS)
         out = []

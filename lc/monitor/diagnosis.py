@@ -85,7 +85,7 @@ class Diagnosis:
             words = f"the link between {self._called(first)} and {self._called(second)} is faulty"
             alarms[f"links {subject}"] = (subject, words)
         self._networks(alarms, details)
-        self._channels(alarms, details, explained)
+        self._channels(alarms, details, explained, {unit for link in rest for unit in link})
         pestered = ", ".join(self._names[channel] for channel, each in details.items() if 0 in each.get("troubled", ()))
         if pestered and not explained:
             alarms["strangers"] = ("network", f"datagrams from no known unit are reaching channel {pestered}")
@@ -110,7 +110,9 @@ class Diagnosis:
                 words = f"network {number} is down at {names}; the other network carries the telegrams"
                 alarms[f"network {number}"] = (f"network {number}", words)
 
-    def _channels(self, alarms: Alarms, details: Mapping[int, Mapping[str, Any]], explained: set[int]) -> None:
+    def _channels(
+        self, alarms: Alarms, details: Mapping[int, Mapping[str, Any]], explained: set[int], deaf: set[int]
+    ) -> None:
         accusers: dict[tuple[int, str], set[int]] = {}
         for channel, each in details.items():
             name, called = self._names[channel], self._called(channel)
@@ -126,6 +128,11 @@ class Diagnosis:
             others = CHANNEL_NAMES.keys() - channels - {suspect}
             odd = len(channels) == 1 and why != "outputs" and channels <= accusers.get((min(others), why), set())
             unit = min(channels) if odd else suspect
-            if unit in CHANNEL_NAMES and unit not in explained and why in _SUSPICIONS:
+            if (
+                unit in CHANNEL_NAMES
+                and unit not in explained
+                and not (why == "inputs" and unit in deaf)
+                and why in _SUSPICIONS
+            ):
                 name = self._names[unit]
                 alarms[f"{why} {name}"] = (name, f"{self._called(unit)} {_SUSPICIONS[why]}")

@@ -10,6 +10,7 @@ Alarms = dict[str, tuple[str, str]]
 
 class Indications:
     def __init__(self, table: Table, engine: Engine) -> None:
+        self._levers = table.station.equipment.levers
         self._slots = slots = engine.machine.slots
         relays = (n.idle, n.emergency, n.not_entered, n.lever, n.locked)
         self._routes = {route: [slots.get(relay(route)) for relay in relays] for route in table.routes}
@@ -29,6 +30,21 @@ class Indications:
                 states[route] = "locked"
             else:
                 states[route] = "setting" if lever is not None and values[lever] else "releasing"
+        return states
+
+    def levers(self, values: bytes) -> dict[tuple[str, str], str]:
+        states = {}
+        for name, (kind, (first, second)) in self._levers.items():
+            if kind == "direction":
+                lies = (position for position in (first, second) if self.is_up(n.direction(name, position), values))
+                states[kind, name] = next(lies, "neither")
+            else:
+                usual = (
+                    self.is_up(n.line_open(name), values)
+                    if kind == "closure"
+                    else not self.is_up(n.local(name), values)
+                )
+                states[kind, name] = first if usual else second
         return states
 
     def alarms(self, values: bytes) -> Alarms:

@@ -11,6 +11,7 @@ class View:
     def __init__(self, table: Table, engine: Engine, emit: Emit) -> None:
         self.values = b""
         self.routes: dict[str, str] = {}
+        self.levers: dict[tuple[str, str], str] = {}
         self.alarms: Alarms = {}
         self._emit = emit
         self._indications = Indications(table, engine)
@@ -33,6 +34,10 @@ class View:
         for route, state in self.routes.items():
             if before.get(route) != state:
                 self._emit("route", route, state, now)
+        turned, self.levers = self.levers, self._indications.levers(values)
+        for key, position in self.levers.items():
+            if turned.get(key) != position:
+                self._emit(*key, position, now)
         self._logic_alarms = self._indications.alarms(values)
         self._show_alarms(now)
 

@@ -6,14 +6,18 @@ from lc.monitor.indications import Alarms
 from lc.remote.history import History
 
 MAX_LISTED = 200
+_STANDING = "SELECT * FROM alarms WHERE cleared IS NULL"
 
 
 class AlarmBook:
     def __init__(self, history: History) -> None:
         self._history, self._db = history, history.db
 
+    def standing(self) -> Alarms:
+        return {row["key"]: (row["subject"], row["words"]) for row in self._db.execute(_STANDING)}
+
     def keep_up(self, present: Alarms, now: float) -> None:
-        standing = {row["key"]: row for row in self._db.execute("SELECT * FROM alarms WHERE cleared IS NULL")}
+        standing = {row["key"]: row for row in self._db.execute(_STANDING)}
         with self._db:
             for key, row in standing.items():
                 if key not in present or present[key][1] != row["words"]:

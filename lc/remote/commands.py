@@ -12,7 +12,7 @@ import time
 from typing import Any
 
 from lc.files.problems import suggest
-from lc.remote.actions import Actions, Command, InvalidError, UnansweredError
+from lc.remote.actions import Actions, Command, ExpiredError, InvalidError, UnansweredError
 from lc.remote.alarms import AlarmBook
 from lc.remote.history import History
 from lc.remote.users import User
@@ -34,7 +34,7 @@ def stamped(command: Command, life_s: float = USUAL_LIFE_S) -> dict[str, Any]:
 
 def in_words(command: Command) -> str:
     parts = [command.get(key) for key in ("command", "target", "to", "fault")]
-    parts.append("forced" if command.get("force") is True else None)
+    parts += [word for key, word in (("force", "forced"), ("local", "locally")) if command.get(key) is True]
     words = " ".join(str(part) for part in parts if part is not None)[:MAX_AUDIT_TEXT]
     return "".join(each if each.isprintable() or each == "\u3000" else "?" for each in words)
 
@@ -107,6 +107,8 @@ class Commands:
             refusal = await self._actions[command["command"]][1](command, user.name)
         except InvalidError as error:
             return _reply(command, "invalid", str(error))
+        except ExpiredError as error:
+            return _reply(command, "expired", str(error))
         except (UnansweredError, sqlite3.Error) as error:
             return _reply(command, "unknown", str(error))
         return _reply(command, "refused" if refusal else "accepted", refusal)

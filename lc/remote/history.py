@@ -48,7 +48,7 @@ class History:
             raise refusal("there is no history", "Run the station with its monitor first, or check the path.")
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            self.db = sqlite3.connect(path, timeout=2)
+            self.db = sqlite3.connect(path, timeout=0.3)
             self.db.row_factory = sqlite3.Row
             version = self.db.execute("PRAGMA user_version").fetchone()[0]
             if version > FORMAT:

@@ -43,13 +43,18 @@ class Monitor:
         self.alarm_book = AlarmBook(self.history)
         self.states: dict[str, dict[str, str]] = {}
         self.broker = "none"
+        self.broker_trouble = ""
         self._stirred = asyncio.Event()
-        self._thresholds = ThresholdWatch(network.monitor.thresholds, network.station.presets.points_throw_s)
+        self._thresholds = ThresholdWatch(
+            network.monitor.thresholds, network.station.presets.points_throw_s, self.alarm_book.standing()
+        )
         self._changes: deque[tuple[float, Change]] = deque(maxlen=MAX_UNSAVED)
         self._samples: deque[tuple[float, str, float]] = deque(maxlen=MAX_UNSAVED)
         self._sampled: dict[str, float] = {}
         self._trouble = ""
         self._met = False
+        self._alarms: Alarms | None = None
+        self._unsaved_alarms: deque[tuple[Alarms, float]] = deque(maxlen=MAX_UNSAVED)
         self._started_at = self._pruned_at = self._marked_at = time.monotonic()
         console = self.connection.console
         follow = console.on_details
@@ -71,6 +76,7 @@ class Monitor:
             self._stirred.clear()
             now = time.time()
             self._see(now)
+            self._see_alarms(now)
             try:
                 self._save(now)
                 self._trouble = ""
@@ -100,6 +106,16 @@ class Monitor:
             self._sampled[series] = value
             self._samples.append((now, series, value))
 
+    def _see_alarms(self, now: float) -> None:
+        """Kept in memory first, so that none is lost while the history cannot be written."""
+        running_s = time.monotonic() - self._started_at
+        self._met |= self.picture.is_live and not self.connection.view.has_system_alarm
+        if running_s > MEETING_S and (self._met or running_s > START_UP_S):
+            present = self._present_alarms()
+            if present != self._alarms:
+                self._alarms = present
+                self._unsaved_alarms.append((present, now))
+
     def _present_alarms(self) -> Alarms:
         view = self.connection.view
         lamps = self.picture.milliamps()["signal"]
@@ -109,7 +125,8 @@ class Monitor:
         for name, mode in self.states["mode"].items():
             if mode not in ("service", STALE):
                 alarms[f"mode {name}"] = (name, f"field controller {name} is in {mode} mode, and held restrictive")
-        return alarms
+        troubles = {"history": self._trouble, "broker": self.broker_trouble}
+        return alarms | {key: ("monitor", words) for key, words in troubles.items() if words}
 
     def _save(self, now: float) -> None:
         if self._changes or self._samples:
@@ -117,9 +134,9 @@ class Monitor:
             self._changes.clear()
             self._samples.clear()
         elapsed = time.monotonic()
-        self._met |= self.picture.is_live and not self.connection.view.has_system_alarm
-        if elapsed - self._started_at > MEETING_S and (self._met or elapsed - self._started_at > START_UP_S):
-            self.alarm_book.keep_up(self._present_alarms(), now)
+        while self._unsaved_alarms:
+            self.alarm_book.keep_up(*self._unsaved_alarms[0])
+            self._unsaved_alarms.popleft()
         if elapsed - self._marked_at >= 1:
             self._marked_at = elapsed
             self.history.set_mark("alive", now)
@@ -129,9 +146,11 @@ class Monitor:
 
     def alarms(self) -> list[dict[str, Any]]:
         listed = self.alarm_book.listed()
-        if self._trouble:
-            unsaved = dict.fromkeys(("acknowledged", "acknowledged_by", "cleared"))
-            listed.insert(0, {"number": 0, "id": "monitor", "state": self._trouble, "raised": time.time(), **unsaved})
+        written = {alarm["state"] for alarm in listed if alarm["cleared"] is None}
+        unsaved = {"number": 0, "raised": 0, **dict.fromkeys(("acknowledged", "acknowledged_by", "cleared"))}
+        for present, at in list(self._unsaved_alarms)[-1:]:
+            new = ((subject, words) for subject, words in present.values() if words not in written)
+            listed[:0] = [{**unsaved, "id": subject, "state": words, "raised": at} for subject, words in new]
         return listed
 
     def state(self) -> dict[str, Any]:

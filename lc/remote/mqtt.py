@@ -20,6 +20,7 @@ from lc.remote.commands import Reply
 from lc.remote.monitor import Monitor
 from lc.remote.topics import client_options, topic
 from lc.site.monitor_settings import Broker
+from protocol.port import CHANNELS
 
 MAX_ALARM_BACKLOG = 10_000
 MAX_COMMAND_BYTES = 16 * 1024
@@ -58,9 +59,14 @@ class Mqtt:
 
     def _set_state(self, state: str) -> None:
         # Not at the first try: the broker may be starting beside the monitor.
-        self._failures = 0 if state == "connected" else self._failures + 1
-        if self._failures == TELL_AFTER_FAILURES:
-            print(f"The MQTT broker is {state}. Trying again.", file=sys.stderr)
+        self._failures += state != "connected"
+        if self._failures >= TELL_AFTER_FAILURES and not self._monitor.broker_trouble:
+            evicted = self._monitor.broker == "connected"
+            hint = (
+                "another monitor may have this name; set mqtt.name" if evicted else "check its address, password and CA"
+            )
+            self._monitor.broker_trouble = f"the MQTT broker is {state}: {hint}"
+            print(f"{self._monitor.broker_trouble}. Trying again.", file=sys.stderr)
         self._monitor.broker = state
 
     async def _converse(self, client: aiomqtt.Client) -> None:
@@ -82,12 +88,15 @@ class Mqtt:
         for kind, states in monitor.states.items():
             yield from ((("state", kind, name), {"state": state}) for name, state in states.items())
         yield ("alarms",), monitor.alarms()
+        # What is not heard is null, so that no old figure stays retained.
         for kind, currents in monitor.picture.milliamps().items():
-            yield from ((("current", kind, name), {"milliamps": ma}) for name, ma in currents.items())
-        for name, unit in monitor.picture.units().items() if measure else ():
+            yield from ((("current", kind, name), {"milliamps": currents.get(name)}) for name in monitor.states[kind])
+        units = monitor.picture.units()
+        for name in monitor.network.ids if measure else ():
+            unit = units.get(name, dict.fromkeys(("accepted", "rejected")))
             yield ("links", name), {key: value for key, value in unit.items() if key != "cycle_ms"}
-            if unit.get("cycle_ms") is not None:
-                yield ("cycle", name), {"milliseconds": unit["cycle_ms"]}
+            if name in CHANNELS:
+                yield ("cycle", name), {"milliseconds": unit.get("cycle_ms")}
 
     async def _publish(self, client: aiomqtt.Client) -> None:
         history = self._monitor.history
@@ -107,6 +116,8 @@ class Mqtt:
                 await client.publish(self._topic("alarm"), text, qos=1)
                 history.set_mark("published", row["number"])
             turn += 1
+            if turn == 2 * MEASURE_EVERY:
+                self._failures, self._monitor.broker_trouble = 0, ""
             await asyncio.sleep(PUBLISH_EVERY_S)
 
     def _hear(self, client: aiomqtt.Client, message: aiomqtt.Message) -> None:

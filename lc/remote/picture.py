@@ -50,6 +50,8 @@ class Picture:
             name: ("free" if view.values[slot] else "reserved") if live else STALE
             for name, slot in self._segments.items()
         }
+        for name, (kind, _) in self._connection.network.station.equipment.levers.items():
+            states.setdefault(kind, {})[name] = view.levers[kind, name] if live else STALE
         states["monitor"] = {"vote": "live" if live else STALE}
         return states
 

@@ -14,11 +14,12 @@ _EXPECTED = ("boot", "mode")
 
 
 class ThresholdWatch:
-    def __init__(self, thresholds: Thresholds, points_throw_s: float) -> None:
+    def __init__(self, thresholds: Thresholds, points_throw_s: float, standing: Alarms) -> None:
         self._limits = thresholds
         self._throw_limit_s = thresholds.throw_time or 1.5 * points_throw_s
         self._moving_since: dict[str, float] = {}
-        self._slow: Alarms = {}
+        # These stand until a good measurement ends them, across silence and restarts.
+        self._standing = {key: alarm for key, alarm in standing.items() if key.startswith(("throw ", "lamp "))}
         self._counts: dict[str, deque[tuple[float, int, int]]] = {}
 
     def points_changed(self, lever: str, state: str, now: float) -> float | None:
@@ -29,22 +30,25 @@ class ThresholdWatch:
         since = self._moving_since.pop(lever, None)
         if since is None or state not in ("normal", "reverse"):
             return None
-        self._slow.pop(f"throw {lever}", None)
+        self._standing.pop(f"throw {lever}", None)
         if now - since > self._throw_limit_s:
             words = f"points {lever} took {now - since:.1f} s to throw; the limit is {self._throw_limit_s:g} s"
-            self._slow[f"throw {lever}"] = (lever, words)
+            self._standing[f"throw {lever}"] = (lever, words)
         return now - since
 
     def alarms(
         self, lamps: Mapping[str, int], units: Mapping[str, Mapping[str, Any]], explained: bool, now: float
     ) -> Alarms:
         """`explained` says that another alarm already names a network fault."""
-        limits, alarms = self._limits, dict(self._slow)
+        limits = self._limits
         for signal, milliamps in lamps.items():
             # A dark signal has its own alarm.
+            if milliamps:
+                self._standing.pop(f"lamp {signal}", None)
             if milliamps and not limits.lamp_low <= milliamps <= limits.lamp_high:
                 words = f"the lamp current of signal {signal} is outside {limits.lamp_low:g}–{limits.lamp_high:g} mA"
-                alarms[f"lamp {signal}"] = (signal, words)
+                self._standing[f"lamp {signal}"] = (signal, words)
+        alarms = dict(self._standing)
         if explained:
             self._counts.clear()
         elif [name for name, counters in units.items() if self._too_many_errors(name, counters, now)]:

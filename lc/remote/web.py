@@ -162,6 +162,8 @@ class Web:
                 "user": user and {"name": user.name, "role": user.role},
                 "routes": routes,
                 "segments": {each.id: [step.track for step in each.steps] for each in table.segments.all},
+                "levers": network.station.equipment.levers,
+                "local_panel": table.has_local_panel,
                 "controllers": network.controllers,
                 "faults": KINDS if network.is_testbed else {},
                 "cycle_ms": network.station.presets.cycle_ms,

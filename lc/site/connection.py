@@ -69,8 +69,8 @@ class Connection:
         self.runner.turn()
         self.runner.wake()
 
-    async def order(self, verb: str, target: str = "") -> Order:
-        order = Order(verb, target, lambda order, now: None)
+    async def order(self, verb: str, target: str = "", life_s: float = 60) -> Order:
+        order = Order(verb, target, lambda order, now: None, expires_at=now_ms() + round(1000 * life_s))
         self.console.give(order, now_ms())
         self.flush()
         await self.until(lambda: order.refusal is not None, 10)

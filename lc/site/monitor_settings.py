@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from lc.files.problems import Problems
-from lc.files.shapes import SECONDS, Choice, Entries, Name, Number, Record
+from lc.files.shapes import SECONDS, Entries, Flag, Name, Number, Record
 from lc.site.addresses import LOOPBACK, is_loopback, read_address
 from protocol.udp import Address
 
@@ -16,13 +16,7 @@ MONITOR = Record(
     {
         "web": Record({"listen": Name(), "certificate": _PATH, "private_key": _PATH}, ("listen",)),
         "mqtt": Record(
-            {
-                "broker": Name(limit=500),
-                "embedded": Choice(("true", "false", "yes", "no")),
-                "password_file": _PATH,
-                "ca_file": _PATH,
-                "name": Name(),
-            },
+            {"broker": Name(limit=500), "embedded": Flag(), "password_file": _PATH, "ca_file": _PATH, "name": Name()},
             ("broker",),
         ),
         "history": Record({"days": Number(0.001, 3660), "rows": Number(1000, 1e9, whole=True)}),
@@ -82,6 +76,7 @@ def read_broker(url: str, line: int | None, problems: Problems, **more: Path | b
     try:
         parts = urlsplit(url if "//" in url else f"mqtt://{url}")
         host, port = parts.hostname, parts.port
+        (host or "").encode("idna")
     except ValueError:
         parts, host, port = urlsplit(""), None, None
     if parts.scheme not in ("mqtt", "mqtts") or not host:
@@ -101,6 +96,8 @@ def read_broker(url: str, line: int | None, problems: Problems, **more: Path | b
         files.get("ca_file"),
         bool(more.get("embedded")),
     )
+    if broker.password_file and not broker.username:
+        problems.add(line, "there is a password file, but no user", "Name one in the address: mqtt://user@host.")
     if broker.embedded and (tls or not is_loopback(broker.host)):
         problems.add(line, "the embedded broker has no logins or TLS, so it stays on loopback", "Use Mosquitto.")
     return broker
@@ -113,10 +110,15 @@ def read_monitor(given: Entries | None, folder: Path, problems: Problems) -> Mon
     def path(group: Entries, key: str) -> Path | None:
         return folder / group[key] if group.get(key) else None
 
+    if bool(web.get("certificate")) != bool(web.get("private_key")):
+        problems.add(web.line, "HTTPS needs both 'certificate' and 'private_key'", "Give both; they may be one file.")
+    thresholds = Thresholds(**{key: value for key, value in limits.items() if value is not None})
+    if thresholds.lamp_low >= thresholds.lamp_high:
+        problems.add(limits.line, "'lamp_low' is not below 'lamp_high'", "Change one of them.")
     broker = None
     if mqtt.get("broker"):
         files = {key: path(mqtt, key) for key in ("password_file", "ca_file")}
-        embedded = mqtt.get("embedded") in ("true", "yes")
+        embedded = mqtt.get("embedded")
         broker = read_broker(mqtt["broker"], mqtt.line_of("broker"), problems, embedded=embedded, **files)
     return MonitorSettings(
         enabled=given is not None,
@@ -127,5 +129,5 @@ def read_monitor(given: Entries | None, folder: Path, problems: Problems) -> Mon
         name=mqtt.get("name"),
         days=history.value("days", 30),
         rows=history.value("rows", 2_000_000),
-        thresholds=Thresholds(**{key: value for key, value in limits.items() if value is not None}),
+        thresholds=thresholds,
     )

@@ -83,6 +83,13 @@ class Layout:
         """The lever and position that a move over this node needs."""
         return self._needs.get(node)
 
+    def legs_across(self, node: str) -> list[str]:
+        """For a diamond's leg, the two legs of the other way over it."""
+        diamond, _, leg = node.rpartition(".")
+        if leg not in _ACROSS or node not in self._beyond:
+            return []
+        return [f"{diamond}.{other}" for other in _ACROSS if other[0] != leg[0]]
+
     def signals_before(self, step: Step) -> list[Signal]:
         """The signals that govern a move onto `step`, the main one first."""
         return self._signals.get(step, [])

@@ -1,16 +1,19 @@
 """From a station file to a `Station`, or to every error in it."""
 
+from collections.abc import Collection, Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from lc.files.document import read_text
 from lc.files.problems import Problems
 from lc.files.shapes import Entries, read_record
+from lc.station.equipment import read_equipment
 from lc.station.hints import read_hints
 from lc.station.joints import Joints
-from lc.station.model import APPROACH_RELEASE_S, Place, Presets, Signal, Station, Track, Transponder
-from lc.station.schema import DEVICE_LISTS, STATION, TIMES
+from lc.station.model import Place, Signal, Station, Track, Transponder
+from lc.station.presets_file import read_presets
+from lc.station.schema import DEVICE_LISTS, STATION
+from lc.station.settings import ASPECT_ORDER, HEADS
 
 RESERVED_UNIT_NAMES = ("A", "B", "C", "console")
 
@@ -46,7 +49,12 @@ class _Loader:
     def station(self) -> Station:
         points = {name: (entry or {}).get("lever") or name for name, entry in self.group("points").items()}
         signals, crossings, transponders = self.signals(), self.crossings(), self.transponders()
-        presets, assigned = self.presets(), self.assigned(list(points.values()))
+        known = self.known(points.values())
+        presets, assigned = (
+            read_presets(self.group("presets"), known, self.problems),
+            self.assigned(list(points.values())),
+        )
+        equipment = read_equipment(self.file, known, self.problems)
         hints = read_hints(self.group("drawing"), self.file, self.problems)
         self.problems.raise_any()
         line_speed = self.file["line_speed"]
@@ -64,6 +72,7 @@ class _Loader:
             crossings=crossings,
             transponders=transponders,
             presets=presets,
+            equipment=equipment,
             assigned=assigned,
             hints=hints,
             file=self.problems.file,
@@ -71,31 +80,50 @@ class _Loader:
                 (DEVICE_LISTS[key], name): line
                 for key in ("signals", "points", "crossings", "transponders")
                 for name, line in self.group(key).lines.items()
+            }
+            | {
+                (f"{noun} preset", name): line
+                for noun in ("signal", "route")
+                for name, line in self.group("presets").value(f"{noun}s", Entries(0)).lines.items()
             },
         )
 
     def signals(self) -> dict[str, Signal]:
         signals = {}
-        posts: dict[tuple[str, str, bool], str] = {}
+        posts: dict[tuple[str, str, str], str] = {}
         for name, entry in self.group("signals").items():
             if not entry or not entry.get("at") or not entry.get("into") or not self.joints.known:
                 continue
             self.joints.check_signal(name, entry)
             if kind := entry.get("kind"):
-                signal = Signal(name, kind, entry["at"], entry["into"], self.approach_release_s(name, kind))
-                twin = posts.setdefault((signal.at, signal.into, signal.is_main), name)
+                signal = Signal(
+                    name, kind, entry["at"], entry["into"], self.aspects(name, entry), entry.get("indicator")
+                )
+                twin = posts.setdefault((signal.at, signal.into, "main" if signal.is_main else kind), name)
                 if twin != name:
                     cause = f"signal '{name}' is a duplicate of '{twin}': the same node and direction"
-                    self.problems.add(entry.line, cause, "Only a main and a shunt signal may share a post.")
+                    self.problems.add(
+                        entry.line, cause, "A post takes one signal of each sort: main, shunt and calling-on."
+                    )
                 signals[name] = signal
+        for name, signal in signals.items():
+            if signal.kind == "calling-on" and (signal.at, signal.into, "main") not in posts:
+                cause = f"calling-on signal '{name}' is not under a main signal"
+                self.problems.add(self.group("signals").line_of(name), cause, "Give it the 'at' and 'into' of one.")
         return signals
 
-    def approach_release_s(self, name: str, kind: str) -> float:
-        presets = self.group("presets")
-        for level in (presets.value("signals", {}).get(name), presets.value("kinds", {}).get(kind), presets):
-            if level and level.get("approach_release"):
-                return float(level["approach_release"])
-        return APPROACH_RELEASE_S[kind]
+    def aspects(self, name: str, entry: Entries) -> tuple[str, ...]:
+        listed = tuple(aspect for aspect in ASPECT_ORDER if aspect in entry.value("aspects", ()))
+        if entry["kind"] in ("shunt", "calling-on"):
+            for key in entry.keys() & {"lamps", "aspects"}:
+                self.problems.add(entry.line_of(key), f"'{key}' is only for main signals", "Remove it.")
+            return ("R", "proceed")
+        if "aspects" in entry and not (
+            {"R", "Y", "G"} <= set(listed) and entry.value("lamps", len(listed)) == len(listed)
+        ):
+            cause = f"signal '{name}' cannot have these aspects"
+            self.problems.add(entry.line_of("aspects"), cause, "List R, Y and G, and YY or YG for each further lamp.")
+        return listed or HEADS[entry.value("lamps", 3)]
 
     def place(self, entry: Entries, what: str) -> Place | None:
         name, at = entry.get("track"), entry.get("at")
@@ -108,7 +136,7 @@ class _Loader:
         if length is not None and at > length:
             cause = f"{what} at {at:g} m is beyond the end of track '{name}'"
             self.problems.add(entry.line_of("at"), cause, f"Give a distance from 0 to {length:g}.")
-        return Place(self.named_tracks[name], at)
+        return Place(self.named_tracks[name], at, entry.get("down") != "from")
 
     def crossings(self) -> dict[str, tuple[Place, ...]]:
         crossings = {}
@@ -129,26 +157,23 @@ class _Loader:
             if signal and signal not in self.group("signals"):
                 self.problems.unknown(entry.line_of("signal"), "signal", signal, self.group("signals"))
             if place := self.place(entry, f"transponder '{name}'"):
-                transponders[name] = Transponder(name, signal, entry.get("kind"), place)
+                more = (entry.value("special", False), entry.value("timer", 30.0), entry.value("speed", 45.0))
+                transponders[name] = Transponder(name, signal, entry.get("kind"), place, *more)
+            for key, kind in (("timer", "false-start"), ("speed", "speed-check")):
+                if key in entry and entry.get("kind") != kind:
+                    self.problems.add(entry.line_of(key), f"'{key}' is only for the kind '{kind}'", "Remove it.")
         return transponders
 
-    def presets(self) -> Presets:
-        entry = self.group("presets")
-        overrides: Entries = entry.value("signals", Entries(0))
-        for name in overrides:
-            if name not in self.group("signals"):
-                self.problems.unknown(overrides.line_of(name), "signal", name, self.group("signals"))
-        given: dict[str, Any] = {f"{key}_s": entry[key] for key in TIMES if entry.get(key)}
-        if entry.get("braking"):
-            given["braking_kmh_s"] = entry["braking"]
-        presets = Presets(all_alternatives=entry.get("alternative_routes") == "all", **given)
-        if presets.timeout_ms < 3 * presets.cycle_ms:
-            self.problems.add(
-                entry.lines.get("telegram_timeout") or entry.line_of("cycle"),
-                "the telegram timeout is under three cycles, so one lost telegram could drop a signal",
-                f"Make 'telegram_timeout' at least {3 * presets.cycle_ms} ms, or shorten 'cycle'.",
-            )
-        return presets
+    def known(self, levers: Iterable[str]) -> dict[str, Collection[str]]:
+        signals, ends = self.group("signals"), self.group("ends")
+        return {
+            "signal": signals,
+            "shunt signal": [name for name, entry in signals.items() if entry and entry.get("kind") == "shunt"],
+            "section": dict.fromkeys(track["section"] for track in self.tracks if track.get("section")),
+            "lever": dict.fromkeys(levers),
+            "buffer": [name for name, kind in ends.items() if kind == "buffer"],
+            "line end": [name for name, kind in ends.items() if kind == "line"],
+        }
 
     def assigned(self, levers: list[str]) -> dict[str, tuple[tuple[str, str], ...]]:
         known = {kind: dict.fromkeys(self.group(key)) for key, kind in DEVICE_LISTS.items()}

@@ -7,14 +7,15 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
 from lc.station.hints import Hints
+from lc.station.settings import Levels, Settings
 
 NORMAL = "normal"
 REVERSE = "reverse"
+OPPOSITE = {NORMAL: REVERSE, REVERSE: NORMAL}
 POINT_LEGS = ("toe", NORMAL, REVERSE)
 DIAMOND_LEGS = ("a1", "a2", "b1", "b2")
-SIGNAL_KINDS = ("home", "starter", "block", "shunt")
+SIGNAL_KINDS = ("home", "starter", "block", "shunt", "calling-on")
 END_KINDS = ("buffer", "line", "entry", "exit")
-APPROACH_RELEASE_S = {"home": 90.0, "starter": 60.0, "block": 90.0, "shunt": 30.0}
 SHUNT_SPEED_KMH = 25.0
 
 
@@ -34,10 +35,15 @@ class Signal:
     kind: str
     at: str
     into: str
-    approach_release_s: float
+    aspects: tuple[str, ...]  # of a main signal, the most restrictive first
+    indicator: str | None = None
 
     @property
     def is_main(self) -> bool:
+        return self.kind not in ("shunt", "calling-on")
+
+    @property
+    def passes_shunt_signals(self) -> bool:
         return self.kind != "shunt"
 
 
@@ -47,6 +53,7 @@ class Place:
 
     track: int
     at: float
+    down_is_forward: bool = True  # for a crossing's direction indicators
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,49 @@ class Transponder:
     signal: str
     kind: str
     place: Place
+    special: bool = False
+    timer_s: float = 30.0  # false-start
+    speed: float = 45.0  # speed-check
+
+
+@dataclass(frozen=True)
+class Detector:
+    """A safety siding's emergency protection, or with no `end` a crossing's obstacle detector."""
+
+    protects: tuple[str, ...]
+    end: str | None
+
+
+@dataclass(frozen=True)
+class TrackIndicator:
+    signals: tuple[str, ...]
+    combine: bool
+
+
+@dataclass(frozen=True)
+class DirectionLever:
+    end: str
+    automatic: bool
+    shunt: bool
+
+
+@dataclass(frozen=True)
+class Equipment:
+    detectors: Mapping[str, Detector]
+    track_indicators: Mapping[str, TrackIndicator]
+    arrows: tuple[str, ...]  # the crossings that have direction indicators
+    direction_levers: Mapping[str, DirectionLever]
+    areas: Mapping[str, tuple[str, ...]]
+    closures: Mapping[str, tuple[str, ...]]
+
+    @property
+    def levers(self) -> dict[str, tuple[str, tuple[str, str]]]:
+        """The operator's special levers: name → its kind in the trace, and its two positions."""
+        return {
+            **dict.fromkeys(self.direction_levers, ("direction", ("inbound", "outbound"))),
+            **dict.fromkeys(self.areas, ("area", ("central", "local"))),
+            **dict.fromkeys(self.closures, ("closure", ("open", "closed"))),
+        }
 
 
 @dataclass(frozen=True)
@@ -64,11 +114,13 @@ class Presets:
     telegram_timeout_s: float = 0.5
     points_throw_s: float = 5.0
     clear_delay_s: float = 2.0
-    arrival_release_s: float = 60.0
     emergency_release_s: float = 120.0
     crossing_close_s: float = 15.0
     crossing_lead_s: float = 20.0
     braking_kmh_s: float = 2.5
+    levels: Levels = field(default_factory=Levels)
+    as_given: Mapping[str, object] = field(default_factory=dict)  # the answers to the fields above, by their keys
+    release_delays: Mapping[str, float] = field(default_factory=dict)  # by section
 
     @property
     def cycle_ms(self) -> int:
@@ -96,6 +148,7 @@ class Station:
     crossings: Mapping[str, tuple[Place, ...]]
     transponders: Mapping[str, Transponder]
     presets: Presets
+    equipment: Equipment
     assigned: Mapping[str, tuple[tuple[str, str], ...]]  # field controller → (kind, name) of its devices
     hints: Hints = field(default_factory=Hints, compare=False)
     file: str = field(default="station", compare=False)
@@ -118,12 +171,24 @@ class Station:
             "section": self.sections,
             "crossing": tuple(self.crossings),
             "transponder": tuple(self.transponders),
+            "detector": tuple(self.equipment.detectors),
+            "indicator": (
+                *(name for name, signal in self.signals.items() if signal.indicator),
+                *self.equipment.track_indicators,
+                *self.equipment.arrows,
+            ),
+            "stop_point": tuple(name for name, each in self.transponders.items() if each.kind == "p"),
         }
 
     @cached_property
     def longest_release_s(self) -> float:
-        times = [signal.approach_release_s for signal in self.signals.values()]
-        return max(self.presets.emergency_release_s, self.presets.arrival_release_s, *times)
+        levels = self.presets.levels
+        usual = (self.settings(signal).approach_release for signal in self.signals.values())
+        given = map(levels.longest, ("approach_release", "arrival_release", "overlap_release", "early_release"))
+        return max(self.presets.emergency_release_s, *usual, *given, *self.presets.release_delays.values())
+
+    def settings(self, signal: Signal, route: str = "") -> Settings:
+        return self.presets.levels.settings(signal.kind, signal.name, route)
 
     @cached_property
     def configuration_hash(self) -> bytes:

@@ -1,24 +1,28 @@
 """The keys of a station file, format 1."""
 
-from lc.files.shapes import KMH, METRES, SECONDS, Choice, Lined, ListOf, MapOf, Name, Number, Record, Shape, Version
+from lc.files.shapes import (
+    KMH,
+    METRES,
+    SECONDS,
+    Choice,
+    Flag,
+    Lined,
+    ListOf,
+    MapOf,
+    Name,
+    Number,
+    Record,
+    Shape,
+    Version,
+)
+from lc.station.equipment import EQUIPMENT
 from lc.station.hints import HINTS
 from lc.station.model import END_KINDS, SIGNAL_KINDS
+from lc.station.presets_file import PRESETS
+from lc.station.settings import ASPECT_ORDER
 
 SPEED = Number(1, 600, KMH)
-_RELEASE = Number(1, 3600, SECONDS)
 _PLACE: dict[str, Shape] = {"track": Name(), "at": Number(0, 1_000_000, METRES)}
-_FOR_SIGNALS = {"approach_release": _RELEASE}
-
-TIMES = {
-    "cycle": Number(0.02, 1, SECONDS),
-    "telegram_timeout": Number(0.06, 5, SECONDS),
-    "points_throw": Number(0.1, 60, SECONDS),
-    "clear_delay": Number(0.1, 60, SECONDS),
-    "arrival_release": _RELEASE,
-    "emergency_release": _RELEASE,
-    "crossing_close": Number(1, 120, SECONDS),
-    "crossing_lead": Number(1, 120, SECONDS),
-}
 
 DEVICE_LISTS = {
     "signals": "signal",
@@ -40,15 +44,31 @@ _TRACK = Record(
     required=("from", "to", "length", "section"),
 )
 
-_PRESETS = Record(
+_SIGNAL = Record(
     {
-        "alternative_routes": Choice(("best", "all")),
-        **TIMES,
-        "braking": Number(0.5, 6, {"km/h/s": 1.0}),
-        **_FOR_SIGNALS,
-        "kinds": Record({kind: Record(_FOR_SIGNALS) for kind in SIGNAL_KINDS}),
-        "signals": MapOf(Record(_FOR_SIGNALS), "signal"),
-    }
+        "kind": Choice(SIGNAL_KINDS),
+        "at": Name(),
+        "into": Name(),
+        "lamps": Number(3, 5, whole=True),
+        "aspects": ListOf(Choice(ASPECT_ORDER), "an aspect"),
+        "indicator": Choice(("three-way", "multi-route")),
+    },
+    ("kind", "at", "into"),
+)
+_OVER = Record({**_PLACE, "down": Choice(("to", "from"))}, ("track", "at"))
+_CROSSING = Record(
+    {"over": ListOf(_OVER, "a place"), "obstacle_detector": Flag(), "direction_indicators": Flag()}, ("over",)
+)
+_TRANSPONDER = Record(
+    {
+        "signal": Name(),
+        "kind": Choice(("long", "foot", "false-start", "speed-check", "p")),
+        **_PLACE,
+        "special": Flag(),
+        "timer": Number(1, 600, SECONDS),
+        "speed": SPEED,
+    },
+    ("signal", "kind", "track", "at"),
 )
 
 STATION = Record(
@@ -60,15 +80,11 @@ STATION = Record(
         "points": MapOf(Record({"lever": Name()}), "points"),
         "diamonds": ListOf(Lined(Name()), "a diamond"),
         "ends": MapOf(Choice(END_KINDS), "end"),
-        "signals": MapOf(
-            Record({"kind": Choice(SIGNAL_KINDS), "at": Name(), "into": Name()}, ("kind", "at", "into")), "signal"
-        ),
-        "crossings": MapOf(Record({"over": ListOf(Record(_PLACE, ("track", "at")), "a place")}, ("over",)), "crossing"),
-        "transponders": MapOf(
-            Record({"signal": Name(), "kind": Choice(("long", "foot")), **_PLACE}, ("signal", "kind", "track", "at")),
-            "transponder",
-        ),
-        "presets": _PRESETS,
+        "signals": MapOf(_SIGNAL, "signal"),
+        "crossings": MapOf(_CROSSING, "crossing"),
+        "transponders": MapOf(_TRANSPONDER, "transponder"),
+        **EQUIPMENT,
+        "presets": PRESETS,
         "drawing": HINTS,
         "field_controllers": MapOf(
             Record({key: ListOf(Lined(Name()), "a device") for key in DEVICE_LISTS}), "field controller"

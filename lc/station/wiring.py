@@ -40,6 +40,18 @@ def _by_place(station: Station) -> list[list[Device]]:
         at[station.tracks[places[0].track].section].append(Device("crossing", name))
     for name, transponder in station.transponders.items():
         at[station.tracks[transponder.place.track].section].append(Device("transponder", name))
+    # Each of these goes with the device or place that it belongs to.
+    where = {name: signal.into for name, signal in station.signals.items() if signal.indicator}
+    equipment = station.equipment
+    where |= {name: station.signals[each.signals[0]].into for name, each in equipment.track_indicators.items()}
+    where |= {name: station.tracks[station.crossings[name][0].track].section for name in equipment.arrows}
+    for name, section in where.items():
+        at[section].append(Device("indicator", name))
+    for name, detector in equipment.detectors.items():
+        index = layout.leaving[detector.end][0].track if detector.end else station.crossings[name][0].track
+        at[station.tracks[index].section].append(Device("detector", name))
+    for name in station.devices["stop_point"]:
+        at[station.tracks[station.transponders[name].place.track].section].append(Device("stop_point", name))
     beside: dict[str, list[str]] = defaultdict(list)
     for index, track in enumerate(station.tracks):
         for forward in (True, False):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lc.files.problems import Problem
 from lc.station.model import POINT_LEGS
 from lc.table.table import Table
+from lc.table.zones import stopping_distance
 
 
 def cautions(table: Table) -> Iterator[Problem]:
@@ -29,6 +30,12 @@ def cautions(table: Table) -> Iterator[Problem]:
         if layout.section(layout.leaving[f"{point}.toe"][0]) in unguarded:
             cause = f"a train can reach points '{point}' without passing a signal"
             yield caution("points", point, cause, f"Only occupancy locks lever {lever} for that move.")
+    for name, zone in table.approach.items():
+        signal = station.signals[name]
+        needed = stopping_distance(signal, layout, table.top_speed)
+        if station.settings(signal).approach_from and max(zone.values()) < needed:
+            cause = f"the approach of signal '{name}' starts {max(zone.values()):.0f} m out"
+            yield caution("signal preset", name, cause, f"A train at full speed needs {needed:.0f} m to stop.")
     for name, control in table.crossings.items():
         for segment, away_s in control.zone.items():
             if station.ends.get(segment.entry) in ("line", "entry") and away_s < control.warning_s:

@@ -1,13 +1,12 @@
-"""The table as data, and as rows of text."""
+"""The table as data."""
 
 from typing import Any
 
-from lc.station.model import NORMAL
+from lc.table.displays import indication
 from lc.table.routes import Route
 from lc.table.table import Table
+from lc.table.warning_times import approaches
 from lc.table.zones import Zone
-
-HEADINGS = ("Route", "Kind", "Points", "Sections", "Approach locking", "Conflicts")
 
 
 def _sections(zone: Zone) -> list[str]:
@@ -15,6 +14,7 @@ def _sections(zone: Zone) -> list[str]:
 
 
 def _route(route: Route, table: Table) -> dict[str, Any]:
+    control, settings, overlap = table.control[route], route.settings, table.control[route].overlap
     return {
         "id": route.id,
         "from": route.signal.name,
@@ -26,13 +26,31 @@ def _route(route: Route, table: Table) -> dict[str, Any]:
         "segment_routes": [segment.id for segment in route.segments],
         "length": round(route.length, 3),
         "automatic": route in table.automatic,
+        "overlap": {
+            "points": dict(overlap.points),
+            "either_way": overlap.either_way,
+            "route": control.ahead and control.ahead.id,
+            "sections": list(dict.fromkeys(map(table.layout.section, overlap.steps))),
+            "short": overlap.short,
+            "release": settings.overlap_release,
+        },
+        "flank": dict(control.flank),
+        "also_clear": list(control.also_clear),
+        "release_groups": [list(group) for group in control.groups],
+        "aspects": dict(control.sequence),
+        "indication": indication(route, table.from_signal[route.signal.name]) if route.signal.indicator else None,
+        "directions": dict(control.directions),
+        "areas": list(control.areas),
+        "closures": list(control.closures),
+        "approach_locking": settings.approach_locking,
         "approach_sections": _sections(table.approach[route.signal.name]),
-        "approach_release": route.signal.approach_release_s,
+        "approach_release": settings.approach_release,
         "emergency_release": table.emergency_release_s(route),
     }
 
 
 def table_data(table: Table) -> dict[str, Any]:
+    found = list(approaches(table))
     return {
         "format": 1,
         "station": table.station.name,
@@ -46,25 +64,12 @@ def table_data(table: Table) -> dict[str, Any]:
                 "id": name,
                 "sections": _sections(control.over),
                 "warning_segment_routes": [segment.id for segment in control.zone],
+                "approaches": [
+                    {"sections": list(a.sections), "shortest": round(a.shortest_s, 1), "longest": round(a.longest_s, 1)}
+                    for a in found
+                    if a.crossing == name
+                ],
             }
             for name, control in table.crossings.items()
         ],
     }
-
-
-def table_rows(table: Table) -> list[tuple[str, ...]]:
-    """One row a route. As on a Japanese table, `21` is normal and `(21)` reverse."""
-    rows: list[tuple[str, ...]] = []
-    for route in table.routes.values():
-        approach = " ".join(_sections(table.approach[route.signal.name]))
-        rows.append(
-            (
-                route.id,
-                route.signal.kind,
-                " ".join(lever if way == NORMAL else f"({lever})" for lever, way in route.points.items()),
-                " ".join(route.sections),
-                "" if route in table.permanent else f"{approach}, {route.signal.approach_release_s:g} s",
-                " ".join(other.id for other in table.conflicts(route)),
-            )
-        )
-    return rows

@@ -8,6 +8,7 @@ from functools import cached_property
 from lc.files.problems import InputError, Problem
 from lc.station.layout import Layout
 from lc.station.model import Signal
+from lc.station.settings import Settings
 from lc.table.segments import Segment, Segments, reversed_levers, with_points
 
 MAX_SEARCH_STEPS = 50_000
@@ -22,6 +23,7 @@ class Route:
     next_signal: Signal | None  # None when `to` is an end
     segments: tuple[Segment, ...]
     points: Mapping[str, str]
+    settings: Settings
 
     @cached_property
     def sections(self) -> tuple[str, ...]:
@@ -51,7 +53,9 @@ def routes_from(signal: Signal, layout: Layout, segments: Segments) -> list[Rout
         found.sort(key=_Path.rank)
         for number, path in enumerate(found if layout.station.presets.all_alternatives else found[:1], 1):
             name = f"{signal.name}-{to}" + (f"/{number}" if number > 1 else "")
-            routes.append(Route(name, signal, to, next_signal, path.segments, path.points))
+            routes.append(
+                Route(name, signal, to, next_signal, path.segments, path.points, layout.station.settings(signal, name))
+            )
     if len(routes) > MAX_ROUTES_FROM_SIGNAL:
         raise _too_many(signal, layout, f"{MAX_ROUTES_FROM_SIGNAL:,} routes")
     return routes
@@ -69,10 +73,10 @@ def _paths(signal: Signal, layout: Layout, segments: Segments) -> Iterator[tuple
         path = _Path((*so_far.segments, segment), points)
         onward = layout.onward(segment.steps[-1])
         if not onward:
-            if not (signal.is_main and layout.station.ends[segment.exit] == "entry"):
+            if not (signal.passes_shunt_signals and layout.station.ends[segment.exit] == "entry"):
                 yield path, None
             continue
-        stops = [each for each in layout.signals_before(onward[0]) if each.is_main or not signal.is_main]
+        stops = [each for each in layout.signals_before(onward[0]) if each.is_main or not signal.passes_shunt_signals]
         if stops:
             yield path, stops[0]
         else:

@@ -129,7 +129,10 @@ class Segments:
 
     def unsignalled(self) -> set[Segment]:
         """Those that a train can reach from an end without passing any signal."""
-        ends = self._layout.station.ends
+        station = self._layout.station
+        # Nothing is ever left in a safety siding.
+        traps = {detector.end for detector in station.equipment.detectors.values()}
+        ends = {end: kind for end, kind in station.ends.items() if end not in traps}
         pending = [segment for segment in self.all if ends.get(segment.entry) in ("line", "entry", "buffer")]
         found = set(pending)
         while pending:

@@ -10,6 +10,7 @@ from lc.table.segments import Segment, Segments, running_s
 
 # The driver's and the brakes' response, before braking takes hold.
 RESPONSE_S = 4.0
+SEARCH_M = 10_000
 
 RearOf = Callable[[Segment], Sequence[Segment]]
 Zone = dict[Segment, float]
@@ -36,11 +37,17 @@ def zone_behind(
 
 def approach_zone(signal: Signal, layout: Layout, segments: Segments, rear_of: RearOf, top_speed_kmh: float) -> Zone:
     """Where a train may be too near to stop, should the signal be put back."""
-    speed = (top_speed_kmh if signal.is_main else SHUNT_SPEED_KMH) / 3.6
-    braking = layout.station.presets.braking_kmh_s / 3.6
-    reach = speed * RESPONSE_S + speed**2 / (2 * braking)
+    reach = stopping_distance(signal, layout, top_speed_kmh)
     seeds = {segment: segment.length for segment in segments.up_to(signal.name)}
+    if start := layout.station.settings(signal).approach_from:
+        far = zone_behind(seeds, SEARCH_M, lambda segment: segment.length, rear_of)
+        reach = max((away for segment, away in far.items() if segment.section == start), default=0.0)
     return zone_behind(seeds, reach, lambda segment: segment.length, rear_of)
+
+
+def stopping_distance(signal: Signal, layout: Layout, top_speed_kmh: float) -> float:
+    speed = (top_speed_kmh if signal.is_main else SHUNT_SPEED_KMH) / 3.6
+    return speed * RESPONSE_S + speed**2 / (2 * layout.station.presets.braking_kmh_s / 3.6)
 
 
 def over_crossing(crossing: str, layout: Layout, segments: Segments) -> Zone:

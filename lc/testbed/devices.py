@@ -3,7 +3,7 @@
 from fc.drivers.emulated import EmulatedDriver
 from lc.channel.engine import Engine
 from lc.monitor.events import Emit
-from lc.testbed.timings import timings
+from lc.testbed.device_model import device_model
 from protocol.devices import Device
 
 
@@ -12,7 +12,8 @@ class EmulatedField:
         def changed(device: Device, state: str, now: int) -> None:
             emit(*device, state, now)
 
-        self.drivers = {w.id: EmulatedDriver(w.devices, timings(engine.station), changed) for w in engine.wirings}
+        model = device_model(engine.station)
+        self.drivers = {w.id: EmulatedDriver(w.devices, model, changed) for w in engine.wirings}
         self._owner = {device: wiring.id for wiring in engine.wirings for device in wiring.devices}
         devices = {device: each for driver in self.drivers.values() for device, each in driver.devices.items()}
         self._machines = {device.name: each for device, each in devices.items() if device.kind == "points"}
@@ -28,8 +29,8 @@ class EmulatedField:
         self.drivers[unit].shunt(section, occupied, now)
         self.touched(unit, now)
 
-    def fail(self, device: Device, failed: bool, now: int) -> None:
-        self.drivers[self._owner[device]].fail(device, failed, now)
+    def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
+        self.drivers[self._owner[device]].fail(device, failed, now, lamp)
         self.touched(self._owner[device], now)
 
     def blades(self, lever: str) -> str:

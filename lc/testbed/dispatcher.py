@@ -81,7 +81,7 @@ class Dispatcher:
             done()
             return
         rivals = (route, *self._table.conflicts(route))
-        busy = any(self._states.get(("route", rival.id)) != "idle" for rival in rivals)
+        busy = any(self._states.get(("route", r.id)) != "idle" for r in rivals if r not in self._table.permanent)
         blocked = route.signal.is_main and any(self._states["section", s] != "clear" for s in route.sections)
         working.not_before = now + (500 if busy or blocked else RETRY_MS)
         if not busy and not blocked:

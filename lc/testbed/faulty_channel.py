@@ -15,7 +15,7 @@ from protocol.payloads import DIGEST_SIZE, Offer, PeerWord
 from protocol.port import Datagram, Identity
 
 INNER_KINDS = ("flip", "wrong-output", "two-faced", "drift", "step")
-_PERMISSIVE = {"signal": d.CLEAR, "points": d.DRIVE_REVERSE, "section": 1, "crossing": 1, "transponder": 1}
+_PERMISSIVE = {"signal": d.CLEAR, "points": d.DRIVE_REVERSE}
 
 
 class FaultyChannel(Channel):
@@ -25,7 +25,7 @@ class FaultyChannel(Channel):
         self._until = dict.fromkeys(INNER_KINDS, NEVER)
         self._true_now = now
         self._skew_ms, self._drift = 0.0, 0.0
-        self._permissive = bytes(_PERMISSIVE[device.kind] for each in engine.wirings for device in each.devices)
+        self._permissive = bytes(_PERMISSIVE.get(device.kind, 1) for each in engine.wirings for device in each.devices)
 
     def go_wrong(self, kind: str, seconds: float, by: float, now: int) -> None:
         self._clock(now)

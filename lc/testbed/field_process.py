@@ -1,4 +1,4 @@
-"""What runs in a field controller's process. It loads neither the table nor the logic."""
+"""What runs in a field controller's process. It loads none of the logic."""
 
 import contextlib
 import json
@@ -12,8 +12,8 @@ from lc.site.network import Network
 from lc.site.serve import runner_for, serve
 from lc.station.model import REVERSE
 from lc.station.wiring import wire
+from lc.testbed.device_model import device_model
 from lc.testbed.process_faults import ProcessFaults
-from lc.testbed.timings import timings
 from protocol.devices import Device
 from protocol.telegram import Mode
 from protocol.udp import now_ms
@@ -33,7 +33,7 @@ def run_field(network: Network, name: str) -> None:
             with contextlib.suppress(OSError):
                 store.write(json.dumps({"format": 1, "reverse": lying}).encode(), sync=False)
 
-    driver = EmulatedDriver(wiring.devices, timings(network.station), remember)
+    driver = EmulatedDriver(wiring.devices, device_model(network.station), remember)
     with contextlib.suppress(ValueError, KeyError, TypeError):
         driver.lay_reverse(json.loads(store.read() or b"")["reverse"], now_ms())
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 
+from fc.drivers.emulated import LAMPS
 from lc.monitor.events import Event
 from lc.monitor.orders import Order
 from lc.site.connection import Connection
@@ -58,8 +59,10 @@ class LiveStation:
     def shunt(self, section: str, occupied: bool, now: int) -> None:
         self._connection.ask_device(Device("section", section), "shunted", occupied)
 
-    def fail(self, device: Device, failed: bool, now: int) -> None:
-        self._connection.ask_device(device, "failed", failed)
+    def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
+        self._connection.ask_device(device, lamp or "failed", failed)
+        for each in LAMPS if device.kind == "signal" and not (lamp or failed) else ():
+            self._connection.ask_device(device, each, False)
 
     def blades(self, lever: str) -> str:
         unit, _ = self._connection.places[Device("points", lever)]

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from lc.assurance.judge import Judge
 from lc.monitor.events import Emit
 from lc.station.layout import Layout, Step
+from lc.station.single_line import INBOUND
+from lc.testbed.ats import OnBoardAts
 from lc.testbed.rig import Rig
 from lc.testbed.trains import Train
+from protocol.devices import Device
 
 # The neighbouring station lets a train in only some time after the last has gone.
 HEADWAY_MS = 5000
@@ -18,6 +21,7 @@ class Arrival:
     end: str
     speed_kmh: float
     length: float
+    careless: bool = False
 
 
 class Railway:
@@ -32,6 +36,7 @@ class Railway:
         self._shunted: set[str] = set()
         self._had_train_at: dict[str, int] = {}
         self._now = 0
+        self._ats = OnBoardAts(layout, states, self.blades, emit)
 
     def aspect(self, signal: str) -> str:
         return self._states.get(("signal", signal), "dark")
@@ -39,17 +44,26 @@ class Railway:
     def blades(self, lever: str) -> str:
         return self._rig.blades(lever)
 
-    def other_train_on(self, track: int, train: Train) -> bool:
-        return any(step.track == track for other in self.trains.values() if other is not train for step in other.body)
+    def obstruction(self, step: Step, train: Train) -> float | None:
+        ends = (other.nearest_end_along(step) for other in self.trains.values() if other is not train)
+        return min((end for end in ends if end is not None), default=None)
+
+    def stopping_mark(self, step: Step) -> float | None:
+        return self._ats.stopping_mark(step)
+
+    def hit_buffer(self, end: str) -> None:
+        for name, detector in self.layout.station.equipment.detectors.items():
+            if detector.end == end:
+                self._rig.fail(Device("detector", name), True, self._now)
 
     def _judged(self, train: Train) -> bool:
-        return not train.excused and train.name not in self._misled
+        return not train.excused and not train.careless and train.name not in self._misled
 
     def ran_onto(self, train: Train, step: Step) -> None:
         section = self.layout.section(step)
         if (
             section != self.layout.section(train.body[-2])
-            and train.under_main
+            and not train.on_sight
             and self._judged(train)
             and not train.overran
         ):
@@ -59,9 +73,11 @@ class Railway:
         # Now, in case it is through a very short section within this step of time.
         self._shunt(self._now)
 
-    def reached_crossing(self, train: Train, crossing: str) -> None:
-        if self._judged(train) and not train.overran:
-            self._judge.train_at_crossing(train.name, crossing, self._now)
+    def passed(self, train: Train, step: Step, start: float, end: float) -> None:
+        for crossing, place in self.layout.crossings_on.get(step.track, ()):
+            if start <= self.layout.distance_along(step, place) < end and self._judged(train) and not train.overran:
+                self._judge.train_at_crossing(train.name, crossing, self._now)
+        self._ats.passed(train, step, start, end, self._now)
 
     def derailed(self, train: Train) -> None:
         if self._judged(train):
@@ -96,7 +112,9 @@ class Railway:
         self._now = now
         for train in list(self.trains.values()):
             train.run(step_ms / 1000)
-            state = "running" if train.speed else "overrun" if train.overran else "stopped"
+            state = (
+                "running" if train.speed else "overrun" if train.overran else "braked" if train.braked else "stopped"
+            )
             if train.gone:
                 self.remove(train.name, now)
             elif state != self._states["train", train.name]:
@@ -119,13 +137,17 @@ class Railway:
             for _, place in self.layout.crossings_on.get(step.track, ()):
                 road_s = road_s or away_s + self.layout.distance_along(step, place) / speed + 1e-9
             away_s += self.layout.track(step).length / speed
-        busy = any(now - self._had_train_at.get(section, -HEADWAY_MS) < HEADWAY_MS for section in stretch)
+        levers = self.layout.station.equipment.direction_levers
+        turned = any(each.end == arrival.end and self._states["direction", n] != INBOUND for n, each in levers.items())
+        busy = turned or any(now - self._had_train_at.get(section, -HEADWAY_MS) < HEADWAY_MS for section in stretch)
         if busy or arrival.name in self.trains or any(stretch & train.authority() for train in self.trains.values()):
             if self._states.get(("train", arrival.name)) != "waiting" and arrival.name not in self.trains:
                 self._emit("train", arrival.name, "waiting", now)
             return False
         self.waiting.remove(arrival)
-        train = self.trains[arrival.name] = Train(arrival.name, first, arrival.speed_kmh, arrival.length, self)
+        train = self.trains[arrival.name] = Train(
+            arrival.name, first, arrival.speed_kmh, arrival.length, self, arrival.careless
+        )
         presets = self.layout.station.presets
         # No logic could warn in time for a road that near the edge of the station; `kubun check` says so.
         train.excused = road_s is not None and road_s < presets.crossing_close_s + presets.crossing_lead_s + 1

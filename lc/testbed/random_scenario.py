@@ -36,11 +36,15 @@ def random_scenario(table: Table, seed: int, seconds: float, faults: Faults) -> 
         head += [f"network: {{medium: {medium}, networks: {networks}}}"]
         head += ["outputs: masked"] if faults is Faults.SINGLE else []
         (writer.single_faults if faults is Faults.SINGLE else writer.combined_faults)(networks)
-    until = writer.recovery(faults is not Faults.NONE)
-    steps = (
-        f"  - {json.dumps(step, ensure_ascii=False)}" for step in sorted(writer.steps, key=lambda step: step["at"])
-    )
-    return "\n".join([*head, f"until: {until:g}", "steps:", *steps]) + "\n"
+    return writer.text(head, writer.recovery(faults is not Faults.NONE))
+
+
+def with_faults(table: Table, seed: int, steps: list[dict[str, Any]], seconds: float) -> str:
+    """Part of a timetable, under single faults that must all be masked."""
+    writer = _Writer(table, seed, seconds)
+    writer.steps += steps
+    writer.single_faults(1)
+    return writer.text(["format: 1", f"seed: {seed}", "outputs: masked"], seconds)
 
 
 class _Writer:
@@ -55,6 +59,12 @@ class _Writer:
 
     def step(self, at: float, keys: dict[str, Any]) -> None:
         self.steps.append({"at": round(at, 2), **keys})
+
+    def text(self, head: list[str], until: float) -> str:
+        steps = (
+            f"  - {json.dumps(step, ensure_ascii=False)}" for step in sorted(self.steps, key=lambda step: step["at"])
+        )
+        return "\n".join([*head, f"until: {until:.12g}", "steps:", *steps]) + "\n"
 
     def undo(self, at: float, keys: dict[str, Any]) -> None:
         self.step(min(at, self._seconds), keys)
@@ -119,9 +129,15 @@ class _Writer:
         for at in self.times(10 / self._size) if self._station.levers else ():
             self.step(at, {"throw": rng.choice(self._station.levers), "to": rng.choice((NORMAL, REVERSE))})
 
+        for name, (_, positions) in self._station.equipment.levers.items():
+            for at in self.times(150):
+                self.step(at, {"turn": name, "to": positions[1]})
+                self.undo(at + rng.choice((1, 10, 40)), {"turn": name, "to": positions[0]})
+
     def device_failures(self) -> None:
         rng = self.rng
         devices = [(kind, name) for kind, names in self._station.devices.items() for name in names]
+        devices = [device for device in devices if device[0] != "stop_point"]
         for at in self.times(60 / self._size):
             kind, name = rng.choice(devices)
             self.step(at, {"fail": {kind: name}})
@@ -207,29 +223,44 @@ class _Writer:
             self.step(at, {"release_crossing": crossing})
         at += self._station.longest_release_s * 1.05 + 5
         self.step(at, {"acknowledge": "restart"})
-        at += 3
+        for name, (_, positions) in self._station.equipment.levers.items():
+            self.step(at + 1, {"turn": name, "to": positions[0]})
+        for name in self._station.equipment.detectors:
+            self.step(at + 1, {"repair": {"detector": name}})
+        at += 3 + max((route.settings.overlap_release for route in self._worked), default=0)
         for channel in CHANNELS if channels else ():
             self.step(at, {"expect": {"channel": channel, "state": "voting"}})
         for crossing in self._station.crossings:
             self.step(at, {"expect": {"crossing": crossing, "state": "open"}})
-        plain = [route for route in self._worked if self._aspect(route)]
+        plain = [route for route in self._worked if self._is_plain(route)]
         if plain:
             route = self.rng.choice(plain)
             self.step(at, {"set": route.id})
             near_road = any(
                 segment in each.zone for each in self._table.crossings.values() for segment in route.segments
             )
-            at += presets.points_throw_s + 5 + near_road * (presets.crossing_close_s + presets.crossing_lead_s)
+            at += (
+                presets.points_throw_s
+                + 5
+                + route.settings.aspect_delay
+                + near_road * (presets.crossing_close_s + presets.crossing_lead_s)
+            )
             self.step(at, {"expect": {"signal": route.signal.name, "state": self._aspect(route)}})
         return round(at + 1)
 
-    def _aspect(self, route: Route) -> str | None:
-        """What the signal shows with this route set alone; None if block signals make that hard to say."""
-        table = self._table
+    def _is_plain(self, route: Route) -> bool:
+        """Setting it alone clears its signal, with no block signal near to make the aspect hard to say."""
+        table, control = self._table, self._table.control[route]
         onward = table.from_signal[route.next_signal.name] if route.next_signal else []
-        if any(each in table.automatic - table.permanent for each in (route, *onward, *table.conflicts(route))):
-            return None
+        on_demand = any(each in table.automatic - table.permanent for each in (route, *onward, *table.conflicts(route)))
+        special = control.ahead or control.directions or route.signal.kind == "calling-on" or not route.settings.central
+        return not (on_demand or special)
+
+    def _aspect(self, route: Route, depth: int = 4) -> str:
         if not route.signal.is_main:
             return "proceed"
-        runs_out = route.next_signal is None and self._station.ends[route.to] != "buffer"
-        return "G" if runs_out or any(each in table.permanent for each in onward) else "Y"
+        ahead = "R" if route.next_signal or self._station.ends[route.to] == "buffer" else "G"
+        for onward in self._table.from_signal[route.next_signal.name] if route.next_signal else ():
+            if onward in self._table.permanent:
+                ahead = self._aspect(onward, depth - 1) if depth else "G"
+        return self._table.control[route].sequence[ahead]

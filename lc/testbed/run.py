@@ -45,7 +45,7 @@ class Run:
         if kind in ("breach", "unmet"):
             self.failures.append(event)
         self._on_event(event)
-        if kind in self._table.station.devices:
+        if kind in self._table.station.devices or kind in ("direction", "closure"):
             self._judge.see(kind, name, state, now)
         elif self.masked and (kind, state) == ("field_controller", "restrictive"):
             self.emit("unmet", name, f"expected every fault to be masked, but {name} lost its vote", now)
@@ -92,8 +92,8 @@ class Run:
                 self.command(verb, target, lambda order, now: None, now)
             case s.Force(section, occupied):
                 self.railway.force(section, occupied, now)
-            case s.Failure(device, failed):
-                self._rig.fail(device, failed, now)
+            case s.Failure(device, failed, lamp):
+                self._rig.fail(device, failed, now, lamp)
             case s.Enter(arrival, plan):
                 if arrival not in self.railway.waiting:
                     self.railway.waiting.append(arrival)
@@ -119,7 +119,11 @@ class Run:
             self._judge.disturb(FOREVER if self._off else self._faults_until)
 
     def _set_for_train(self, route: str, then: Callable[[Order, int], None], now: int) -> None:
-        self.command("set", route, then, now)
+        control = self._table.control[self._table.routes[route]]
+        local = any(self.states["area", area] == "local" for area in control.areas)
+        self.command(
+            "local set" if local or not self._table.routes[route].settings.central else "set", route, then, now
+        )
 
     def command(self, verb: str, target: str, then: Callable[[Order, int], None], now: int) -> None:
         def answered(order: Order, now: int) -> None:

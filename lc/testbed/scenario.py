@@ -25,6 +25,7 @@ class Force:
 class Failure:
     device: Device
     failed: bool
+    lamp: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """From a scenario file, format 1, to a `Scenario`, or to every error in it."""
 
-from collections.abc import Collection
+from collections import abc
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
-from lc.files.document import read_text
+from fc.drivers.emulated import LAMPS
+from lc.files.document import Collection, Node, Scalar, parse, read_text
 from lc.files.problems import Problems, fold, suggest
 from lc.files.shapes import (
     METRES,
@@ -32,28 +34,37 @@ from lc.testbed.railway import Arrival
 from protocol.devices import ASPECTS, Device
 from protocol.port import CHANNELS
 
-STATES = {
+STATES: dict[str, tuple[str, ...]] = {
     "signal": (*ASPECTS.values(), "dark"),
     "points": (NORMAL, REVERSE, "moving", "unknown"),
     "section": ("clear", "occupied"),
     "crossing": ("open", "warning", "closed", "fault"),
     "transponder": ("warn", "clear"),
+    "detector": ("normal", "tripped"),
+    "indicator": (),
+    "stop_point": (),
+    "direction": ("inbound", "outbound", "neither"),
+    "area": ("central", "local"),
+    "closure": ("open", "closed"),
     "route": ("idle", "setting", "locked", "releasing"),
     "channel": ("voting", "joining", "down"),
     "field_controller": ("working", "restrictive", "down"),
-    "train": ("waiting", "running", "stopped", "overrun", "gone"),
+    "train": ("waiting", "running", "stopped", "braked", "overrun", "gone"),
 }
 _ROUTE = Name(limit=220)
 _TIME = Number(0, MAX_SECONDS, SECONDS)
-_DEVICE = Record(dict.fromkeys(("points", "signal", "crossing", "section", "transponder"), Name()))
+_CAN_FAIL = ("points", "signal", "crossing", "section", "transponder", "detector", "indicator")
+_DEVICE = Record({**dict.fromkeys(_CAN_FAIL, Name()), "lamp": Choice(LAMPS)})
 _MOVE: Shape = Either(_ROUTE, Record({"wait": _TIME, "reverse": _TIME}))
 
 # Each action's key, and the other keys that go with it.
 _ACTIONS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("set", "cancel", "release", "release_crossing", "acknowledge", "occupy", "clear"), ()),
     **dict.fromkeys(("fail", "repair", "remove", "stop", "start", "expect"), ()),
-    "throw": ("to",),
-    "train": ("from", "speed", "length", "plan"),
+    "set": ("as",),
+    "throw": ("to", "as"),
+    "turn": ("to",),
+    "train": ("from", "speed", "length", "plan", "driver"),
     "fault": tuple(FAULT_KEYS),
 }
 _STEP_KEYS: dict[str, Shape] = {
@@ -62,7 +73,9 @@ _STEP_KEYS: dict[str, Shape] = {
     **FAULT_KEYS,
     **dict.fromkeys(("set", "cancel", "release"), _ROUTE),
     "acknowledge": Choice(("restart",)),
-    "to": Choice((NORMAL, REVERSE)),
+    "to": Choice((NORMAL, REVERSE, "inbound", "outbound", "central", "local", "open", "closed")),
+    "as": Choice(("central", "local")),
+    "driver": Choice(("attentive", "ignores-signals")),
     "fail": _DEVICE,
     "repair": _DEVICE,
     "from": Name(),
@@ -109,13 +122,24 @@ def parse_scenario(text: str, table: Table, file: str = "scenario") -> s.Scenari
     return s.Scenario(entries["until"], tuple(steps), profile, entries.value("seed", 0), "outputs" in entries, file)
 
 
+def steps_in(text: str) -> list[Node]:
+    """The steps as they are written, from a file that has been found good."""
+    root = parse(text, Problems(""))
+    items = root.items if isinstance(root, Collection) else []
+    listed = (value for key, value in pairwise(items) if isinstance(key, Scalar) and fold(key.text) == "steps")
+    return next((each.items for each in listed if isinstance(each, Collection)), [])
+
+
 class _StepReader:
     def __init__(self, table: Table, profile: Profile, steps: list[Entries], problems: Problems) -> None:
         self._table, self._profile, self._problems = table, profile, problems
         self._controllers = [wiring.name for wiring in wire(table.station)]
-        self._known: dict[str, Collection[str]] = {
+        levers = table.station.equipment.levers
+        self._known: dict[str, abc.Collection[str]] = {
             **{kind: dict.fromkeys(names) for kind, names in table.station.devices.items()},
             "route": table.routes,
+            "special lever": levers,
+            **{kind: [n for n, each in levers.items() if each[0] == kind] for kind in ("direction", "area", "closure")},
             "channel": CHANNELS,
             "field_controller": self._controllers,
             "train": dict.fromkeys(step["train"] for step in steps if step.get("train")),
@@ -131,7 +155,7 @@ class _StepReader:
             self._problems.add(line, f"unknown {'lever' if kind == 'points' else kind} '{name}'", remedy)
         return name
 
-    def _one_of(self, entries: Entries, keys: Collection[str], what: str) -> str | None:
+    def _one_of(self, entries: Entries, keys: abc.Collection[str], what: str) -> str | None:
         found = [key for key in entries if key in keys]
         if len(found) == 1:
             return found[0]
@@ -145,7 +169,7 @@ class _StepReader:
             return None
         for key in step.keys() - {"at", verb, *_ACTIONS[verb]}:
             self._problems.add(step.line_of(key), f"'{key}' does not go with '{verb}'", "Remove it.")
-        for key in {"throw": ("to",), "train": ("from",)}.get(verb, ()):
+        for key in {"throw": ("to",), "turn": ("to",), "train": ("from",)}.get(verb, ()):
             if key not in step:
                 self._problems.add(step.line, f"'{verb}' has no '{key}'", f"Add '{key}:'.")
                 return None
@@ -153,22 +177,30 @@ class _StepReader:
 
     def _action(self, verb: str, step: Entries) -> s.Action | None:
         value, line = step[verb], step.line_of(verb)
+        where = "local " if step.get("as") == "local" else ""
         match verb:
             case "set" | "cancel" | "release":
-                return s.Command(verb, self._named("route", value, line))
+                return s.Command(where + verb, self._named("route", value, line))
             case "release_crossing":
                 return s.Command("release crossing", self._named("crossing", value, line))
             case "acknowledge":
                 return s.Command(verb)
-            case "throw":
-                return s.Command(f"throw {step['to']}", self._named("points", value, line))
+            case "throw" | "turn":
+                levers = self._table.station.equipment.levers
+                name = self._named("points" if verb == "throw" else "special lever", value, line)
+                positions = (NORMAL, REVERSE) if verb == "throw" else levers.get(name, ("", (step["to"],)))[1]
+                if step["to"] not in positions:
+                    self._problems.unknown(step.line_of("to"), f"position of {name}", step["to"], positions)
+                return s.Command(f"{where}{verb} {step['to']}", name)
             case "occupy" | "clear":
                 return s.Force(self._named("section", value, line), verb == "occupy")
             case "fail" | "repair":
-                kind = self._one_of(value, _DEVICE.keys, f"'{verb}'")
+                kind = self._one_of(value, _CAN_FAIL, f"'{verb}'")
                 if kind is None or value[kind] is None:
                     return None
-                return s.Failure(Device(kind, self._named(kind, value[kind], line)), verb == "fail")
+                if "lamp" in value and kind != "signal":
+                    self._problems.add(line, "only a signal has a 'lamp'", "Remove it.")
+                return s.Failure(Device(kind, self._named(kind, value[kind], line)), verb == "fail", value.get("lamp"))
             case "remove":
                 return s.Remove(self._named("train", value, line))
             case "stop" | "start":
@@ -192,15 +224,22 @@ class _StepReader:
                 plan.append(self._named("route", move, step.line_of("plan")))
             elif key := self._one_of(move, ("wait", "reverse"), "the move"):
                 plan.append(Stand(move.value(key, 0), key == "reverse"))
-        arrival = Arrival(step["train"], end, step.get("speed", station.line_speed), step.get("length", 100.0))
+        arrival = Arrival(
+            step["train"],
+            end,
+            step.get("speed", station.line_speed),
+            step.get("length", 100.0),
+            step.get("driver") == "ignores-signals",
+        )
         return s.Enter(arrival, tuple(plan))
 
     def _expectation(self, entries: Entries) -> s.Expect | None:
         kind = self._one_of(entries, STATES, "'expect'")
         if kind is None or entries[kind] is None or entries.get("state") is None:
             return None
-        state = next((each for each in STATES[kind] if fold(each) == fold(entries["state"])), None)
+        states = STATES[kind] or self._table.legends().get(Device(kind, entries[kind]), [entries["state"]])
+        state = next((each for each in states if fold(each) == fold(entries["state"])), None)
         if state is None:
             cause = f"a {kind} has no state '{entries['state']}'"
-            self._problems.add(entries.line_of("state"), cause, f"Use one of: {', '.join(STATES[kind])}.")
+            self._problems.add(entries.line_of("state"), cause, f"Use one of: {', '.join(states)}.")
         return s.Expect(kind, self._named(kind, entries[kind], entries.line_of(kind)), state or "")

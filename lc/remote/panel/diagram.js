@@ -1,6 +1,7 @@
 import { $, own } from "./dom.js";
 
 const DRAG_PIXELS = 4;
+const LEGIBLE_SCALE = 0.6;
 const PICKED = "[data-kind=signal], [data-kind=points], [data-kind=end], [data-kind=crossing]";
 
 export class Diagram {
@@ -13,6 +14,9 @@ export class Diagram {
     this.whole = { x, y, width, height };
     this.box = this.whole;
     $("diagram").replaceChildren(this.root);
+    // A long station is unreadable whole, so it opens at its left end.
+    if ($("diagram").clientWidth / width < LEGIBLE_SCALE) this.centreOn(x + $("diagram").clientWidth / 2, y + height / 2);
+    $("find").onchange = () => this.find($("find").value.trim(), onPick);
     for (const element of this.root.querySelectorAll(PICKED)) {
       element.setAttribute("tabindex", 0);
       element.addEventListener("keydown", (event) => event.key === "Enter" && onPick({ ...element.dataset }));
@@ -47,6 +51,23 @@ export class Diagram {
   look(box) {
     this.box = box;
     this.root.setAttribute("viewBox", `${box.x} ${box.y} ${box.width} ${box.height}`);
+  }
+
+  centreOn(x, y) {
+    const scale = Math.min(Math.max($("diagram").clientHeight / this.whole.height, LEGIBLE_SCALE), 1);
+    const [width, height] = [$("diagram").clientWidth / scale, $("diagram").clientHeight / scale];
+    this.look({ x: Math.max(x - width / 2, this.whole.x), y: y - height / 2, width, height });
+  }
+
+  find(name, onPick) {
+    const found = this.devices.find(({ dataset }) => dataset.id.toLowerCase() === name.toLowerCase());
+    $("find").setAttribute("aria-invalid", Boolean(name) && !found);
+    if (!found) return;
+    const { x, y, width, height } = found.getBBox();
+    this.centreOn(x + width / 2, y + height / 2);
+    // Finding a destination must not set a route to it.
+    onPick(null);
+    onPick({ ...found.dataset });
   }
 
   zoom(factor, about) {

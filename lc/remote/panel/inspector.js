@@ -16,8 +16,9 @@ const emergency = (command, target) =>
   }, { class: "danger" });
 
 export class Inspector {
-  constructor(routes, onChange) {
+  constructor({ routes, levers }, onChange) {
     this.routes = routes;
+    this.levers = Object.entries(levers);
     this.onChange = onChange;
     this.picked = null;
     this.why = [];
@@ -37,7 +38,7 @@ export class Inspector {
     // The signal stays in view, to show why it has not cleared yet; the next click starts afresh.
     this.choosing = !route && device?.kind === "signal";
     if (route) {
-      send({ command: "set", target: route.id });
+      send({ command: "set", target: route.id, local: $("local").checked });
     } else {
       this.picked = device && device.kind !== "end" ? device : null;
       this.why = [];
@@ -56,8 +57,9 @@ export class Inspector {
     const { picked, why } = this;
     const now = picked && own(state.states[picked.kind], picked.id);
     const routes = state.states.route;
-    const data = picked ? [picked.kind, picked.id, now, why, this.choosing] : routes;
-    show($("inspector"), data, () => (picked ? this.device(picked, now, routes) : this.overview(routes)));
+    const turned = this.levers.map(([name, [kind]]) => state.states[kind][name]);
+    const data = picked ? [picked.kind, picked.id, now, why, this.choosing] : [routes, turned];
+    show($("inspector"), data, () => (picked ? this.device(picked, now, routes) : this.overview(routes, turned)));
   }
 
   row(route, state) {
@@ -73,23 +75,27 @@ export class Inspector {
 
   set(target) {
     this.choosing = false;
-    send({ command: "set", target });
+    send({ command: "set", target, local: $("local").checked });
     this.onChange();
   }
 
-  overview(states) {
+  overview(states, turned) {
     const set = this.routes.filter((route) => !route.permanent && !["idle", "stale"].includes(states[route.id]));
     return [
       html("p", { class: "quiet" }, "Click a signal, then a destination, to set a route. A signal at stop says why. ",
         "Click points to throw them. Drag to pan, and scroll to zoom."),
       set.map((route) => this.row(route, states[route.id])),
+      this.levers.map(([target, [kind, positions]], index) =>
+        html("div", { class: "route" }, html("b", {}, `${target} (${kind})`), badge(turned[index]),
+          positions.filter((to) => to !== turned[index]).map((to) =>
+            button(`Turn ${to}`, "signaller", () => send({ command: "turn", target, to }))))),
     ];
   }
 
   device({ kind, id }, state, routeStates) {
     const heading = html("h3", {}, `${TITLES[kind]} ${id} `, badge(state));
     if (kind === "points") {
-      const thrower = (to) => button(`Throw ${to}`, "signaller", () => send({ command: "throw", target: id, to }));
+      const thrower = (to) => button(`Throw ${to}`, "signaller", () => send({ command: "throw", target: id, to, local: $("local").checked }));
       return [heading, thrower("normal"), " ", thrower("reverse")];
     }
     if (kind === "crossing") return [heading, state === "closed" && emergency("release_crossing", id)];

@@ -38,13 +38,14 @@ document.title = `${station.station} · Kubun`;
 $("station").textContent = station.station;
 $("user").append(station.user ? `${station.user.name} (${station.user.role})` : html("span", { class: "quiet" }, "Viewing only"));
 $("login").hidden = Boolean(station.user);
+$("local").parentElement.hidden = !station.local_panel;
 $("logout").hidden = !station.user;
 $("logout").onclick = () => fetch("/api/logout", { method: "POST" }).then(() => location.reload());
 for (const each of document.querySelectorAll("[data-needs]")) each.disabled = !may(each.dataset.needs);
 
 let state = null;
 let heardAt = -Infinity;
-const inspector = new Inspector(station.routes, render);
+const inspector = new Inspector(station, render);
 const timeline = new Timeline(render);
 const units = new Units(station);
 const plots = new Plots(station);
