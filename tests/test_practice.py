@@ -39,7 +39,7 @@ def test_each_scenario_holds(name):
 # The scenario, the answer that it is about, and whether the safety rules miss logic that ignores the answer.
 ANSWERS = [
     ("01-overlap", "overlap_path: {22: normal}", "overlap: 0", "points 22"),
-    ("01-overlap", "presets:\n", "presets:\n  overlap_release: 1\n", "in the overlap"),
+    ("01-overlap", "early_release: 20", "early_release: 20, overlap_release: 1", "in the overlap"),
     ("01-overlap-by-route", ", overlap_route: 5L-west", "", None),
     ("02-closed-circuit", "closed_circuit: yes", "closed_circuit: no", "21T is occupied"),
     ("03-route-indicators", "indication: right", "indication: left", None),
@@ -91,7 +91,7 @@ FACING = TEXT.replace("overlap_path: {22: normal}, ", "")
 def test_facing_points_in_an_overlap_swing_only_for_a_route_and_only_before_the_train_enters():
     start = "2 turn: East, to: outbound; 2 set: 1R-3R; 9 throw: 22, to: reverse"
     before = play(f"{start}; 10 set: 3R-east", 18, FACING, logic_only=True)
-    assert before.when("points", "22", "moving") > 10 and before.states("signal", "1R") == ["R", "Y", "G"]
+    assert before.when("points", "22", "moving") > 10 and before.states("signal", "1R") == ["R", "YY", "G"]
     after = play(f"{start}; 10 occupy: 11T; 11 set: 3R-east", 13, FACING, logic_only=True)
     assert after.words("refusal")[-1] == "set 3R-east: points 22 are held by route 1R-3R, for its overlap"
 
@@ -130,7 +130,7 @@ def test_a_speed_check_brakes_only_a_train_that_is_too_fast():
 def test_a_closure_outlasts_a_power_cut():
     cut = "; ".join(f"4 stop: {name}; 5 start: {name}" for name in "ABC")
     quick = TEXT.replace("presets:\n", "presets:\n  approach_release: 5\n  emergency_release: 5\n")
-    trace = play(f"2 turn: Loop, to: closed; {cut}; 30 acknowledge: restart; 32 set: 1R-3R", 34, quick)
+    trace = play(f"2 turn: Loop, to: closed; {cut}; 70 acknowledge: restart; 72 set: 1R-3R", 74, quick)
     assert trace.words("refusal") == ["set 1R-3R: the line is closed by Loop"]
 
 

@@ -19,6 +19,7 @@ class Occupancy:
     def __init__(self) -> None:
         self.occupied: set[str] = set()
         self.changed_at: dict[str, int] = {}
+        self.appeared: set[str] = set()  # last became occupied with all beside it long clear
 
     def for_ms(self, section: str, now: int) -> int:
         return now - self.changed_at.get(section, -FOREVER)

@@ -119,6 +119,9 @@ class Judge:
             return
         settled_ms = 1000 * self._station.presets.clear_delay_s + self._grace_ms(now)
         was_clear = occupied and occupancy.for_ms(section, now) > settled_ms
+        alone = all(now - occupancy.last_occupied(each, now) > settled_ms for each in self._layout.beside[section])
+        calm = now > self._disturbed_until + settled_ms
+        (occupancy.appeared.add if was_clear and alone and calm else occupancy.appeared.discard)(section)
         occupancy.changed_at[section] = now
         (occupancy.occupied.add if occupied else occupancy.occupied.discard)(section)
         waiting = [claim for claim in self._claims if not claim.entered and now < claim.until]

@@ -14,7 +14,12 @@ States = Mapping[tuple[str, str], str]
 
 def overlap_levers(way: Way, layout: Layout, lie: Callable[[str], str]) -> Iterator[tuple[str, str | None]]:
     """The points that an overrun would meet, up to the first facing ones that the designer has left open."""
-    if way.next_signal is None or way.settings.overlap_route:
+    if way.next_signal is None:
+        return
+    if way.settings.overlap_route:
+        steps = way_from(way.next_signal, layout, lie).steps
+        nodes = (node for step in steps for node in (layout.origin(step), layout.target(step)))
+        yield from filter(None, map(layout.needs_at, nodes))
         return
     away = 0.0
     on_path = {
@@ -107,7 +112,7 @@ class Practice:
             standing_ms = occupancy.for_ms(section, now) if section in occupancy.occupied else 0
             if each.kind == "false-start" and standing_ms <= 1000 * each.timer_s:
                 continue
-            if not each.special or self._governed_move(name, ways):
+            if not each.special or self._governed_move(name, ways) or self._came_unsignalled(name, ways):
                 yield name, f"transponder {name} does not warn, though signal {each.signal} is at stop"
 
     def _governed_move(self, name: str, ways: Mapping[str, Way]) -> bool:
@@ -117,6 +122,14 @@ class Practice:
         post = layout.signals_before(layout.first_step[each.signal])
         led_up = any(toward in way.steps and way.next_signal in post for way in ways.values())
         return led_up and not any(signal.name in ways for signal in post)
+
+    def _came_unsignalled(self, name: str, ways: Mapping[str, Way]) -> bool:
+        """What stands over the transponder came from no section beside it, so no route sent it there."""
+        layout, occupancy, each = self._layout, self._occupancy, self._layout.station.transponders[name]
+        section = layout.station.tracks[each.place.track].section
+        if any(signal.name in ways for signal in layout.signals_before(layout.first_step[each.signal])):
+            return False
+        return section in occupancy.occupied and section in occupancy.appeared
 
     def _signalled_m(self, name: str, ways: Mapping[str, Way]) -> float:
         each = self._layout.station.transponders[name]

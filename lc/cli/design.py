@@ -22,7 +22,8 @@ def check(station: StationFile) -> None:
     from lc.logic.generate import generate_logic
     from lc.station.wiring import wire
     from lc.table.cautions import cautions
-    from lc.table.warning_times import SLOW_KMH, approaches, too_short
+    from lc.table.controls import SLOW_KMH
+    from lc.table.warning_times import approaches, too_short
 
     table = Table(load_station(station))
     equations = generate_logic(table).equations

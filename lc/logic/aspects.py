@@ -73,8 +73,8 @@ def _overlap(table: Table, route: Route) -> Iterator[Expr]:
         # The route onward may swing them while no train has entered; the signal stays clear for that.
         yield any_of(*(relay(lever, position) for relay in (n.detected, n.drive) for position in OPPOSITE))
     if control.ahead:
-        yield from (n.settled(lever, position) for lever, position in control.ahead.points.items())
-        yield no(n.released(control.ahead.id, control.ahead.sections[0]))
+        ahead = control.ahead
+        yield from (no(n.released(ahead.id, ahead.sections[0])), n.not_entered(ahead.id), no(n.emergency(ahead.id)))
 
 
 def _track(table: Table, route: Route) -> Iterator[Expr]:

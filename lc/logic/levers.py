@@ -36,8 +36,11 @@ def closure_relays(sheet: Sheet, table: Table, name: str) -> None:
     """Empty memory is closed, and only commissioning opens it unasked: people may be on the track."""
     sections = table.station.equipment.closures[name]
     over = (route for section in sections for route in table.over_section[section])
-    blocks = dict.fromkeys(r.signal.name for s in sections for r in table.over_section[s] if r in table.permanent)
-    coming = ((no(n.approach_clear(signal)), f"a train is approaching {signal}") for signal in blocks)
+    coming: list[Obstacle] = []
+    for route, section in ((r, s) for s in sections for r in table.over_section[s] if r in table.permanent):
+        signal, before = route.signal.name, route.sections[: route.sections.index(section)]
+        coming.append((no(n.approach_clear(signal)), f"a train is approaching {signal}"))
+        coming += [(no(n.clear(each)), f"a train has passed {signal}") for each in before if each not in sections]
     closed, opened = _turn(sheet, name, "closed", *_held_by(over, table), *coming), _turn(sheet, name, "open")
     anew = all_of(n.START, n.COMMISSION)
     sheet.relay(

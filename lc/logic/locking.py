@@ -61,7 +61,8 @@ def _emergency(sheet: Sheet, table: Table, route: Route) -> None:
     )
     standing = all_of(*(no(n.entered(section)) for section in route.sections))
     meaning = f"the emergency release of {route.id} has run, with no train moving on in it"
-    sheet.relay(n.emergency_due(route.id), meaning, Delay(all_of(name, standing), wait_s))
+    behind = (n.overlap_free(rear.id) for rear in table.locking_ahead[route])
+    sheet.relay(n.emergency_due(route.id), meaning, all_of(Delay(all_of(name, standing), wait_s), *behind))
 
 
 def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:

@@ -146,7 +146,8 @@ def direction(name: str, position: str) -> str:
     return f"{name}.{position.upper()}"
 
 
-# Transponders. The second is an output.
+# Transponders. The last is an output.
+arriving = _relay("ARR")
 ungoverned = _relay("SPR")
 transponder_clear = _relay("ATSR")
 

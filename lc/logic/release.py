@@ -32,7 +32,7 @@ def release_relays(sheet: Sheet, table: Table, route: Route) -> None:
     for index, section in enumerate(route.sections):
         reached = all_of(entered, behind)
         if section in control.stops:
-            stopped_short = any_of(stopped_short, _stopped_in(sheet, route, index, reached))
+            stopped_short = any_of(stopped_short, _stopped_in(sheet, table, route, index, reached))
         name = passed_name(table, route, section)
         plain = name == n.released(route.id, section)
         meaning = (
@@ -52,27 +52,27 @@ def release_relays(sheet: Sheet, table: Table, route: Route) -> None:
     all_released = all_of(*(n.released(route.id, section) for section in route.sections))
     sheet.relay(n.idle(route.id), f"route {route.id} holds no section", all_released)
     if control.has_overlap and route.next_signal:
-        _overlap_relay(sheet, route, route.next_signal.into)
+        _overlap_relay(sheet, route, route.next_signal.into, control.overlap_s)
 
 
-def _stopped_in(sheet: Sheet, route: Route, index: int, reached: Expr) -> str:
+def _stopped_in(sheet: Sheet, table: Table, route: Route, index: int, reached: Expr) -> str:
     """Time locking (時間鎖錠) within the route: the train has stood short of the rest for long enough."""
     section = route.sections[index]
     standing = all_of(reached, n.occupied(section), n.clear(route.sections[index + 1]))
     meaning = f"the train on {route.id} has come to a stand in {section}"
-    return sheet.relay(n.stopped(route.id, section), meaning, Delay(standing, _arrival_s(route, index)))
+    return sheet.relay(n.stopped(route.id, section), meaning, Delay(standing, _arrival_s(table, route, index)))
 
 
-def _arrival_s(route: Route, index: int) -> float:
+def _arrival_s(table: Table, route: Route, index: int) -> float:
     """A failed first section could be taken for a train, so there it is never less than approach locking."""
-    return max(route.settings.arrival_release, 0 if index else route.settings.approach_release)
+    return max(table.control[route].standing_s[route.sections[index]], 0 if index else route.settings.approach_release)
 
 
-def _overlap_relay(sheet: Sheet, route: Route, beyond: str) -> None:
+def _overlap_relay(sheet: Sheet, route: Route, beyond: str, release_s: float) -> None:
     name, last = n.overlap_free(route.id), route.sections[-1]
     no_train = all_of(any_of(n.approach_freed(route.id), n.emergency_due(route.id)), n.clear(last))
     ran_through = all_of(n.idle(route.id), n.left(last), sequence_relay(sheet, last, beyond))
-    at_rest = Delay(all_of(n.idle(route.id), n.READY), route.settings.overlap_release)
+    at_rest = Delay(all_of(n.idle(route.id), n.READY), release_s)
     sheet.relay(
         name,
         f"route {route.id} does not hold its overlap",
@@ -117,5 +117,5 @@ def _arrival(sheet: Sheet, table: Table, route: Route, reached: Expr) -> Expr:
     beyond = dict.fromkeys(onward.section for onward in table.segments.after[last])
     runs_out = all_of(table.station.ends.get(last.exit) in ("line", "exit"), came_in)
     passed = all_of(n.left(section), any_of(runs_out, *(_ran_on(sheet, route, section, b) for b in beyond)))
-    standing = Delay(all_of(reached, n.occupied(section)), _arrival_s(route, len(route.segments) - 1))
+    standing = Delay(all_of(reached, n.occupied(section)), _arrival_s(table, route, len(route.segments) - 1))
     return any_of(arrived, passed, standing)

@@ -9,7 +9,7 @@ NOT_READY: tuple[Expr, str] = (no(n.READY), "the station is held after a restart
 
 
 def restart_relays(sheet: Sheet, table: Table) -> None:
-    wait_s = table.station.longest_release_s
+    wait_s = table.longest_release_s
     in_service = (n.READY, "the station is already in service")
     too_soon = (no(n.WAITED), f"the {wait_s:g} s release time after the restart has not run yet")
     sheet.request("commission", "", n.COMMISSION, n.START, in_service)

@@ -96,7 +96,7 @@ def grant_relay(sheet: Sheet, table: Table, route: Route, claims: Claims) -> Non
 def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
     """What presets and special equipment put in a route's way."""
     control = table.control[route]
-    for other, why in table.excluded[route].items():
+    for other, why in ((other, why) for other, whys in table.excluded[route].items() for why in sorted(whys)):
         in_use = {"indicator": n.lever(other.id), "overlap": no(n.overlap_free(other.id))}.get(
             why, no(n.idle(other.id))
         )

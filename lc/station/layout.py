@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from lc.station.model import NORMAL, POINT_LEGS, REVERSE, Place, Signal, Station, Track
@@ -47,6 +48,14 @@ class Layout:
         self._signals: dict[Step, list[Signal]] = defaultdict(list)
         for signal in sorted(station.signals.values(), key=lambda signal: not signal.is_main):
             self._signals[self.first_step[signal.name]].append(signal)
+
+    @cached_property
+    def beside(self) -> dict[str, list[str]]:
+        """The sections that touch each one."""
+        beside: dict[str, list[str]] = defaultdict(list)
+        for step in (Step(index, forward) for index in range(len(self.station.tracks)) for forward in (True, False)):
+            beside[self.section(step)] += (s for s in map(self.section, self.onward(step)) if s != self.section(step))
+        return beside
 
     def _join_point(self, point: str, lever: str) -> None:
         toe, normal, reverse = legs = [f"{point}.{leg}" for leg in POINT_LEGS]

@@ -1,9 +1,8 @@
 """Which field controller works which device. Those that the file leaves out are grouped by place."""
 
-from collections import defaultdict
 from itertools import count
 
-from lc.station.layout import Layout, Step
+from lc.station.layout import Layout
 from lc.station.model import Station
 from protocol.devices import Device, Wiring
 from protocol.port import FIRST_FIELD_CONTROLLER
@@ -52,15 +51,11 @@ def _by_place(station: Station) -> list[list[Device]]:
         at[station.tracks[index].section].append(Device("detector", name))
     for name in station.devices["stop_point"]:
         at[station.tracks[station.transponders[name].place.track].section].append(Device("stop_point", name))
-    beside: dict[str, list[str]] = defaultdict(list)
-    for index, track in enumerate(station.tracks):
-        for forward in (True, False):
-            beside[track.section] += map(layout.section, layout.onward(Step(index, forward)))
     order: dict[str, None] = {}
     for root in station.sections:
         pending = [root]
         for section in pending:
             if section not in order:
                 order[section] = None
-                pending += beside[section]
+                pending += layout.beside[section]
     return [at[section] for section in order]

@@ -1,9 +1,11 @@
 """The special conditions of a transponder, worked out from the routes that pass over it."""
 
+import math
 from dataclasses import dataclass
 
 from lc.station.model import Transponder
 from lc.station.transponders import way_to_signal
+from lc.table.controls import SLOW_SHUNT_KMH
 from lc.table.routes import Route
 from lc.table.table import Table
 
@@ -12,6 +14,8 @@ from lc.table.table import Table
 class SpecialConditions:
     routes: dict[str, list[Route]]  # by condition: the routes under which it does not warn
     signals: list[str]  # the shunt and calling-on signals on the same post
+    governed: list[Route]  # those from its signal, and up to it
+    passing_s: float  # how long a move on one of `routes` may take to get from the section's entry to it
 
 
 def special_conditions(transponder: Transponder, table: Table) -> SpecialConditions:
@@ -27,7 +31,20 @@ def special_conditions(transponder: Transponder, table: Table) -> SpecialConditi
         elif toward in steps and not _may_reach(route, table, transponder):
             routes["passing"].append(route)
     beside = [each.name for each in layout.signals_before(layout.first_step[signal.name]) if each is not signal]
-    return SpecialConditions(routes, beside)
+    section, post = table.station.tracks[transponder.place.track].section, (signal.name, *beside)
+    governed = [
+        route for route in table.over_section[layout.berth(signal.name)] if route.to in post and route.next_signal
+    ]
+    governed = [route for route in (*table.from_signal[signal.name], *governed) if route not in table.permanent]
+    passing_s = table.station.settings(signal).arrival_release
+    for route in (*routes["opposite"], *routes["passing"]):
+        metres = 0.0
+        for step in route.segments[route.sections.index(section)].steps:
+            if step.track == transponder.place.track:
+                metres += layout.distance_along(step, transponder.place)
+                passing_s = max(passing_s, math.ceil(metres / (SLOW_SHUNT_KMH / 3.6)))
+            metres += layout.track(step).length
+    return SpecialConditions(routes, beside, governed, passing_s)
 
 
 def _may_reach(route: Route, table: Table, transponder: Transponder) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lc.files.problems import Problem
 from lc.station.model import POINT_LEGS
+from lc.table.controls import time_to_stand
 from lc.table.table import Table
 from lc.table.zones import stopping_distance
 
@@ -36,6 +37,12 @@ def cautions(table: Table) -> Iterator[Problem]:
         if station.settings(signal).approach_from and max(zone.values()) < needed:
             cause = f"the approach of signal '{name}' starts {max(zone.values()):.0f} m out"
             yield caution("signal preset", name, cause, f"A train at full speed needs {needed:.0f} m to stop.")
+    for route, locking in table.control.items():
+        timed = [(each, locking.standing_s[each.section]) for each in route.segments if each.section in locking.stops]
+        for segment, seconds in (*timed, *[(route.segments[-1], locking.overlap_s)] * locking.has_overlap):
+            if seconds < (needed := time_to_stand(route, segment, layout)):
+                cause = f"route {route.id} frees points {seconds:g} s after its train enters {segment.section}"
+                yield caution("route preset", route.id, cause, f"A slow train needs {needed:g} s to stop there.")
     for name, control in table.crossings.items():
         for segment, away_s in control.zone.items():
             if station.ends.get(segment.entry) in ("line", "entry") and away_s < control.warning_s:

@@ -1,5 +1,6 @@
 """A route's row of the table beyond its path: what it holds, what it proves, and how it is released."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,6 +10,10 @@ from lc.station.settings import aspect_sequence
 from lc.table.displays import leads_into
 from lc.table.protection import Overlap, flank_of, overlap_of
 from lc.table.routes import Route
+from lc.table.segments import Segment
+
+# A train that is coming to a stand is taken to be no slower than this.
+SLOW_KMH, SLOW_SHUNT_KMH = 45.0, 20.0
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,8 @@ class Control:
     also_clear: tuple[str, ...]  # fouling sections, and the starter's closed-circuit section
     groups: tuple[tuple[str, ...], ...]  # sections that are released together
     stops: tuple[str, ...]  # where a train may stop short, and free the rest by time
+    standing_s: Mapping[str, float]  # for each section: after this long in it, a train is taken to stand
+    overlap_s: float
     sequence: Mapping[str, str]
     directions: Mapping[str, str]
     areas: tuple[str, ...]
@@ -44,7 +51,10 @@ def control_of(
     if settings.overlap_route and (ahead is None or not leads_into(route, ahead)):
         onward = [each.id for each in routes.values() if leads_into(route, each)]
         problems.unknown(line, f"route onward from {route.id}", settings.overlap_route, onward)
-    overlap = Overlap() if settings.overlap_route else overlap_of(route, layout)
+    overlap = overlap_of(route, layout)
+    if ahead:
+        # The route ahead may be taken by another train, or released; this one still needs its points.
+        overlap = Overlap({lever: way for lever, way in ahead.points.items() if lever not in route.points})
     for lever, position in settings.overlap_path.items():
         if {**route.points, **overlap.points}.get(lever) != position:
             problems.add(line, f"the overlap of {route.id} does not run over {lever} {position}", "Remove that answer.")
@@ -58,10 +68,21 @@ def control_of(
     flank = {lever: position for lever, position in {**found, **settings.flank}.items() if lever not in held}
     if settings.stops_in and settings.stops_in not in route.sections[:-1]:
         problems.unknown(line, f"section short of the end of {route.id}", settings.stops_in, route.sections[:-1])
+    if settings.early_release and len(route.segments) > 1 and _has_diamond(route.sections[-2], layout):
+        cause = (
+            f"route {route.id} cannot release {route.sections[-2]} early: no points lock its diamond under the train"
+        )
+        problems.add(line, cause, "Remove 'early_release' from this route.")
     steps = {step for segment in route.segments for step in segment.steps}
 
-    def touching(places: Mapping[str, tuple[str, ...]]) -> tuple[str, ...]:
-        return tuple(name for name, sections in places.items() if not set(sections).isdisjoint(route.sections))
+    def touching(places: Mapping[str, tuple[str, ...]], *more: str) -> tuple[str, ...]:
+        return tuple(name for name, each in places.items() if not set(each).isdisjoint((*route.sections, *more)))
+
+    def time_locking(key: str, segment: Segment) -> float:
+        """Only an answer for this very route may be less than a slow train needs."""
+        given: float = getattr(settings, key)
+        own = key in station.presets.levels.routes.get(route.id, {})
+        return given if own else max(given, time_to_stand(route, segment, layout))
 
     equipment = station.equipment
     return Control(
@@ -72,6 +93,8 @@ def control_of(
         also_clear=_also_clear(route),
         groups=_groups(route, layout),
         stops=_stops(route, layout),
+        standing_s={segment.section: time_locking("arrival_release", segment) for segment in route.segments},
+        overlap_s=time_locking("overlap_release", route.segments[-1]),
         sequence=aspect_sequence(route.signal.aspects, settings.sequence, overlap.short)
         if route.signal.is_main
         else {},
@@ -81,10 +104,21 @@ def control_of(
             for step, way in directions.items()
             if step in steps and (route.signal.is_main or equipment.direction_levers[name].shunt)
         },
-        areas=touching(equipment.areas),
+        areas=touching(equipment.areas, *(s for lever in (*held, *flank) for s in layout.lever_sections[lever])),
         closures=touching(equipment.closures),
         detectors=touching({name: detector.protects for name, detector in equipment.detectors.items()}),
     )
+
+
+def time_to_stand(route: Route, segment: Segment, layout: Layout) -> float:
+    """For a slow train to run the length of a segment route, braking to a stand at its end."""
+    kmh = SLOW_KMH if route.signal.is_main else SLOW_SHUNT_KMH
+    running_s = max(segment.running_s, segment.length / (kmh / 3.6))
+    return float(math.ceil(running_s + kmh / layout.station.presets.braking_kmh_s / 2))
+
+
+def _has_diamond(section: str, layout: Layout) -> bool:
+    return any(layout.section(layout.leaving[f"{name}.a1"][0]) == section for name in layout.station.diamonds)
 
 
 def _also_clear(route: Route) -> tuple[str, ...]:

@@ -19,8 +19,10 @@ class Overlap:
 
 def overlap_of(route: Route, layout: Layout) -> Overlap:
     settings = route.settings
-    if route.next_signal is None or not settings.overlap:
+    if not settings.overlap or settings.overlap_route:
         return Overlap()
+    if route.next_signal is None:
+        return Overlap(short=layout.station.ends[route.to] == "buffer")
     points: dict[str, str] = {}
     steps: list[Step] = []
     legs: list[str] = []
@@ -41,7 +43,7 @@ def overlap_of(route: Route, layout: Layout) -> Overlap:
         needs = layout.needs_at(node) or layout.needs_at(layout.origin(onward[0]))
         if needs and len(onward) == 2:
             if needs[0] not in decided:
-                return ended(short=False, either_way=needs[0])
+                return ended(short=_stops_within(onward, left, layout), either_way=needs[0])
             needs = (needs[0], decided[needs[0]])
             onward = [each for each in onward if layout.needs_at(layout.origin(each)) == needs]
         if needs and {**route.points, **points}.get(needs[0], needs[1]) != needs[1]:
@@ -51,6 +53,18 @@ def overlap_of(route: Route, layout: Layout) -> Overlap:
         legs += layout.legs_across(node)
         step = onward[0]
     return ended(short=False)
+
+
+def _stops_within(firsts: list[Step], metres: float, layout: Layout) -> bool:
+    """Whether any way on meets a buffer so soon."""
+    pending, best = [(step, metres) for step in firsts], dict[Step, float]()
+    for step, left in pending:
+        if (left := left - layout.track(step).length) > best.get(step, 0):
+            best[step] = left
+            if layout.station.ends.get(layout.target(step)) in ("buffer", "entry"):
+                return True
+            pending += [(each, left) for each in layout.onward(step)]
+    return False
 
 
 def flank_of(route: Route, layout: Layout) -> dict[str, str]:

@@ -32,7 +32,7 @@ def _route(route: Route, table: Table) -> dict[str, Any]:
             "route": control.ahead and control.ahead.id,
             "sections": list(dict.fromkeys(map(table.layout.section, overlap.steps))),
             "short": overlap.short,
-            "release": settings.overlap_release,
+            "release": control.overlap_s,
         },
         "flank": dict(control.flank),
         "also_clear": list(control.also_clear),

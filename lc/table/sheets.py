@@ -162,8 +162,8 @@ class Sheets:
             (
                 " ".join(f"({' '.join(map(named, group))})" for group in control.groups),
                 f"{self._say('early')} {route.sections[-2]} {self._time(settings.early_release)}" if early else "",
-                *(f"{self._say('stops in')} {each} {self._time(settings.arrival_release)}" for each in control.stops),
-                f"{self._say('overlap')} {self._time(settings.overlap_release)}" if control.has_overlap else "",
+                *(f"{self._say('stops in')} {each} {self._time(control.standing_s[each])}" for each in control.stops),
+                f"{self._say('overlap')} {self._time(control.overlap_s)}" if control.has_overlap else "",
             )
         )
 

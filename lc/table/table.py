@@ -117,20 +117,21 @@ class Table:
         return sorted({*rivals, *self.excluded[route]} - {route}, key=self._order.__getitem__)
 
     @cached_property
-    def excluded(self) -> dict[Route, dict[Route, str]]:
+    def excluded(self) -> dict[Route, dict[Route, set[str]]]:
         """Pairs that no reservation or lever keeps apart, and what of the other stands in the way."""
-        excluded: dict[Route, dict[Route, str]] = {route: {} for route in self.control}
+        excluded: dict[Route, dict[Route, set[str]]] = {route: defaultdict(set) for route in self.control}
         for route, control in self.control.items():
             for leg in control.overlap.diamond_legs:
                 step = self.layout.leaving[leg][0]
                 for other in self.over_section[self.layout.section(step)]:
                     if other is not route and any(step in segment.steps for segment in other.segments):
-                        excluded[route][other], excluded[other][route] = "path", "overlap"
+                        excluded[route][other].add("path")
+                        excluded[other][route].add("overlap")
         for indicator in self.station.equipment.track_indicators.values():
             routes = [route for signal in indicator.signals for route in self.from_signal[signal]]
             for one, other in permutations(routes, 2):
                 if not (indicator.combine and (leads_into(one, other) or leads_into(other, one))):
-                    excluded[one].setdefault(other, "indicator")
+                    excluded[one][other].add("indicator")
         return excluded
 
     @cached_property
@@ -194,6 +195,18 @@ class Table:
 
     def legends(self) -> dict[Device, list[str]]:
         return {device: [legend.text for legend in legends] for device, legends in self.displays.items()}
+
+    @cached_property
+    def longest_release_s(self) -> float:
+        timed = (
+            seconds
+            for route, control in self.control.items()
+            for seconds in (
+                control.overlap_s * control.has_overlap,
+                *map(control.standing_s.__getitem__, control.stops),
+            )
+        )
+        return max((self.station.longest_release_s, *timed))
 
     def emergency_release_s(self, route: Route) -> float:
         """Never a short cut past approach locking."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from lc.files.problems import Problem
 from lc.station.presets_file import LEAST_LEAD_S
+from lc.table.controls import SLOW_KMH
 from lc.table.segments import Segment
 from lc.table.table import CrossingControl, Table
 
-SLOW_KMH = 45.0
 # The quickest way from each start is found first, so the shortest time is never missed.
 MAX_STEPS = 500
 
@@ -52,10 +52,10 @@ def _chains(start: Segment, control: CrossingControl, table: Table) -> Iterator[
 
 def _approach(chain: list[Segment], control: CrossingControl, table: Table) -> Approach:
     layout, start = table.layout, chain[0]
-    signals = [signal.name for each in chain for signal in layout.signals_before(each.steps[0])]
+    passed = (signal.name for each in chain for signal in layout.signals_before(each.steps[0]))
+    signals = [name for name in passed if not table.permanent.issuperset(table.from_signal[name])]
     # A train may start from a signal on the way. That waits for the crossing, so it gets the full time and no more.
-    waits = any(route not in table.permanent for name in signals for route in table.from_signal[name])
-    shortest_s = control.warning_s if waits else sum(each.running_s for each in chain[:-1]) + control.over[chain[-1]]
+    shortest_s = control.warning_s if signals else sum(each.running_s for each in chain[:-1]) + control.over[chain[-1]]
     slow_s = sum(max(each.running_s, each.length / (SLOW_KMH / 3.6)) for each in chain[:-1])
     last = chain[-1]
     slow_s += control.over[last] * max(1.0, last.length / (SLOW_KMH / 3.6) / last.running_s)

@@ -221,13 +221,13 @@ class _Writer:
             self.step(at, {"release": route.id})
         for crossing in self._station.crossings:
             self.step(at, {"release_crossing": crossing})
-        at += self._station.longest_release_s * 1.05 + 5
+        at += self._table.longest_release_s * 1.05 + 5
         self.step(at, {"acknowledge": "restart"})
         for name, (_, positions) in self._station.equipment.levers.items():
             self.step(at + 1, {"turn": name, "to": positions[0]})
         for name in self._station.equipment.detectors:
             self.step(at + 1, {"repair": {"detector": name}})
-        at += 3 + max((route.settings.overlap_release for route in self._worked), default=0)
+        at += 3 + max((self._table.control[route].overlap_s for route in self._worked), default=0)
         for channel in CHANNELS if channels else ():
             self.step(at, {"expect": {"channel": channel, "state": "voting"}})
         for crossing in self._station.crossings:
