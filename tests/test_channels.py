@@ -22,7 +22,7 @@ from protocol.payloads import NO_SEAL, Result, Standing
 from protocol.port import Port
 from protocol.telegram import Cause, Kind, Mode
 
-QUICK = ASAHI.read_text() + "presets: {approach_release: 20, emergency_release: 20, arrival_release: 20}"
+QUICK = ASAHI.read_text() + "presets: {approach_release: 20, emergency_release: 20, arrival_release: 20, overlap: 0}"
 HELD = "restarted with empty memory"
 BLACKOUT = "5 stop: A; 5 stop: B; 5 stop: C; 6 start: A; 6 start: B; 6 start: C"
 

@@ -1,15 +1,13 @@
 """Commands that read a station file and print what follows from it."""
 
 import json
-import shutil
 import sys
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from lc.cli.common import AsJson, StationFile, examples_folder, note, usage_error
+from lc.cli.common import AsJson, StationFile, note, usage_error
 from lc.files.problems import InputError
 
 
@@ -120,15 +118,3 @@ def logic(station: StationFile, as_json: AsJson = False) -> None:
         sys.stdout.writelines(
             f"# {generated.meanings[name]}\n{name} = {as_text(e)}\n" for name, e in generated.equations
         )
-
-
-def examples(folder: Annotated[Path, typer.Argument(help="A new folder.")] = Path("config")) -> None:
-    """Copy the example stations and scenarios into a new folder.
-
-    Example: kubun examples config
-    """
-    if folder.exists():
-        raise usage_error(f"'{folder}' already exists", "Name a new folder.")
-    shutil.copytree(examples_folder(), folder)
-    for path in sorted(folder.rglob("*.yaml")):
-        print(path)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lc.cli import ctl, design, draw, faults, live, remote, simulation, watch
+from lc.cli import ctl, design, draw, faults, files, live, remote, simulation, watch
 from lc.cli.common import BAD_INPUT, note
 from lc.files.problems import InputError
 
@@ -16,7 +16,9 @@ BROKEN_PIPE = 141
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     live.demo,
-    design.examples,
+    files.init,
+    files.examples,
+    files.schema,
     design.check,
     design.table,
     design.presets,
@@ -38,6 +40,7 @@ for command in (
     faults.explore,
 ):
     app.command()(command)
+app.command("import")(files.import_layout)
 app.add_typer(ctl.app, name="ctl")
 app.add_typer(remote.users, name="user")
 

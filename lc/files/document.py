@@ -5,6 +5,7 @@ So the tree is built from the parser's events, and every scalar stays text until
 """
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,14 @@ from typing import Any
 import yaml
 
 from lc.files.problems import InputError, Problem, Problems, fold
+from lc.files.spacing import mistyped, plain_spaces
 
 MAX_BYTES = 16 * 1024 * 1024
 MAX_DEPTH = 32
-MAX_VALUES = 1_000_000
+MAX_VALUES = 500_000
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_LEGACY = {"shift_jis": "cp932", "windows-31j": "cp932", "iso-8859-1": "cp1252"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,6 +35,7 @@ class Scalar:
     line: int
     text: str
     size: int = 1
+    depth: int = 0
 
 
 @dataclass(slots=True)
@@ -42,6 +46,7 @@ class Collection:
     is_mapping: bool
     items: list["Node"] = field(default_factory=list)
     size: int = 1
+    depth: int = 1
 
 
 Node = Scalar | Collection
@@ -61,28 +66,40 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    line = 1
-    for encoding in encodings or ["utf-8", "cp932"]:
+    # XML names its encoding, though often wrongly when it is UTF-8.
+    declared = re.search(rb"<\?xml[^>]{0,80}encoding *= *[\"']([\w.-]{1,30})", data[:4096])
+    legacy = _LEGACY.get(name := declared[1].decode().lower(), name) if declared else "cp932"
+    if not declared and not re.search(rb"[\x80-\xdf]", data):
+        # Accented Latin letters alone, which Shift_JIS would take for rare kanji.
+        legacy = "utf-8"
+    reached = 0
+    for encoding in encodings or ["utf-8", *[legacy] * (not legacy.startswith("utf"))]:
         try:
-            return data.decode(encoding).rstrip("\x1a")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-    raise refusal("the text is not UTF-8, UTF-16 or Shift_JIS", "Save it as UTF-8.", line)
+            return _lines_as_usual(data.decode(encoding))
+        except (LookupError, ValueError) as error:
+            reached = max(reached, getattr(error, "start", 0))
+    known = f"UTF-8 or {legacy}" if declared else "UTF-8, UTF-16 or Shift_JIS"
+    remedy = "Unpack it, if it is an archive." if data.startswith(b"PK\3") else "Save it as UTF-8."
+    raise refusal(f"the text is not {known}", remedy, data.count(b"\n", 0, reached) + 1)
+
+
+def _lines_as_usual(text: str) -> str:
+    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def parse(text: str, problems: Problems) -> Node:
+    text = plain_spaces(text)
     try:
         return _build(text, problems)
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        lines = text.splitlines()
-        line = max(1, min(line, len(lines)))
-        source = lines[line - 1]
-        if "\t" in source[: len(source) - len(source.lstrip())]:
-            problems.add(line, "a tab is used for indentation", "Indent with spaces.")
-        else:
-            begun = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
-            problems.add(line, f"not valid YAML: {error.problem}{begun}", "Check the brackets and indentation.")
+        lines = text.split("\n")
+        # The parser may notice a slip only on the line after it.
+        marked = [min(mark.line + 1, len(lines)) for mark in (error.problem_mark, error.context_mark) if mark] or [1]
+        slips = ((line, slip) for line in (*marked, max(marked[0] - 1, 1)) if (slip := mistyped(lines[line - 1][:999])))
+        begun = f", {error.context} from line {marked[-1]}" if error.context_mark else ""
+        unknown = (f"not valid YAML: {error.problem}{begun}", "Check the brackets and indentation.")
+        line, (cause, remedy) = next(slips, (min(marked[0], text.rstrip().count("\n") + 1), unknown))
+        problems.add(line, cause, remedy)
     except yaml.YAMLError as error:
         line = text.encode().count(b"\n", 0, getattr(error, "position", 0)) + 1
         problems.add(line, "the text holds a control character", "Remove it, or save the file as plain text.")
@@ -117,13 +134,19 @@ def _build(text: str, problems: Problems) -> Node:
                 raise refusal(line, f"the alias '*{event.anchor}' has no anchor", "Define it above, or quote it.")
             node = anchors[event.anchor]
             values += node.size
+            if node.depth + len(unfinished) > MAX_DEPTH:
+                raise refusal(line, f"an alias expands past the limit of {MAX_DEPTH} levels", "Use fewer aliases.")
         else:
             continue
         if values > MAX_VALUES:
-            raise refusal(line, f"the file expands past the limit of {MAX_VALUES:,} values", "Use fewer aliases.")
+            raise refusal(
+                line, f"the file expands past the limit of {MAX_VALUES:,} values", "Split it, or use fewer aliases."
+            )
         parent = unfinished[-1][0]
         parent.items.append(node)
         parent.size += node.size
+        if node.depth >= parent.depth:
+            parent.depth = node.depth + 1
     found = [node for node in documents.items if not is_empty(node)]
     if not found:
         raise refusal(1, "the file is empty", "Start from an example; `kubun examples` copies them.")

@@ -1,5 +1,6 @@
 """What is wrong with a user's file, said so that they can mend it."""
 
+import bisect
 import difflib
 import unicodedata
 from collections.abc import Iterable
@@ -59,7 +60,11 @@ def fold(text: str) -> str:
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
     folded = {fold(each): each for each in known}
-    close = difflib.get_close_matches(fold(name), folded, n=1, cutoff=0.5)
+    # Comparing is slow, so in a long list only the neighbours in the alphabet are tried.
+    ordered = sorted(folded)
+    middle = bisect.bisect(ordered, fold(name))
+    near = ordered if len(ordered) <= 400 else ordered[max(middle - 50, 0) : middle + 50]
+    close = difflib.get_close_matches(fold(name), near, n=1, cutoff=0.5)
     return folded[close[0]] if close else None
 
 

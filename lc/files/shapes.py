@@ -12,12 +12,13 @@ from typing import Any, Protocol
 
 from lc.files.document import Collection, Node, Scalar, is_empty, parse
 from lc.files.problems import InputError, Problems, fold, nearest, suggest
+from lc.files.spacing import mistyped
 
 MAX_NAME = 100
 
 METRES = {"m": 1.0, "km": 1000.0}
-SECONDS = {"s": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
-KMH = {"km/h": 1.0, "kmh": 1.0}
+SECONDS = {"s": 1.0, "sec": 1.0, "秒": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
+KMH = {"km/h": 1.0, "kmh": 1.0, "m/s": 3.6}
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\S*)")
 
@@ -107,7 +108,7 @@ class Number:
         unit = next(iter(self.units), "")
         kind = "a whole number" if self.whole else "a number"
         remedy = f"Write {kind} from {self.low:,.12g} to {self.high:,.12g} {unit}".rstrip() + "."
-        match = _QUANTITY.fullmatch(fold(text))
+        match = _QUANTITY.fullmatch(fold(text).replace("\u2212", "-"))
         if not match or (match[2] and match[2] not in self.units):
             problems.add(node.line, f"{what} '{text}' is not {kind}{f' of {unit}' if unit else ''}", remedy)
             return None
@@ -229,8 +230,9 @@ class Record:
         for typed, line, value in pairs:
             key = typed if typed in self.keys else fold(typed)
             if key not in self.keys:
-                problems.add(line, f"unknown key '{typed}' in {what}", suggest(typed, self.keys))
-                misspelt.add(nearest(typed, self.keys))
+                cause, remedy = mistyped(typed) or (f"unknown key '{typed}' in {what}", suggest(typed, self.keys))
+                problems.add(line, cause, remedy)
+                misspelt.add(nearest(key.partition(":")[0], self.keys))
             elif _claim(entries, key, line, "key", problems):
                 entries[key] = self.keys[key].read(value, f"'{key}'", problems)
         for key in self.required:

@@ -1,10 +1,9 @@
 """The questions that a layout leaves open, each with its provisional answer, as YAML to paste."""
 
-import json
-import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from lc.files.writing import as_yaml
 from lc.station.model import Signal
 from lc.table.displays import THREE_WAYS, indication, leads_into
 from lc.table.protection import flank_of
@@ -19,19 +18,6 @@ class Question(NamedTuple):
     key: str
     provisional: Any
     about: str
-
-
-def _yaml(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return f"{value:.12g}"
-    if isinstance(value, str):
-        bare = re.fullmatch(r"\w[\w./-]*", value) and value != "null"
-        return value if bare else json.dumps(value, ensure_ascii=False)
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_yaml(key)}: {_yaml(each)}" for key, each in value.items()) + "}"
-    return "[" + ", ".join(map(_yaml, value)) + "]"
 
 
 def _or(names: Any) -> str:
@@ -94,15 +80,15 @@ def _of_route(table: Table, route: Route) -> Iterator[Question]:
         yield Question("stops_in", None, f"where a train may stop short; candidates: {_or(stops)}")
     found = {lever: way for lever, way in flank_of(route, layout).items() if lever not in control.needs}
     if found and route.signal.is_main:
-        yield Question("flank", {}, f"candidates: {_yaml(found)}")
+        yield Question("flank", {}, f"candidates: {as_yaml(found)}")
 
 
 def _block(answers: Any, questions: Iterator[Question], settled: Any, indent: str) -> list[str]:
     """The answers as they were given, then what is still open."""
-    lines = [f"{indent}{key}: {_yaml(value)}" for key, value in answers.items()]
+    lines = [f"{indent}{key}: {as_yaml(value)}" for key, value in answers.items()]
     for key, provisional, about in questions:
         if key not in settled:
-            written = f"# {key}:" if provisional is None else f"{key}: {_yaml(provisional)}"
+            written = f"# {key}:" if provisional is None else f"{key}: {as_yaml(provisional)}"
             lines.append(f"{indent}{written}  # open: {about}")
     return lines
 
@@ -139,10 +125,10 @@ def open_questions(table: Table) -> str:
             for name, each in table.routes.items()
         }
         | {name: _block(levels.routes[name], iter(()), (), " " * 6) for name in table.left_out},
-        "sections": {name: [f"      release_delay: {_yaml(s)}"] for name, s in presets.release_delays.items()},
+        "sections": {name: [f"      release_delay: {as_yaml(s)}"] for name, s in presets.release_delays.items()},
     }
     for heading, blocks in groups.items():
-        body = [line for name, block in blocks.items() if block for line in (f"    {_yaml(name)}:", *block)]
+        body = [line for name, block in blocks.items() if block for line in (f"    {as_yaml(name)}:", *block)]
         lines += [f"  {heading}:", *body] if body else []
     seldom = [s for s in station.sections if s in table.layout.junctions and s not in presets.release_delays]
     if seldom:

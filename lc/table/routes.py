@@ -12,6 +12,8 @@ from lc.station.settings import Settings
 from lc.table.segments import Segment, Segments, reversed_levers, with_points
 
 MAX_SEARCH_STEPS = 50_000
+# A step costs as much as the path to it is long, so long paths get fewer.
+MAX_SECTIONS_IN_PATHS = 1_000_000
 MAX_ROUTES_FROM_SIGNAL = 1_000
 
 
@@ -63,10 +65,13 @@ def routes_from(signal: Signal, layout: Layout, segments: Segments) -> list[Rout
 
 def _paths(signal: Signal, layout: Layout, segments: Segments) -> Iterator[tuple[_Path, Signal | None]]:
     pending = [(_Path((), {}), first) for first in reversed(segments.starting[layout.first_step[signal.name]])]
+    work = 0
     for _ in range(MAX_SEARCH_STEPS):
         if not pending:
             return
         so_far, segment = pending.pop()
+        if (work := work + len(so_far.segments)) > MAX_SECTIONS_IN_PATHS:
+            raise _too_many(signal, layout, f"{MAX_SECTIONS_IN_PATHS:,} sections in all the paths tried")
         points = with_points(so_far.points, segment.points)
         if points is None or any(segment.section == earlier.section for earlier in so_far.segments):
             continue

@@ -9,6 +9,8 @@ from lc.station.layout import Layout, Step
 from lc.station.model import REVERSE
 
 MAX_STEPS_IN_SECTION = 20_000
+# A step costs as much as the way to it is long, so long ways get fewer.
+MAX_TRACKS_IN_WAYS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +80,13 @@ class Segments:
         layout = self._layout
         section = layout.section(first)
         pending: list[tuple[tuple[Step, ...], Step, dict[str, str]]] = [((), first, {})]
+        work = 0
         for _ in range(MAX_STEPS_IN_SECTION):
             if not pending:
                 return
             steps, step, so_far = pending.pop()
+            if (work := work + len(steps)) > MAX_TRACKS_IN_WAYS:
+                break
             points: dict[str, str] | None = so_far
             for node in (layout.origin(step), layout.target(step)):
                 if points is not None and (needs := layout.needs_at(node)):
@@ -94,7 +99,7 @@ class Segments:
             if len(inside) < len(onward) or not onward:
                 yield steps, points
             pending += [(steps, each, points) for each in reversed(inside)]
-        cause = f"section '{section}' has too many ways through it (over {MAX_STEPS_IN_SECTION:,} steps)"
+        cause = f"section '{section}' has too many ways through it, and is over the limit of search"
         raise InputError(Problem(layout.station.file, None, cause, "Divide it into more sections."))
 
     def _add(self, steps: tuple[Step, ...], points: dict[str, str], ways: Counter[str]) -> None:

@@ -1,0 +1,98 @@
+"""railML 2: what stands along one track."""
+
+from lc.importers.elements import Element
+from lc.importers.survey import DETECTOR, ROAD, Limit, Mark, Survey
+
+SAME_ROAD_M = 30.0
+_FUNCTIONS = {"home": "home", "intermediate": "home", "exit": "starter", "blocking": "block"}
+_BOARDS = ("speed", "milepost", "braking", "levelCrossing", "catenary", "line", "trainRadio")
+
+
+def label(element: Element) -> str:
+    return element.get("name") or element.get("code") or element.get("id")
+
+
+class Track:
+    def __init__(self, element: Element, begin: Element, end: Element, survey: Survey) -> None:
+        self.element = element
+        self._origin, self._mileage = begin.number("pos") or 0.0, (begin.number("absPos"), end.number("absPos"))
+        first, last = self._mileage
+        if (end_at := end.number("pos")) is not None:
+            length = end_at - self._origin
+        elif first is not None and last is not None:
+            length = abs(last - first)
+        else:
+            raise element.refusal("has no length", "Give its trackEnd a 'pos'.")
+        short = [name for name in (element.get("name"), element.get("code")) if 0 < len(name) <= 10 and " " not in name]
+        self.edge = survey.edge((*short, element.get("id"))[0], length, element)
+
+    def position(self, element: Element) -> float | None:
+        at, mileage, start = element.number("pos"), element.number("absPos"), self._mileage[0]
+        if at is not None:
+            return at - self._origin
+        return None if mileage is None or start is None else abs(mileage - start)
+
+
+def read_equipment(track: Track, roads: dict[str, list[float | None]], survey: Survey) -> None:
+    element = track.element
+    for tag in ("trainDetector", "trackCircuitBorder"):
+        for each in element.take("ocsElements", "trainDetectionElements", tag):
+            survey.put(Mark(DETECTOR, label(each), each), track.edge, track.position(each))
+    for each in element.take("ocsElements", "signals", "signal"):
+        _signal(each, track, survey)
+    for each in element.take("trackElements", "levelCrossings", "levelCrossing"):
+        if each.word("protection") in ("none", "no", "unprotected"):
+            survey.left_out(each, "has no protection", "There is nothing for the logic to work.")
+            continue
+        # Each track has its own element for the one road.
+        name, mileage = each.get("name") or each.get("code"), each.number("absPos")
+        near = (i for i, at in enumerate(roads[name]) if at is None or abs(at - (mileage or 0)) <= SAME_ROAD_M)
+        number = next(near, len(roads[name]))
+        roads[name][number : number + 1] = [mileage]
+        group = f"{name}#{number}" if name else ""
+        survey.put(Mark(ROAD, label(each), each, group=group), track.edge, track.position(each))
+    _speeds(track, survey)
+
+
+def _signal(element: Element, track: Track, survey: Survey) -> None:
+    kind, function = element.word("type"), element.word("function")
+    direction = element.word("dir")
+    if kind in ("distant", "repeater"):
+        return survey.left_out(element, f"is a {kind} signal", "It stops no train; each main signal warns of the next.")
+    stops_trains = kind in ("main", "combined") or "shunt" in kind or function in _FUNCTIONS
+    if not stops_trains and (kind or any(element.all(tag) for tag in _BOARDS)):
+        return survey.left_out(element, "is a board, or of a type that stops no train", "It has no logic.")
+    if direction not in ("up", "down"):
+        direction = track.element.word("mainDir")
+        if direction not in ("up", "down"):
+            return survey.left_out(element, "faces neither up nor down", "Give it a 'dir', and import again.")
+        survey.repaired(element, "faces neither up nor down", f"It faces its track's main direction, {direction}.")
+    if kind == "combined":
+        survey.repaired(element, "is a combined signal", "It is a main signal, whose aspects warn of the next.")
+    if "shunt" in kind and "main" not in kind:
+        kind = "shunt"
+    elif not (kind := _FUNCTIONS.get(function, "")):
+        kind = "home"
+        survey.repaired(element, "has no known function", "It is a home signal, which locks the most.")
+    survey.put(Mark(kind, label(element), element, forward=direction == "up"), track.edge, track.position(element))
+    return None
+
+
+def _speeds(track: Track, survey: Survey) -> None:
+    """A change holds to the next one in its direction, or to the track's end."""
+    changes = []
+    for each in track.element.take("trackElements", "speedChanges", "speedChange"):
+        if (at := track.position(each)) is None or not each.get("vMax"):
+            survey.left_out(each, "has no position or no speed", "Give it 'pos' and 'vMax'.")
+        else:
+            changes.append((at, None if each.word("vMax") == "end" else each.number("vMax"), each))
+    for forward, against in ((True, "down"), (False, "up")):
+        # Of several for one place, such as for each class of train, the highest comes last and holds.
+        own = [change for change in changes if change[2].word("dir") != against]
+        own.sort(key=lambda change: (change[0] if forward else -change[0], change[1] or 0))
+        in_force: list[float] = []
+        for index, (at, kmh, element) in enumerate(own):
+            in_force = in_force[:-1] if kmh is None else [*in_force[-1:], kmh]
+            until = own[index + 1][0] if index + 1 < len(own) else track.edge.length * forward
+            if in_force and until != at:
+                survey.limit(track.edge, Limit(at, until, in_force[-1], forward, element))

@@ -1,0 +1,51 @@
+"""A run's speeds. A track has one speed for both directions, and warning times rest on it, so the higher is kept."""
+
+from collections import Counter
+from itertools import groupby, pairwise
+
+from lc.importers.elements import Element
+from lc.importers.runs import LEAST_M, Run
+from lc.importers.survey import Edge, Survey
+
+MAX_LIMITS = 2_000
+ASSUMED_KMH = 100.0
+
+Stretch = tuple[float, float | None]
+"""Where it begins, and its speed if the file gives one."""
+
+
+def speeds_of(runs: list[Run], survey: Survey) -> tuple[float, dict[Run, list[tuple[float, float]]]]:
+    """The line speed, and each run's stretches with that filled in."""
+    found = {run: _stretches(run.edge, survey) for run in runs}
+    metres: Counter[float | None] = Counter()
+    for run, stretches in found.items():
+        for (begin, kmh), (end, _) in pairwise((*stretches, (run.edge.length, None))):
+            metres[kmh] += round(end - begin)
+    # A few restrictions say nothing of the speed elsewhere.
+    sparse = metres[None] >= metres.total() / 2
+    line_speed = max([*filter(None, metres), *[ASSUMED_KMH] * sparse])
+    if bare := next((run for run in runs if not run.edge.inside and any(not kmh for _, kmh in found[run])), None):
+        done = f"All such track takes the 'line_speed' of {line_speed:g} km/h. Check it: warning times rest on it."
+        survey.repaired(bare.edge.element, "has a stretch with no speed", done)
+    filled = {run: groupby(found[run], key=lambda stretch: stretch[1] or line_speed) for run in runs}
+    return line_speed, {run: [(next(alike)[0], kmh) for kmh, alike in each] for run, each in filled.items()}
+
+
+def _stretches(edge: Edge, survey: Survey) -> list[Stretch]:
+    if len(edge.limits) > MAX_LIMITS:
+        raise edge.element.refusal(f"is over the limit of {MAX_LIMITS:,} speeds between two junctions")
+    changes = sorted({0.0, edge.length, *(at for each in edge.limits for at in (each.begin, each.end))})
+    found: list[Stretch] = []
+    outrun: dict[Element, float] = {}
+    for begin, end in pairwise(changes):
+        over = [each for each in edge.limits if each.begin < (begin + end) / 2 < each.end]
+        each_way = ([each for each in over if each.forward == forward] for forward in (True, False))
+        lowest = [min(limits, key=lambda each: each.kmh) for limits in each_way if limits]
+        kmh = max((each.kmh for each in lowest), default=None)
+        outrun |= {each.element: each.kmh for each in lowest if each.kmh != kmh}
+        if end - begin >= LEAST_M and (not found or found[-1][1] != kmh):
+            found.append((begin if found else 0.0, kmh))
+    for element, lower in outrun.items():
+        why = "A track has one speed; the higher is kept, so that crossings warn in time."
+        survey.left_out(element, f"gives {lower:g} km/h where the other direction is faster", why)
+    return found or [(0.0, None)]
