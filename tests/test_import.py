@@ -4,7 +4,7 @@ import re
 
 import pytest
 import yaml
-from export_support import FORMATS, WAYS, ports_of, railjson, railml3, random_layout
+from export_support import FORMATS, WAYS, ports_of, railjson, railml2, railml3, random_layout
 from support import ROOT, kubun, play, shared
 
 from lc import InputError
@@ -83,13 +83,48 @@ def test_an_export_as_tools_save_it(tmp_path, encoding, declared, name):
         (['pos="4000"', 'pos="2450"', '<signal id="g6".*', ""], "too near a level crossing", 6),
         (['<openEnd id="east"/>', ""], "has an end with no connection", 8),
         (['pos="2250"', 'pos="2250" protection="none"'], "has no protection", 8),
-        (['<speedChange id="v1"', '<speedChange id="v" pos="90" dir="down" vMax="20"/>\\g<0>'], "other direction", 8),
+        (['<speedChange id="v1"', '<speedChange id="v" pos="90" dir="down" vMax="20"/>\\g<0>'], "the other way", 8),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_has_one_sensible_reading_is_repaired_and_reported(pairs, words, routes):
     result = imported(changed(*pairs))
     assert words in said(result) and len(result.table.routes) == routes
+
+
+@pytest.mark.parametrize(
+    ("change", "kmh"),
+    [('dir="up" vMax="45"', 90), ('vMax="45"/><speedChange pos="9" vMax="25" profileRef="goods"', 45)],
+    ids=["one way only", "a slower class of train"],
+)
+def test_a_speed_that_binds_only_some_trains_does_not_shorten_a_warning(change, kmh):
+    result = imported(changed('vMax="45"', change))
+    assert {track.speed for track in result.table.station.tracks if track.section == "loopT"} == {kmh}
+    assert "may be faster" in said(result)
+
+
+def test_two_roads_of_one_name_on_one_track_stay_two():
+    result = imported(changed("<levelCrossing .*/>", '\\g<0><levelCrossing id="j" name="Mill Road" pos="1800"/>'))
+    assert len(result.table.station.crossings) == 2
+
+
+@pytest.mark.parametrize("own", ["", '<connection id="JAz" ref="JA" orientation="outgoing" course="straight"/>'])
+def test_a_switch_at_a_tracks_end_may_list_its_other_legs_too(own):
+    text = railml2(*star("point_switch")).replace('<connection id="JB2x"', own + '<connection id="JB2x"')
+    assert imported(text).table.routes["SA-EB1"].points == {"J": "normal"}
+
+
+def test_a_diamond_that_lists_three_legs_keeps_them_straight():
+    straight = '<connection id="JA1" ref="JB1" orientation="incoming" course="straight"/></crossing>'
+    text = changed('<connection id="JA1" ref="JB1"/>', "", "</crossing>", straight, text=railml2(*star("crossing")))
+    assert set(imported(text).table.routes) == {"SA1-EB1", "SB1-EA1", "SA2-EB2", "SB2-EA2"}
+
+
+def test_a_signal_on_a_post_takes_the_posts_place():
+    main = '<signalIS id="m" belongsToParent="SA"><isTrainMovementSignal type="main"/></signalIS></signalsIS>'
+    distant = main.replace('"m"', '"d"').replace("main", "distant").replace("SA", "SB")
+    text = railml3(*star("link")).replace("</signalsIS>", main.replace("</signalsIS>", distant))
+    assert set(imported(text).table.routes) == {"m-EB"}
 
 
 def test_a_signal_is_not_moved_over_a_road():

@@ -21,6 +21,9 @@ from lc.station.loader import parse_station
 from lc.table.table import Table
 from lc.table.warning_times import approaches, too_short
 
+# Of ends that share their sections, the check names one at a time.
+MAX_LENGTHENINGS = 8
+
 _WHY_NOT = {
     "derailer": "Kubun works none. Protect the line with trap points and a 'flank' preset.",
     "overlap": "Give overlaps under 'presets'; `kubun presets` lists the candidates.",
@@ -47,7 +50,9 @@ def import_text(text: str, file: str) -> Imported:
         raise root.refusal("holds no tracks", "Export the infrastructure, at the level of single tracks.")
     draft = Draft(survey)
     table = _table(draft, origin, file)
-    if list(too_short(table)):
+    for _ in range(MAX_LENGTHENINGS):
+        if not list(too_short(table)):
+            break
         missing: dict[str, float] = defaultdict(float)
         for each in approaches(table):
             missing[each.entry] = max(missing[each.entry], table.crossings[each.crossing].warning_s - each.shortest_s)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from lc.importers.coordinates import geographic
 from lc.importers.elements import Element
@@ -40,12 +41,15 @@ class _Reader:
         }
         self._ports: dict[Element, Port] = {}  # by connection
         self._at_end: dict[Port, Element] = {}
+        self._also_called: dict[str, Element] = {}
         self._begins: set[Element] = set()
         self._places: list[_Place] = []
-        self._roads: dict[str, list[float | None]] = defaultdict(list)
+        self._roads: dict[str, list[tuple[Element, Track]]] = defaultdict(list)
         for part in parts:
             for track in part.all("tracks", "track"):
                 self._track(track)
+        for each in self._places:
+            self._drop_own_track(each)
         self._place_of = {each: place for place in self._places for each in place.connections}
         self._partners = self._paired()
         self._through = {port for each in self._places for port in (each.before.end, each.after.start)}
@@ -74,7 +78,12 @@ class _Reader:
             place = self._drawn.get(each.get("id")) if self._drawn else geographic(each.first("geoCoord"))
             edge.shape += [] if place is None else [(at, place)]
         passed = 0.0
-        for each in sorted(places, key=positions.__getitem__):
+        # Of two at one place the outgoing one comes first, which allows no move from branch to branch.
+        places.sort(key=lambda each: (positions[each], each.first("connection").word("orientation") != "outgoing"))
+        for one, other in pairwise(places):
+            if positions[one] == positions[other]:
+                self.survey.repaired(other, f"is at the same place as {one}", "It is taken to come just after it.")
+        for each in places:
             rest = self.survey.split(edge, min(positions[each] - passed, edge.length))
             self._places.append(_Place(each, edge, rest, each.all("connection")))
             edge, passed = rest, positions[each]
@@ -87,12 +96,25 @@ class _Reader:
             self.survey.repaired(element, f"is at {at:g} m on a track of {length:g} m", "It is put at the track's end.")
         return min(max(at, 0.0), length)
 
+    def _drop_own_track(self, place: _Place) -> None:
+        """Some exports list the toe, or the way straight on, among a switch's branches."""
+        sides = ((place.before, place.before.start), (place.after, place.after.end))
+        ends = [self._at_end[port] for edge, port in sides if edge.length < 1 and port in self._at_end]
+        for each in list(place.connections):
+            for end in ends:
+                own = (end.get("ref"), end.get("id") if each.word("course") == "straight" else end.get("ref"))
+                if each in place.connections and each.get("ref") in own:
+                    place.connections.remove(each)
+                    self._also_called[each.get("id")] = end
+                    self.survey.repaired(each, "repeats its track's own connection", "It is counted once.")
+
     def _paired(self) -> dict[Element, Element]:
         """Pairs that refer to each other come first; then a reference one way is enough."""
         connections = [*self._ports, *self._place_of]
         by_id: dict[str, list[Element]] = defaultdict(list)
         for each in connections:
             by_id[each.get("id")].append(each)
+        by_id |= {name: [end] for name, end in self._also_called.items() if name not in by_id}
         partners: dict[Element, Element] = {}
         for mutual in (True, False):
             for one in connections:
@@ -106,14 +128,8 @@ class _Reader:
                     if not mutual:
                         self.survey.repaired(one, f"is not referred back to by {found[0]}", "They are joined.")
         for each in (each for each in connections if each not in partners):
-            place = self._place_of.get(each)
-            own = [self._at_end.get(port) for port in (place.before.start, place.after.end)] if place else []
-            if place and any(other and other.get("ref") == each.get("ref") for other in own):
-                place.connections.remove(each)
-                self.survey.repaired(each, "repeats its track's own connection", "It is counted once.")
-            else:
-                cause = f"refers to {each.get('ref')[:60]!r}, which is missing or joined to something else"
-                self.survey.repaired(each, cause, "The track ends there.")
+            cause = f"refers to {each.get('ref')[:60]!r}, which is missing or joined to something else"
+            self.survey.repaired(each, cause, "The track ends there.")
         return partners
 
     def _junction(self, place: _Place) -> None:
@@ -139,7 +155,12 @@ class _Reader:
                 side.pop(0)
                 self.survey.edges.remove(edge)
         if element.tag == "crossing" and list(map(len, sides)) == [2, 2]:
-            sides[1].sort(key=lambda port: port in branches and branches[port].word("course") != "straight")
+            for side in sides:
+                side.sort(key=lambda port: port in branches and branches[port].word("course") != "straight")
+                if side[0] in branches and [branches[port].word("course") for port in side].count("straight") != 1:
+                    raise element.refusal(
+                        "does not say which connection runs straight on", 'Mark it course="straight".'
+                    )
             self._crossing(place, list(zip(*sides, strict=True)), branches)
         elif element.tag == "crossing" and branches and "switch" not in element.word("type"):
             raise element.refusal("does not have one connection in and one out", "Give it both.")
@@ -148,8 +169,9 @@ class _Reader:
                 self.survey.left_out(element, "has no connection", "Its track runs straight through.")
             normal = element.word("normalPosition")
             normal = normal if normal in ("left", "right") else "straight"
-            if element.word("trackContinueCourse") not in ("", normal) or normal != "straight":
-                for side in sides:
+            bends = element.word("trackContinueCourse") not in ("", normal) or normal != "straight"
+            for side in sides:
+                if bends or side[0] in branches:
                     side.sort(key=lambda port: port not in branches or branches[port].word("course") != normal)
             ways = [(one, other) for one in sides[0] for other in sides[1]]
             self.survey.junctions.append(Junction(label(element), element, ways))

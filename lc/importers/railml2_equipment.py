@@ -1,9 +1,12 @@
 """railML 2: what stands along one track."""
 
+from itertools import product
+
 from lc.importers.elements import Element
 from lc.importers.survey import DETECTOR, ROAD, Limit, Mark, Survey
 
 SAME_ROAD_M = 30.0
+MAX_PROFILES = 100
 _FUNCTIONS = {"home": "home", "intermediate": "home", "exit": "starter", "blocking": "block"}
 _BOARDS = ("speed", "milepost", "braking", "levelCrossing", "catenary", "line", "trainRadio")
 
@@ -33,7 +36,7 @@ class Track:
         return None if mileage is None or start is None else abs(mileage - start)
 
 
-def read_equipment(track: Track, roads: dict[str, list[float | None]], survey: Survey) -> None:
+def read_equipment(track: Track, roads: dict[str, list[tuple[Element, Track]]], survey: Survey) -> None:
     element = track.element
     for tag in ("trainDetector", "trackCircuitBorder"):
         for each in element.take("ocsElements", "trainDetectionElements", tag):
@@ -44,19 +47,30 @@ def read_equipment(track: Track, roads: dict[str, list[float | None]], survey: S
         if each.word("protection") in ("none", "no", "unprotected"):
             survey.left_out(each, "has no protection", "There is nothing for the logic to work.")
             continue
-        # Each track has its own element for the one road.
-        name, mileage = each.get("name") or each.get("code"), each.number("absPos")
-        near = (i for i, at in enumerate(roads[name]) if at is None or abs(at - (mileage or 0)) <= SAME_ROAD_M)
-        number = next(near, len(roads[name]))
-        roads[name][number : number + 1] = [mileage]
-        group = f"{name}#{number}" if name else ""
-        survey.put(Mark(ROAD, label(each), each, group=group), track.edge, track.position(each))
+        name = each.get("name") or each.get("code")
+        first = next(
+            (other for other, on in roads[name][-50:] if name and on is not track and _are_near(each, other)), each
+        )
+        if first is each:
+            roads[name].append((each, track))
+        else:
+            survey.repaired(
+                each, f"has the name of the one on line {first.line}", "They are one road over both tracks."
+            )
+        survey.put(Mark(ROAD, label(each), each, group=str(id(first))), track.edge, track.position(each))
     _speeds(track, survey)
+
+
+def _are_near(one: Element, other: Element) -> bool:
+    here, there = (each.number("absPos") for each in (one, other))
+    return here is None or there is None or abs(here - there) <= SAME_ROAD_M
 
 
 def _signal(element: Element, track: Track, survey: Survey) -> None:
     kind, function = element.word("type"), element.word("function")
     direction = element.word("dir")
+    if any(each.word("disabled") in ("true", "1") for each in (*element.all("state"), *element.all("states", "state"))):
+        survey.repaired(element, "is out of use", "It is kept, since it still ends routes; remove it if it is gone.")
     if kind in ("distant", "repeater"):
         return survey.left_out(element, f"is a {kind} signal", "It stops no train; each main signal warns of the next.")
     stops_trains = kind in ("main", "combined") or "shunt" in kind or function in _FUNCTIONS
@@ -86,13 +100,17 @@ def _speeds(track: Track, survey: Survey) -> None:
             survey.left_out(each, "has no position or no speed", "Give it 'pos' and 'vMax'.")
         else:
             changes.append((at, None if each.word("vMax") == "end" else each.number("vMax"), each))
-    for forward, against in ((True, "down"), (False, "up")):
-        # Of several for one place, such as for each class of train, the highest comes last and holds.
-        own = [change for change in changes if change[2].word("dir") != against]
+    profiles = dict.fromkeys(element.get("profileRef") for _, _, element in changes)
+    if len(profiles) > MAX_PROFILES:
+        raise track.element.refusal(f"is over the limit of {MAX_PROFILES} speed profiles")
+    for forward, profile in product((True, False), profiles):
+        # Of several for one place, the highest comes last and holds.
+        own = [c for c in changes if (c[2].word("dir") != "down") == forward and c[2].get("profileRef") == profile]
         own.sort(key=lambda change: (change[0] if forward else -change[0], change[1] or 0))
         in_force: list[float] = []
         for index, (at, kmh, element) in enumerate(own):
             in_force = in_force[:-1] if kmh is None else [*in_force[-1:], kmh]
             until = own[index + 1][0] if index + 1 < len(own) else track.edge.length * forward
-            if in_force and until != at:
-                survey.limit(track.edge, Limit(at, until, in_force[-1], forward, element))
+            both = element.word("dir") not in ("up", "down")
+            for way in (forward, False)[: 1 + both] if in_force and until != at else ():
+                survey.limit(track.edge, Limit(at, until, in_force[-1], way, element, profile))

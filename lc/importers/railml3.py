@@ -76,7 +76,7 @@ class _Reader:
             if each.taken:
                 self._put(LINE, each)
         for each in self._things("trainDetectionElements", "trainDetectionElement"):
-            if each.word("type") in ("trackcircuit", "axlecountingcircuit", "virtualclearancepoint", "clearancepoint"):
+            if each.word("type") in ("virtualclearancepoint", "clearancepoint"):
                 self.survey.left_out(
                     each, f"is of the type {each.get('type')}", "Only borders and counters part sections."
                 )
@@ -85,14 +85,25 @@ class _Reader:
 
     def _signals(self) -> None:
         controlled = {each.first("refersTo").get("ref"): each for each in self._listed("signalsIL", "signalIL")}
-        for each in self._things("signalsIS", "signalIS"):
+        signals = self._things("signalsIS", "signalIS")
+        by_id = {each.get("id"): each for each in signals}
+        posts = {each: by_id[name] for each in signals if (name := each.get("belongsToParent")) and name in by_id}
+        bare_posts = {post for post in posts.values() if not post.all("isTrainMovementSignal")}
+        for each, post in posts.items():
+            # A signal on a post has the post's place and name, unless it gives its own.
+            for tag in ("spotLocation", "name"):
+                each.children += [] if each.all(tag) else post.all(tag)
+        for each in (each for each in signals if each not in bare_posts):
             logical = controlled.get(each.get("id"))
+            if each in posts and each.first("isTrainMovementSignal").word("type") == "main":
+                logical = logical or controlled.get(posts[each].get("id"))
             said = [logical.word("function") if logical else ""]
             said += [role.word("type") for role in each.all("isTrainMovementSignal")]
             roles = {role.tag for role in each.children if role.tag.startswith("is")} - {"isValid", "isEtcsSignal"}
             kind = next((_FUNCTIONS[word] for word in said if word in _FUNCTIONS), "")
             directions = [where.word("applicationDirection") for _, _, where in self._topology.spots(each)]
-            if not logical and roles and "isTrainMovementSignal" not in roles:
+            is_board = roles or each.first("signalConstruction").word("type") in ("board", "pole")
+            if not logical and is_board and "isTrainMovementSignal" not in roles and not each.all("isEtcsSignal"):
                 self.survey.left_out(each, "is a board", "It has no logic.")
             elif not kind and "main" not in said and {"distant", "repeater"} & set(said):
                 self.survey.left_out(each, "is a distant signal or a repeater", "Each main signal warns of the next.")
@@ -125,6 +136,7 @@ class _Reader:
 
     def _speeds(self) -> None:
         for each in self._things("speeds", "speedSection"):
+            trains = " ".join(sorted(profile.get("ref") for profile in each.all("validForSpeedProfile")))
             kmh, topology = each.number("maxSpeed"), self._topology
             stretches = [
                 (location, on, topology.edges[on.get("netElementRef")])
@@ -141,7 +153,7 @@ class _Reader:
                 along = on.word("keepsOrientation") not in ("false", "0")
                 ways = {"normal": [along], "reverse": [not along]}.get(location.word("applicationDirection"))
                 for forward in ways or (True, False):
-                    self.survey.limit(edge, Limit(begin, end, kmh, forward, each))
+                    self.survey.limit(edge, Limit(begin, end, kmh, forward, each, trains))
 
     def _drawing(self) -> None:
         """A schematic of the net elements is better than their place on the map."""

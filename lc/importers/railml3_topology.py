@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from lc.importers.elements import Element
 from lc.importers.groups import Groups
-from lc.importers.survey import Edge, Junction, Port, Survey, Way
+from lc.importers.survey import MAX_LENGTH_M, Edge, Junction, Port, Survey, Way
 
 ASSUMED_LENGTH_M = 100.0
 
@@ -39,6 +39,13 @@ class Topology:
         }
         for track in part.all("functionalInfrastructure", "tracks", "track"):
             track.opened = False
+        self._furthest: dict[str, float] = defaultdict(float)
+        pending = [part]
+        for each in pending:
+            pending += each.children
+            if each.tag == "spotLocation":
+                name = each.get("netElementRef")
+                self._furthest[name] = max(self._furthest[name], each.number("pos") or 0)
         self._coarse = coarse - detailed
         for element in part.take("topology", "netElements", "netElement"):
             if element.get("id") in self._coarse or any("Collection" in each.tag for each in element.children):
@@ -68,8 +75,8 @@ class Topology:
                 drawn.append((fraction, complex(place.number("x") or 0, -(place.number("y") or 0))))
         if element.number("length") is None:
             known = [length for length in (stated, *spans) if length and 0 < length < 1e6]
-            edge.length = (*known, ASSUMED_LENGTH_M)[0]
-            how = "from its track or its mileage" if known else "for want of any figure"
+            edge.length = (*known, min(self._furthest[element.get("id")] + ASSUMED_LENGTH_M, MAX_LENGTH_M))[0]
+            how = "from its track or its mileage" if known else "to hold what stands on it"
             self._survey.repaired(element, "has no length", f"It is taken as {edge.length:g} m, {how}.")
         edge.shape = [(fraction * edge.length, place) for fraction, place in drawn]
 
@@ -94,7 +101,9 @@ class Topology:
                 relation, "is navigable one way only", "A track has no direction; signals give it one."
             )
         if relation.word("navigability") != "none":
-            self.ways[relation.get("id") or f"line {relation.line} {len(self.ways)}"] = (ports[0], ports[1])
+            if (name := relation.get("id")) in self.ways:
+                self._survey.repaired(relation, "has an id that is taken", "Both relations are kept.")
+            self.ways[name if name and name not in self.ways else f"#{len(self.ways)}"] = (ports[0], ports[1])
         return None
 
     def position(self, edge: Edge, location: Element, suffix: str = "") -> float | None:

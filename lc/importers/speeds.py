@@ -1,11 +1,11 @@
-"""A run's speeds. A track has one speed for both directions, and warning times rest on it, so the higher is kept."""
+"""A run's speeds. A track has one speed for all trains, and warning times rest on it, so the highest is kept."""
 
 from collections import Counter
 from itertools import groupby, pairwise
 
 from lc.importers.elements import Element
 from lc.importers.runs import LEAST_M, Run
-from lc.importers.survey import Edge, Survey
+from lc.importers.survey import Edge, Limit, Survey
 
 MAX_LIMITS = 2_000
 ASSUMED_KMH = 100.0
@@ -23,7 +23,7 @@ def speeds_of(runs: list[Run], survey: Survey) -> tuple[float, dict[Run, list[tu
             metres[kmh] += round(end - begin)
     # A few restrictions say nothing of the speed elsewhere.
     sparse = metres[None] >= metres.total() / 2
-    line_speed = max([*filter(None, metres), *[ASSUMED_KMH] * sparse])
+    line_speed = max([*(each.kmh for run in runs for each in run.edge.limits), *[ASSUMED_KMH] * sparse])
     if bare := next((run for run in runs if not run.edge.inside and any(not kmh for _, kmh in found[run])), None):
         done = f"All such track takes the 'line_speed' of {line_speed:g} km/h. Check it: warning times rest on it."
         survey.repaired(bare.edge.element, "has a stretch with no speed", done)
@@ -39,13 +39,16 @@ def _stretches(edge: Edge, survey: Survey) -> list[Stretch]:
     outrun: dict[Element, float] = {}
     for begin, end in pairwise(changes):
         over = [each for each in edge.limits if each.begin < (begin + end) / 2 < each.end]
-        each_way = ([each for each in over if each.forward == forward] for forward in (True, False))
-        lowest = [min(limits, key=lambda each: each.kmh) for limits in each_way if limits]
-        kmh = max((each.kmh for each in lowest), default=None)
-        outrun |= {each.element: each.kmh for each in lowest if each.kmh != kmh}
+        lowest: dict[tuple[bool, str], Limit] = {}
+        for each in sorted(over, key=lambda each: each.kmh):
+            lowest.setdefault((each.forward, each.trains), each)
+        # What holds one way says nothing of the other.
+        both_ways = len({forward for forward, _ in lowest}) == 2
+        kmh = max(each.kmh for each in lowest.values()) if both_ways else None
+        outrun |= {each.element: each.kmh for each in lowest.values() if each.kmh != kmh}
         if end - begin >= LEAST_M and (not found or found[-1][1] != kmh):
             found.append((begin if found else 0.0, kmh))
     for element, lower in outrun.items():
         why = "A track has one speed; the higher is kept, so that crossings warn in time."
-        survey.left_out(element, f"gives {lower:g} km/h where the other direction is faster", why)
+        survey.left_out(element, f"gives {lower:g} km/h where other trains, or those the other way, may be faster", why)
     return found or [(0.0, None)]

@@ -41,6 +41,7 @@ class Limit(NamedTuple):
     kmh: float
     forward: bool
     element: Element
+    trains: str = ""  # the class of train that it is for
 
 
 @dataclass(eq=False)

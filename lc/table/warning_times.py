@@ -30,9 +30,10 @@ def approaches(table: Table) -> Iterator[Approach]:
         starts = (each for each in reachable if not any(rear in reachable for rear in table.segments.before[each]))
         found: dict[tuple[str, ...], Approach] = {}
         for each in (_approach(chain, control, table) for start in starts for chain in _chains(start, control, table)):
-            alike = found.setdefault(each.sections, each)
+            key = (each.entry if len(each.sections) == 1 else "", *each.sections)
+            alike = found.setdefault(key, each)
             worst = min(alike, each, key=lambda approach: approach.shortest_s)
-            found[each.sections] = replace(worst, longest_s=max(alike.longest_s, each.longest_s))
+            found[key] = replace(worst, longest_s=max(alike.longest_s, each.longest_s))
         yield from found.values()
 
 
