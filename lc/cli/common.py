@@ -2,11 +2,17 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lc.files.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from lc.logic.form import Logic
+    from lc.table.table import Table
 
 FAILED = 1
 BAD_INPUT = 2
@@ -16,6 +22,7 @@ DEFAULT_NETWORK = DEFAULT_SITE / "network.yaml"
 StationFile = Annotated[Path, typer.Argument(metavar="STATION", help="The station file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Seconds = Annotated[float | None, typer.Option(min=0, metavar="N", help="Stop after this long.", show_default=False)]
+LogicFile = Annotated[Path | None, typer.Option("--logic", metavar="FILE", help="Use these equations instead.")]
 NetworkFile = Annotated[
     Path, typer.Option("--network", "-n", envvar="KUBUN_NETWORK", metavar="FILE", help="The network file.")
 ]
@@ -25,6 +32,24 @@ def examples_folder() -> Path:
     """In a wheel the examples are inside the package; in a checkout they are beside it."""
     package = Path(__file__).resolve().parent.parent
     return package / "_config" if (package / "_config").is_dir() else package.parent / "config"
+
+
+def table_and_logic(station: Path, logic: Path | None = None) -> tuple["Table", "Logic"]:
+    from lc import Table, load_station
+    from lc.channel.terminals import output_relays
+    from lc.logic.files import load_logic
+    from lc.logic.generate import generate_logic
+
+    table = Table(load_station(station))
+    generated = generate_logic(table)
+    return table, load_logic(logic, generated, output_relays(table.station, generated)) if logic else generated
+
+
+def progress_bar(transient: bool = False) -> "Progress":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    return Progress(console=Console(stderr=True), transient=transient)
 
 
 def note(text: object) -> None:

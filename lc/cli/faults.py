@@ -7,14 +7,11 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, StationFile, note, usage_error
-
-if TYPE_CHECKING:
-    from rich.progress import Progress
+from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, StationFile, note, progress_bar, usage_error
 
 
 def print_report(rows: Sequence[dict[str, Any]], title: str = "Faults", unfelt: str = "masked") -> None:
@@ -33,13 +30,6 @@ def print_report(rows: Sequence[dict[str, Any]], title: str = "Faults", unfelt: 
             for row in rows
         ),
     )
-
-
-def _progress() -> "Progress":
-    from rich.console import Console
-    from rich.progress import Progress
-
-    return Progress(console=Console(stderr=True))
 
 
 def _option(help_: str, *names: str) -> Any:
@@ -142,7 +132,7 @@ def campaign(
     failed, activity, simulated_s = [], Counter[str](), 0.0
     with (
         multiprocessing.Pool(min(jobs, count), signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool,
-        _progress() as bar,
+        progress_bar() as bar,
     ):
         results = (
             pool.imap(partial(run_part, station), enumerate(parts, seed))
@@ -188,7 +178,7 @@ def explore(
     """
     from lc.testbed.explore import BEATS_MS, SETTLE_CYCLES, WARM_UP_CYCLES, Explorer
 
-    with _progress() as bar:
+    with progress_bar() as bar:
         task = bar.add_task("Beats", total=len(BEATS_MS) * (WARM_UP_CYCLES + cycles + SETTLE_CYCLES))
         found = Explorer(cycles, crashes).run(lambda: bar.advance(task))
     print(f"{found.patterns:,} patterns, {found.states:,} states, {found.violations:,} violations.")

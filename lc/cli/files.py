@@ -64,15 +64,19 @@ class Kind(StrEnum):
     STATION = "station"
     SCENARIO = "scenario"
     NETWORK = "network"
+    BENCH = "bench"
+    MAPPING = "mapping"
 
 
 def schema_text(kind: Kind) -> str:
     from lc.files.json_schema import json_schema
+    from lc.shadow.mapping import MAPPING
     from lc.site.network import NETWORK
     from lc.station.schema import STATION
+    from lc.testbed.bench import BENCH
     from lc.testbed.scenario_file import SCENARIO
 
-    shape = {Kind.STATION: STATION, Kind.SCENARIO: SCENARIO, Kind.NETWORK: NETWORK}[kind]
+    shape = dict(zip(Kind, (STATION, SCENARIO, NETWORK, BENCH, MAPPING), strict=True))[kind]
     return json.dumps(json_schema(shape, f"Kubun {kind} file"), ensure_ascii=False, indent=1) + "\n"
 
 

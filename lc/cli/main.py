@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lc.cli import ctl, design, draw, faults, files, live, remote, simulation, watch
+from lc.cli import commissioning, ctl, design, draw, faults, files, live, proof, remote, shadow, simulation, watch
 from lc.cli.common import BAD_INPUT, note
 from lc.files.problems import InputError
 
@@ -25,6 +25,10 @@ for command in (
     design.logic,
     draw.draw,
     simulation.sim,
+    proof.prove,
+    commissioning.checksheet,
+    commissioning.diff,
+    shadow.shadow,
     live.up,
     live.network,
     live.channel,

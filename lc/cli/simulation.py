@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lc.cli.common import FAILED, AsJson, StationFile, note
+from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, note, table_and_logic
 
 if TYPE_CHECKING:
     from lc.monitor.events import Event
@@ -19,7 +19,7 @@ def sim(
     as_json: AsJson = False,
     seed: Annotated[int | None, typer.Option(help="Seeds the faults and start-up.", show_default=False)] = None,
     logic_only: Annotated[bool, typer.Option("--logic-only", help="Leave out network and voting.")] = False,
-    logic: Annotated[Path | None, typer.Option(metavar="FILE", help="Run these equations instead.")] = None,
+    logic: LogicFile = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the fault report as JSON.")] = None,
 ) -> None:
     """Run a scenario in virtual time, on the real channel and field-controller code.
@@ -28,17 +28,22 @@ def sim(
 
     Example: kubun sim config/stations/asahi.yaml config/scenarios/asahi.yaml
     """
-    from lc import Table, load_scenario, load_station, simulate
+    from lc import simulate
     from lc.channel.terminals import output_relays
     from lc.cli.trace import print_event
-    from lc.logic.files import load_logic
-    from lc.logic.generate import generate_logic
+    from lc.files.document import read_text
+    from lc.testbed.bench import is_bench_file, run_bench_file
+    from lc.testbed.scenario_file import parse_scenario
 
-    table = Table(load_station(station))
-    steps = load_scenario(scenario, table)
-    equations = generate_logic(table)
-    if logic:
-        equations = load_logic(logic, equations, output_relays(table.station, equations))
+    table, equations = table_and_logic(station, logic)
+    if is_bench_file(text := read_text(scenario), str(scenario)):
+        outputs = output_relays(table.station, equations)
+        run = run_bench_file(text, str(scenario), equations, table.station.presets.cycle_ms, outputs)
+        for event in run.trace:
+            print_event(event, as_json)
+        conclude(run.failures, str(scenario), "Every expectation held.")
+        return
+    steps = parse_scenario(text, table, str(scenario))
     outcome = simulate(
         table, steps, seed=seed, logic_only=logic_only, logic=equations, on_event=lambda e: print_event(e, as_json)
     )
@@ -51,7 +56,7 @@ def sim(
     conclude(outcome.failures, str(scenario))
 
 
-def conclude(failures: Sequence["Event"], scenario: str) -> None:
+def conclude(failures: Sequence["Event"], scenario: str, all_well: str = "") -> None:
     for event in failures:
         if event.kind == "unmet":
             note(f"{scenario}: {event.state}, at {event.t:g} s")
@@ -59,4 +64,4 @@ def conclude(failures: Sequence["Event"], scenario: str) -> None:
             note(f"safety breach at {event.t:g} s: {event.state}")
     if failures:
         raise typer.Exit(FAILED)
-    note("No safety rule was breached, and every expectation held.")
+    note(all_well or "No safety rule was breached, and every expectation held.")

@@ -14,7 +14,7 @@ table { width: 100%; border-collapse: collapse; }
 th, td { padding: 3px 8px; border: 1px solid #777; text-align: left; vertical-align: top; }
 th { background: #eee; }
 td:nth-child(-n+2) { white-space: nowrap; }
-tr { break-inside: avoid; }
+tr, section { break-inside: avoid; }
 @page { size: A3 landscape; }
 @media print { figure svg { max-width: 100%; filter: invert(1) hue-rotate(180deg); } }
 """
@@ -30,7 +30,11 @@ def table_page(station: Station, sheets: list[Sheet], language: str) -> str:
         f"{''.join(_row('td', row) for row in sheet.rows)}</tbody>\n</table>\n"
         for sheet in sheets
     )
+    return page(station.name, f"<figure>{draw(station)}</figure>\n{tables}", language)
+
+
+def page(title: str, body: str, language: str) -> str:
     return (
-        f'<!doctype html>\n<html lang="{language}">\n<meta charset="utf-8">\n<title>{escape(station.name)}</title>\n'
-        f"<style>{_STYLE}</style>\n<figure>{draw(station)}</figure>\n{tables}</html>"
+        f'<!doctype html>\n<html lang="{language}">\n<meta charset="utf-8">\n<title>{escape(title)}</title>\n'
+        f"<style>{_STYLE}</style>\n{body}</html>"
     )

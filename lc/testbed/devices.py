@@ -3,16 +3,17 @@
 from fc.drivers.emulated import EmulatedDriver
 from lc.channel.engine import Engine
 from lc.monitor.events import Emit
+from lc.table.table import Table
 from lc.testbed.device_model import device_model
 from protocol.devices import Device
 
 
 class EmulatedField:
-    def __init__(self, engine: Engine, emit: Emit) -> None:
+    def __init__(self, table: Table, engine: Engine, emit: Emit) -> None:
         def changed(device: Device, state: str, now: int) -> None:
             emit(*device, state, now)
 
-        model = device_model(engine.station)
+        model = device_model(table.station, table.legends())
         self.drivers = {w.id: EmulatedDriver(w.devices, model, changed) for w in engine.wirings}
         self._owner = {device: wiring.id for wiring in engine.wirings for device in wiring.devices}
         devices = {device: each for driver in self.drivers.values() for device, each in driver.devices.items()}

@@ -15,7 +15,7 @@ from protocol.payloads import Offer
 
 class LogicOnlyStation(EmulatedField):
     def __init__(self, table: Table, engine: Engine, emit: Emit) -> None:
-        super().__init__(engine, emit)
+        super().__init__(table, engine, emit)
         self.now = 0
         self.view = View(table, engine, emit)
         self.tallies: list[Tally] = []

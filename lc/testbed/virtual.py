@@ -61,7 +61,7 @@ class Host:
 
 class VirtualStation(EmulatedField):
     def __init__(self, table: Table, engine: Engine, profile: Profile, seed: int, emit: Emit) -> None:
-        super().__init__(engine, emit)
+        super().__init__(table, engine, emit)
         self.now = 0
         self.view = View(table, engine, emit)
         self.tallies: list[Tally] = []

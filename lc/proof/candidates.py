@@ -1,0 +1,102 @@
+"""Guesses at invariants of generated logic. Each is proved before it is used, so a wrong one costs only time."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from lc.assurance.clock import Timer
+from lc.assurance.gates import no
+from lc.logic import names as n
+from lc.logic.release import passed_name
+from lc.proof.model import Model
+from lc.station.model import OPPOSITE
+from lc.station.single_line import INBOUND, OUTBOUND
+from lc.table.routes import Route
+
+Clause = tuple[int, ...]
+"""At least one of these wires is true."""
+
+
+def candidates(model: Model) -> list[Clause]:
+    guesses = _Guesses(model)
+    found = [*guesses.station(), *(each for route in model.table.routes.values() for each in guesses.route(route))]
+    return list(dict.fromkeys(tuple(sorted(set(each))) for each in found if min(each) >= 0))
+
+
+class _Guesses:
+    def __init__(self, model: Model) -> None:
+        self._model, self._table = model, model.table
+        # Edited logic may call its relays something else: the n-th new name is taken for the n-th that is gone.
+        gone = [name for name in model.logic.meanings if name not in model.wires]
+        new = [name for name, _ in model.logic.equations if name not in model.logic.meanings]
+        self._renamed = dict(zip(gone, new, strict=False))
+
+    def timers(self, relay: str) -> list[Timer]:
+        return self._model.timers.get(self._renamed.get(relay, relay), [])
+
+    def up(self, relay: str) -> int:
+        """Negative, also when inverted, for a relay that edited logic lacks."""
+        return self._model.wires.get(self._renamed.get(relay, relay), -2)
+
+    def down(self, relay: str) -> int:
+        return no(self.up(relay))
+
+    def station(self) -> Iterator[Clause]:
+        table, rules, up, down = self._table, self._model.rules, self.up, self.down
+        yield from ((no(timer.done), timer.has_had_time) for timer in self._model.clock.timers)
+        yield no(rules.restarting), down(n.READY)
+        yield from ((no(rules.restarting), no(each.began_before)) for each in self.timers(n.WAITED))
+        for section, routes in table.over_section.items():
+            for one, other in combinations((route for route in routes if route not in table.permanent), 2):
+                yield down(n.READY), up(n.released(one.id, section)), up(n.released(other.id, section))
+        for lever in table.station.levers:
+            yield from ((up(n.READY), down(n.drive(lever, position))) for position in OPPOSITE)
+        for name, governed in rules.governed.items():
+            yield no(governed), down(n.ungoverned(name))
+        for name, armed in rules.armed.items():
+            gone = self._model.clock.gone(table.station.transponders[name].timer_s)
+            for timer in self.timers(n.transponder_clear(name)):
+                yield no(armed), timer.running
+                yield no(armed), timer.since_mark
+                yield no(armed), no(gone), timer.done
+
+    def route(self, route: Route) -> Iterator[Clause]:
+        table, up, down, name = self._table, self.up, self.down, route.id
+        if route in table.permanent:
+            return
+        held = {relay for s in route.sections for relay in (n.released(name, s), passed_name(table, route, s))}
+        yield from ((down(n.lever(name)), down(relay)) for relay in (*held, n.overlap_free(name)))
+        yield down(n.lever(name)), up(n.READY)
+        for segment in table.segments.opposing(route.segments[0]):
+            for other in table.over_segment[segment]:
+                if other.segments[0] is segment and other not in table.permanent:
+                    yield (
+                        down(n.READY),
+                        up(n.released(name, route.sections[0])),
+                        up(n.released(other.id, segment.section)),
+                    )
+        for line, way in table.control[route].directions.items():
+            yield down(n.READY), up(n.idle(name)), down(n.direction(line, INBOUND if way == OUTBOUND else OUTBOUND))
+        yield from self._promise(route, held)
+
+    def _promise(self, route: Route, held: set[str]) -> Iterator[Clause]:
+        model, up, down, name = self._model, self.up, self.down, route.id
+        promise = model.rules.promises.of.get(name)
+        if promise is None or promise.way.sections != route.sections:
+            return
+        relays = (n.emergency_due(name), *(n.stopped(name, section) for section in route.sections))
+        timers = [timer for relay in relays for timer in self.timers(relay)]
+        always = [up(n.READY), down(n.quick(name)), down(n.overlap_free(name)), *(no(t.began_before) for t in timers)]
+        waiting = [up(n.not_entered(name)), *map(down, held)]
+        waiting += [no(timer.began_before) for timer in self.timers(n.timed_out(name))]
+        yield from ((no(promise.timing), wire) for wire in (*always, *waiting))
+        yield no(promise.cancelled), down(n.lever(name))
+        for wire in (promise.timing, *promise.unreached[-1:]):
+            yield no(wire), promise.given_up, down(n.emergency(name))
+        for index, unreached in enumerate(promise.unreached):
+            last = index + 1 == len(promise.unreached)
+            sections = route.sections[index : index + 1 + last]
+            locked = [
+                down(relay) for s in sections for relay in (n.released(name, s), passed_name(model.table, route, s))
+            ]
+            onward = [down(n.not_entered(name)), *always] if last else [promise.unreached[index + 1]]
+            yield from ((no(unreached), wire) for wire in (*locked, *onward))

@@ -1,0 +1,62 @@
+"""Bounded search for the shortest run that breaks a rule, with no deed in it that could be left out."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from lc.assurance.rules import Case
+from lc.proof.candidates import Clause
+from lc.proof.frames import YES, Frames, Solution
+from lc.proof.model import Model
+from lc.proof.worlds import Deed, World
+
+
+@dataclass(frozen=True)
+class Path:
+    case: Case
+    true: list[set[int]]  # in each cycle: of the inputs, the timers' outputs and the clock's
+    deeds: list[list[Deed]]
+
+
+class Search:
+    def __init__(
+        self, model: Model, world: World, proved: list[Clause], deadline: float, only: Collection[Deed] | None = None
+    ) -> None:
+        self._model, self._world, self._proved = model, world, proved
+        self._barred = [wire for deed, wire in world.deeds.items() if only is not None and deed not in only]
+        self.frames = Frames(model.gates, deadline)
+
+    def at(self, depth: int, cases: list[Case]) -> Path | None:
+        """A run that breaks one of the cases in this cycle, counted from 0."""
+        frames = self.frames
+        while len(frames.frames) <= depth:
+            frame = frames.extend()
+            for clause in ((self._world.holds,), *((wire ^ 1,) for wire in self._barred), *self._proved):
+                if YES not in (literals := [frame[wire] for wire in clause]):
+                    frames.add(literals)
+        frame = frames.frames[depth]
+        if frames.can_any([frame[case.broken] for case in cases]) is None:
+            return None
+        switch = frames.variable()
+        frames.add([-switch, *(frame[case.broken] for case in cases)])
+        found = self._leanest(switch, depth)
+        clock, run = self._model.clock, frames.frames[: depth + 1]
+        wires = [*self._model.gates.inputs, *(timer.done for timer in clock.timers), *clock.ladder.values()]
+        return Path(
+            next(case for case in cases if frame[case.broken] in found),
+            [{wire for wire in wires if each[wire] in found} for each in run],
+            [[deed for deed, wire in self._world.deeds.items() if each[wire] in found] for each in run],
+        )
+
+    def _leanest(self, broken: int, depth: int) -> Solution:
+        frames = self.frames
+        deeds = dict.fromkeys(each[wire] for each in frames.frames[: depth + 1] for wire in self._world.deeds.values())
+        # First from the other side: forbid every deed, and allow only those that the solver misses.
+        idle = [-deed for deed in deeds if abs(deed) != YES]
+        while not frames.can([broken, *idle]):
+            idle = [each for each in idle if each not in frames.core]
+        found = frames.solution()
+        for deed in [deed for deed in deeds if deed in found and deed != YES]:
+            undone = [-each for each in deeds if each not in found]
+            if deed in found and frames.can([broken, *undone, -deed]):
+                found = frames.solution()
+        return found

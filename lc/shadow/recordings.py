@@ -1,0 +1,85 @@
+"""Any recording as readings: a logger's CSV, or Kubun's own history, log or trace."""
+
+import json
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from lc.files.document import read_text
+from lc.files.problems import InputError, Problem
+from lc.logic.form import Logic
+from lc.monitor.events import Event
+from lc.remote.history import History
+from lc.shadow.events import Translator
+from lc.shadow.mapping import Mapping
+from lc.shadow.run import LEVER, Reading
+from lc.shadow.sheets import read_sheet, readings_in
+from lc.shadow.times import seconds
+from lc.table.table import Table
+
+MAX_BYTES = 64 * 1024 * 1024
+# A monitor hears of a station's first states over this long.
+FIRST_STATES_S = 1.0
+
+
+@dataclass(frozen=True)
+class Recording:
+    readings: list[Reading]
+    seconds: float
+    unused: list[str]
+
+
+def our_names(table: Table, logic: Logic) -> Collection[str]:
+    return dict.fromkeys((*logic.inputs, *(name for name, _ in logic.equations), *(r + LEVER for r in table.routes)))
+
+
+def load_recording(path: Path, mapping: Mapping, table: Table, logic: Logic) -> Recording:
+    with path.open("rb") as file:
+        if file.read(16) == b"SQLite format 3\0":
+            return from_events(_history(path), table)
+    text = read_text(path, MAX_BYTES)
+    if text.lstrip().startswith("{"):
+        return from_events(_trace(text, str(path)), table)
+    sheet = read_sheet(text, str(path), mapping)
+    kind, name, state = (sheet.column([each]) for each in ("kind", "id", "state"))
+    if kind is not None and name is not None and state is not None:
+        rows = zip(sheet.times, sheet.rows, strict=True)
+        return from_events((Event(t, cells[kind], cells[name], cells[state]) for t, (_, cells) in rows), table)
+    readings, unused = readings_in(sheet, mapping, our_names(table, logic))
+    return Recording(readings, sheet.times[-1], unused)
+
+
+def from_events(events: Iterable[Event], table: Table) -> Recording:
+    translator, readings, end, known = Translator(table), list[Reading](), 0.0, set[tuple[str, str]]()
+    for event in events:
+        end = max(end, event.t)
+        is_first = end <= FIRST_STATES_S and (event.kind, event.id) not in known
+        known.add((event.kind, event.id))
+        readings += translator.readings(event._replace(t=0.0 if is_first else end))
+    readings += translator.due(end + 1)
+    return Recording(sorted(readings, key=lambda each: each.t), end, list(translator.strangers))
+
+
+def _history(path: Path) -> Iterator[Event]:
+    history = History(path, create=False)
+    start = history.earliest() or 0.0
+    for kind, states in history.states_at(start - 1).items():
+        yield from (Event(0.0, kind, name, state) for name, state in states.items())
+    for row in history.events(start, float("inf")):
+        yield Event(row["time"] - start, row["kind"], row["name"], row["state"])
+
+
+def _trace(text: str, file: str) -> Iterator[Event]:
+    rows = []
+    for line, written in enumerate(text.split("\n"), 1):
+        try:
+            if written.strip():
+                row = json.loads(written)
+                at = f"{row['t']:.4f}" if "t" in row else str(row["time"])
+                rows.append(((line, at), (str(row["kind"]), str(row["id"]), str(row["state"]))))
+        except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
+            raise InputError(
+                Problem(file, line, "this is not a line of a trace", "Use the output of --json.")
+            ) from None
+    for t, (_, rest) in zip(seconds([when for when, _ in rows], "s", file), rows, strict=True):
+        yield Event(t, *rest)

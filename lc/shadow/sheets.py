@@ -1,0 +1,119 @@
+"""A logger's CSV: a column for each relay, or a row for each change."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+from lc.files.problems import InputError, Problem, Problems, fold
+from lc.shadow.mapping import Mapping
+from lc.shadow.run import Reading
+from lc.shadow.times import seconds
+
+MAX_TITLE_ROWS = 50
+
+_TIME = re.compile(
+    r"(time|timestamp|date ?time|date/time|t|seconds|elapsed|時刻|日時|時間)([ _]?[(\[]?(?P<unit>m?s)[)\]]?)?"
+)
+_DATE = ("date", "日付", "年月日")
+_NAME = ("name", "relay", "tag", "channel", "signal", "id", "名称", "リレー", "リレー名", "名前")
+_VALUE = ("value", "state", "status", "状態", "値")
+_LEVELS = {
+    **dict.fromkeys(("1", "1.0", "1,0", "true", "on", "up", "high", "h", "扛上", "動作", "↑"), True),
+    **dict.fromkeys(("0", "0.0", "0,0", "false", "off", "down", "low", "l", "落下", "復旧", "↓"), False),
+}
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    file: str
+    line: int
+    headings: list[str]
+    rows: list[Row]  # in order of time
+    times: list[float]
+    timing: set[int]  # the columns of the date and time
+
+    def column(self, names: Collection[str]) -> int | None:
+        return next((index for index, each in enumerate(self.headings) if fold(each) in names), None)
+
+
+def _rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            if any(cells := [re.sub(r'^="(.*)"$|^\'', r"\1", cell.strip()) for cell in row]):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(Problem(file, reader.line_num, f"not valid CSV: {error}", "Check the quotes.")) from None
+
+
+def read_sheet(text: str, file: str, mapping: Mapping) -> Sheet:
+    def is_time(cell: str) -> bool:
+        return fold(cell) == fold(mapping.time) if mapping.time else bool(_TIME.fullmatch(fold(cell)))
+
+    found = [
+        (len(cells), -line, delimiter, cells)
+        for delimiter in ",;\t|"
+        for line, cells in islice(
+            _rows(text[:100_000].rpartition("\n")[0] or text[:100_000], delimiter, file), MAX_TITLE_ROWS
+        )
+        if len(cells) > 1 and any(map(is_time, cells))
+    ]
+    if not found:
+        cause = f"no row of headings has the column {repr(mapping.time) if mapping.time else 'of times'}"
+        raise InputError(Problem(file, 1, cause, "Head it 'time', or name it with 'time:' in the mapping."))
+    _, line, delimiter, headings = max(found)
+    time = next(index for index, cell in enumerate(headings) if is_time(cell))
+    timing = [*[index for index, cell in enumerate(headings) if fold(cell) in _DATE and index != time][:1], time]
+    rows = []
+    for at, cells in _rows(text, delimiter, file):
+        if at > -line and cells != headings and not cells[0].startswith("#"):
+            if any(cells[len(headings) :]):
+                raise InputError(
+                    Problem(file, at, "the row has more cells than the headings", "Check its quotes and commas.")
+                )
+            rows.append((at, cells + [""] * (len(headings) - len(cells))))
+    if not rows:
+        raise InputError(Problem(file, -line, "there are no rows under the headings", "Check the recording."))
+    said = _TIME.fullmatch(fold(headings[time]))
+    unit = mapping.unit or (said["unit"] if said else None)
+    times = seconds([(at, " ".join(cells[index] for index in timing)) for at, cells in rows], unit, file)
+    if times[0] > times[-1]:
+        rows, times = rows[::-1], times[::-1]
+    for (before, after), (at, _) in zip(pairwise(times), rows[1:], strict=True):
+        if after < before - 1:
+            raise InputError(Problem(file, at, f"the time goes back by {before - after:g} s", "Sort the rows by time."))
+    order = sorted(range(len(rows)), key=times.__getitem__)
+    return Sheet(file, -line, headings, [rows[i] for i in order], [times[i] for i in order], set(timing))
+
+
+def readings_in(sheet: Sheet, mapping: Mapping, ours: Collection[str]) -> tuple[list[Reading], list[str]]:
+    """The readings, and the recording's names that mean nothing to us."""
+    problems, name, value = Problems(sheet.file), sheet.column(_NAME), sheet.column(_VALUE)
+    readings, seen = [], dict[str, bool | None]()
+    for t, (line, cells) in zip(sheet.times, sheet.rows, strict=True):
+        wide = ((each, cells[index]) for index, each in enumerate(sheet.headings) if index not in sheet.timing)
+        for theirs, cell in wide if name is None or value is None else [(cells[name], cells[value])]:
+            relay, inverted = mapping.names.get(theirs) or (theirs, False)
+            before, level = (
+                seen.setdefault(theirs, None),
+                _LEVELS.get(cell) if cell in _LEVELS else _LEVELS.get(fold(cell)),
+            )
+            if relay in ours and cell and level is None:
+                problems.add(line, f"{theirs!r} is {cell[:40]!r}, which is neither up nor down", "Write 1 or 0.")
+            elif relay in ours and cell and level != before:
+                seen[theirs] = level
+                readings.append(Reading(t, relay, level != inverted))
+    named = [each for each in sheet.headings if each in seen and each]
+    for twice in {each for each in named if named.count(each) > 1 and seen[each] is not None}:
+        problems.add(sheet.line, f"two columns are headed {twice!r}", "Rename one.")
+    problems.raise_any()
+    missing = Problems(mapping.file)
+    for theirs in mapping.names.keys() - seen.keys() if name is None or value is None else ():
+        missing.unknown(mapping.lines[theirs], f"column of {sheet.file}", theirs, seen)
+    missing.raise_any()
+    return readings, [theirs for theirs in seen if theirs and mapping.names.get(theirs, (theirs,))[0] not in ours]
