@@ -45,7 +45,13 @@ class ReleaseItems(RouteItems):
                 if first not in sections:
                     action = f"Run a train into {first}. Throw {lever}."
                     yield self.item(
-                        ROUTE_LOCKING, f"{lever} ahead in {group[0]}", action, "They stay", partial(self._ahead, lever)
+                        ROUTE_LOCKING,
+                        f"{lever} ahead in {group[0]}",
+                        action,
+                        "They stay",
+                        partial(self._ahead, lever),
+                        lever,
+                        *group,
                     )
                 held = lever in (*self.control.flank, self.control.overlap.either_way, *self.control.overlap.points)
                 if passed < len(route.sections) and set(sections).isdisjoint(route.sections[passed:]) and not held:
@@ -61,6 +67,8 @@ class ReleaseItems(RouteItems):
                         action,
                         f"{lever} is free after {seconds:g} s",
                         run,
+                        lever,
+                        *group,
                     )
         action = f"Run a train into {first}, and lift it off."
         if len(route.sections) > 1:

@@ -30,12 +30,12 @@ class RouteItems:
     def unset_item(
         self, check: str, condition: str, action: str, expected: str, run: Callable[[Tester], Result], *more: str
     ) -> Item:
-        route = self.route
-        about = frozenset((route.id, self.signal, *route.sections, *self.control.needs, *more))
-        return Item(route.id, check, condition, action, expected, about, run)
+        route = self.route.id
+        return Item(route, check, condition, action, expected, frozenset((route, self.signal, *more)), run)
 
     def all(self) -> Iterator[Item]:
-        yield self.item(CONTROL, "clears", "", f"{self.signal} clears as the next signal allows", self._aspect)
+        expected = f"{self.signal} clears as the next signal allows"
+        yield self.item(CONTROL, "clears", "", expected, self._aspect, *self.route.sections, *self.control.needs)
         yield from self._locking()
         yield from self._signal_control()
         yield from self._special_levers()
