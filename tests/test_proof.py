@@ -13,7 +13,7 @@ from lc import simulate
 from lc.assurance.gates import Gates, no
 from lc.logic.evaluate import Machine
 from lc.logic.files import logic_json
-from lc.logic.form import And, Delay, Equation, Not
+from lc.logic.form import And, Delay, Equation, Not, Or
 from lc.logic.generate import generate_logic
 from lc.logic.healthy import up_at_rest
 from lc.proof import prover
@@ -78,6 +78,13 @@ def test_logic_that_ignores_a_track_circuit_or_a_contact_is_refuted_by_a_story_t
         (ASAHI, lambda s: edited(s, "2R.HKR", True, "1R.DR"), "aspect"),
         (ASAHI, lambda s: edited(s, "1R.HR", True, "ATSR"), "transponder"),
         (ASAHI, lambda s: retimed(s, "WAITED", 60), "restart"),
+        (ASAHI, lambda s: retimed(s, "6L-5L.OSR", 10), "ahead"),
+        (ASAHI, lambda s: retimed(s, "21T.TPR", 0), "occupied"),
+        (ASAHI, lambda s: edited(s, "1R-2R.MSLR", Or(("1R-2R.MSLR", Not("21T.TPR"))), "ASR"), "approach"),
+        (ASAHI, lambda s: edited(s, "6L-5L.ERR", Not("6L-5L.TSSLR"), "ETR"), "ahead"),
+        (ASAHI, lambda s: edited(s, "1R.HKR", True, "ATSR"), "transponder"),
+        (ASAHI, lambda s: edited(s, "K1.XOR", True, "ZR"), "protection"),
+        (KOTOBUKI, lambda s: edited(s, "2R-check.ARR", False, "ATSR"), "transponder"),
         (ASAHI, lambda s: edited(s, "1R-3R.SET", False), "clears"),
         (ASAHI, lambda s: edited(s, "1R-3R.ASR", False), "releases"),
         (KOTOBUKI, lambda s: retimed(s, "3R-start.ATSR", 41), "transponder"),
@@ -106,10 +113,12 @@ def renamed(logic):
     "logic",
     [
         lambda: renamed(generate_logic(table_of(ASAHI))),
-        lambda: retimed(ASAHI, "MSLR", 100),
+        lambda: edited(
+            ASAHI, lambda expr: isinstance(expr, Delay), lambda expr: replace(expr, seconds=1.4 * expr.seconds)
+        ),
         lambda: edited(ASAHI, "1R-2R.ZR", And((Not(Not("1R-2R.ZR")), Delay("1R-2R.ZR", 3), "2T.TR")), "1R.HR"),
     ],
-    ids=["renamed", "slower to release", "stricter"],
+    ids=["renamed", "slower in everything", "stricter"],
 )
 def test_other_logic_that_is_safe_is_proved_on_its_merits(logic):
     assert {each.result for each in verdicts(ASAHI, logic())} == {"proved"}

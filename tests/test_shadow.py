@@ -47,6 +47,7 @@ FORMS = {
         "sep=;\n" + text_of(timed("Time [s]", lambda at: f"{(at - START).total_seconds()}".replace(".", ",")), ";")
     ).encode(),
     "milliseconds": text_of(timed("t_ms", lambda at: str((at - START) // timedelta(milliseconds=1)))).encode(),
+    "day first, with a footer": (re.sub("2026/04/0(.)", r"0\1/04/2026", SAMPLE.read_text()) + "End of log\n").encode(),
     "newest first, with empty rows": text_of([ISO[0], *ISO[:0:-1], [",,"], []]).encode(),
     "a row for each change, in Japanese": text_of(
         [["日時", "リレー名", "状態"]]
@@ -71,7 +72,7 @@ def test_a_recording_as_loggers_and_excel_write_it(tmp_path, form):
         ("23:58:30.0,1", "23:58:30.0,x", r"r\.csv:8: '1RB' is 'x'"),
         ("23:58:30.0", "noon", r"r\.csv:8: the time '2026/04/01 noon' is not understood"),
         ("23:58:30.0", "23:50:30.0", r"r\.csv:8: the time goes back"),
-        ("2026/04/0(.)", r"0\1/04/2026", r"r\.csv:15: .* read two ways"),
+        ("2026/04/0(.)", r"0\1/0\1/26", r"r\.csv:15: .* read two ways"),
         (r":\d\d\.\d,", ",", r"r\.csv:3: .* has no seconds"),
         ("Time", "When", "no row of headings"),
         ("21WLR", "21 WLR", r"names\.yaml:15: unknown column .* Did you mean '21 WLR'"),

@@ -47,6 +47,12 @@ class Clock:
         """That long has gone by since the mark, or since power came on."""
         return self.ladder[self.cycles(seconds)]
 
+    def latest(self, running: int, seconds: float, at_most_s: float) -> int:
+        """The last to run out of a timer of this length, and of any longer one that the same wire already has."""
+        self.timer(running, seconds)
+        longer = [cycles for cycles in self._on[running] if self.cycles(seconds) <= cycles <= self.cycles(at_most_s)]
+        return self._on[running][max(longer)].done if longer else running
+
     def timer(self, running: int, seconds: float) -> Timer:
         gates, cycles, same = self._gates, self.cycles(seconds), self._on[running]
         if not cycles or running == FALSE:
@@ -55,7 +61,8 @@ class Clock:
             goes_on, runs_out, began_before = gates.all(running, gates.last(running)), gates.input(), FALSE
             may, must, since_mark = TRUE, FALSE, FALSE
             if shorter := [each for each in self._least if each <= cycles]:
-                began_before = gates.sticky(gates.all(goes_on, self.mark), running)
+                began_before = max((each.began_before for each in same.values()), default=FALSE)
+                began_before = began_before or gates.sticky(gates.all(goes_on, self.mark), running)
                 may = gates.any(began_before, self.ladder[shorter[-1]])
             if longer := [each for each in self._most if each >= cycles]:
                 since_mark = gates.sticky(gates.all(running, self.mark), running)

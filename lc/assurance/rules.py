@@ -5,16 +5,17 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from lc.assurance.clock import Clock
-from lc.assurance.gates import FALSE, TRUE, no
+from lc.assurance.gates import FALSE, no
 from lc.assurance.practice import overlap_levers
 from lc.assurance.promises import Promises
-from lc.assurance.ways import Way
+from lc.assurance.ways import Way, roads_ahead
 from lc.assurance.wires import Output, Wires
+from lc.station.model import Transponder
 from lc.station.transponders import way_to_signal
 
 RULES = {
     "path": "A clear signal has a whole path of detected points and, if main, clear sections",
-    "protection": "A clear signal has its overlap, flank, fouling sections and detectors",
+    "protection": "A clear signal has its overlap, flank, fouling sections, detectors and crossings",
     "aspect": "No signal shows better than Y toward a stop",
     "conflict": "No two clear signals conflict",
     "locked": "No points are driven under a clear signal",
@@ -41,6 +42,8 @@ class Rules:
         self._wires, self._gates, self._layout, self._clock = wires, wires.gates, wires.layout, clock
         self._station = wires.layout.station
         self.promises = Promises(ways, wires, clock)
+        delay_s = self._station.presets.clear_delay_s
+        self._clear = {section: clock.timer(wire, delay_s).done for section, wire in wires.clear.items()}
         self.governed: dict[str, int] = {}  # by transponder
         self.armed: dict[str, int] = {}
         self.restarting = FALSE
@@ -71,7 +74,7 @@ class Rules:
             proved = way.sections if signal.is_main else way.sections[:-1] if signal.kind == "calling-on" else ()
             for section in proved:
                 words = f"{says} while {section} is occupied"
-                yield self._never("path", output, words, promise.signalled, no(wires.clear[section]))
+                yield self._never("path", output, words, promise.signalled, no(self._clear[section]))
             for words, wire in self._protection(way):
                 yield self._never("protection", output, f"{says} while {words}", promise.signalled, no(wire))
             beyond = int(way.end != "buffer")
@@ -84,23 +87,38 @@ class Rules:
             words = f"signal {name} clears though the points are not detected for any of its routes"
             yield self._never("path", ("signal", name), words, no(gates.any(*signalled[name])))
 
-    def _beside(self, way: Way) -> dict[str, str]:
-        """The points that protect a way, where they have one position to be in."""
-        lie = dict(way.settings.flank)
-        for lever, position in overlap_levers(way, self._layout, lambda lever: lie.get(lever, "")):
-            if position and not way.settings.overlap_route:
+    def _overlap(self, way: Way) -> dict[str, str]:
+        """Its points that have one position to be in."""
+        layout, ahead = self._layout, self.promises.of.get(way.settings.overlap_route or "")
+        if way.settings.overlap_route:
+            nodes = [n for s in (ahead.way.steps if ahead else ()) for n in (layout.origin(s), layout.target(s))]
+            own = {layout.needs_at(n) for step in way.steps for n in (layout.origin(step), layout.target(step))}
+            return dict(needs for node in nodes if (needs := layout.needs_at(node)) and needs not in own)
+        lie: dict[str, str] = {}
+        for lever, position in overlap_levers(way, layout, lambda lever: lie.get(lever, "")):
+            if position:
                 lie[lever] = position
         return lie
+
+    def _beside(self, way: Way) -> dict[str, str]:
+        return {**way.settings.flank, **self._overlap(way)}
 
     def _protection(self, way: Way) -> Iterator[tuple[str, int]]:
         wires, settings = self._wires, way.settings
         for lever, position in self._beside(way).items():
             yield f"points {lever} are not detected {position}", wires.lies(lever, position)
         beyond = [way.next_signal.into] if settings.closed_circuit and way.next_signal and way.signal.is_main else []
-        yield from ((f"{section} is occupied", wires.clear[section]) for section in (*settings.fouling, *beyond))
+        yield from ((f"{section} is occupied", self._clear[section]) for section in (*settings.fouling, *beyond))
         for name, detector in self._station.equipment.detectors.items():
             if set(detector.protects) & set(way.sections):
                 yield f"detector {name} has tripped", wires.untripped[name]
+        gates, presets = self._gates, self._station.presets
+        for name, away_s in roads_ahead(way.steps, self._layout):
+            yield f"crossing {name} has a fault", wires.healthy[name]
+            if away_s < presets.crossing_close_s + presets.crossing_lead_s:
+                was_clear = gates.last(wires.permits["signal", way.signal.name])
+                settled = gates.any(was_clear, wires.permits["crossing", name], wires.barriers_down[name])
+                yield f"crossing {name} is still closing", settled
 
     def _conflicts(self) -> Iterator[Case]:
         gates, permits = self._gates, self._wires.permits
@@ -122,7 +140,7 @@ class Rules:
         for lever, sections in layout.lever_sections.items():
             for section in sections:
                 words = f"points {lever} are driven while {section} is occupied"
-                yield self._never("occupied", ("points", lever), words, no(self._wires.clear[section]))
+                yield self._never("occupied", ("points", lever), words, no(self._clear[section]))
         for name, promise in self.promises.of.items():
             way, signal = promise.way, promise.way.signal.name
             passed, timing = (
@@ -135,40 +153,53 @@ class Rules:
                 yield self._never("locked", output, f"{says} while {signal} is clear for {name}", promise.signalled)
                 yield self._never("ahead", output, f"{says} {passed}", promise.ahead(index))
                 yield self._never("approach", output, f"{says} {timing}", promise.timing)
-            for index, section in enumerate(way.sections) if way.signal.kind != "block" else ():
-                for other, wires in self._into[section].items():
+            for lever in self._overlap(way):
+                words = f"points {lever} are driven in the overlap of a train that is still running in on {name}"
+                yield self._never("ahead", ("points", lever), words, promise.running_in)
+            for index, section in enumerate(way.sections) if name not in self.promises.fleeting else ():
+                # A block signal follows its track circuits, so it clears again if its own train vanishes.
+                rivals = (
+                    each for each in self._into[section].items() if way.signal.kind != "block" or each[0] != signal
+                )
+                for other, wires in rivals:
                     output, says = ("signal", other), f"signal {other} clears into {section}"
                     yield self._never("ahead", output, f"{says} {passed}", promise.ahead(index), gates.any(*wires))
                     yield self._never("approach", output, f"{says} {timing}", promise.timing, gates.any(*wires))
 
     def _transponders(self) -> Iterator[Case]:
-        gates, wires, layout, clock = self._gates, self._wires, self._layout, self._clock
+        gates, wires, clock = self._gates, self._wires, self._clock
         for name, each in self._station.transponders.items():
-            section, when = self._station.tracks[each.place.track].section, TRUE
-            post = layout.signals_before(layout.first_step[each.signal]) if each.special else []
-            at_stop = (no(wires.permits["signal", signal]) for signal in (each.signal, *(s.name for s in post)))
+            when = [no(self._proceeds(each.signal))]
             if each.kind == "false-start":
-                occupied = no(wires.clear[section])
+                occupied = no(wires.clear[self._station.tracks[each.place.track].section])
                 self.armed[name] = gates.sticky(gates.all(clock.mark, occupied), occupied)
-                when = gates.all(self.armed[name], clock.gone(each.timer_s))
-            if each.special:
-                toward, _ = way_to_signal(each, layout)
-                led_up = [
-                    promise.signalled
-                    for promise in self.promises.of.values()
-                    if toward in promise.way.steps and promise.way.next_signal in post
-                ]
-                clear = {
-                    s: clock.timer(wires.clear[s], self._station.presets.clear_delay_s).done
-                    for s in (section, *layout.beside[section])
-                }
-                # No route can have sent a train that came from no section beside this one.
-                appears = gates.all(gates.last(clear[section]), no(clear.pop(section)), *clear.values())
-                occupied = no(clock.timer(wires.clear[section], self._station.presets.clear_delay_s).done)
-                self.governed[name] = gates.sticky(gates.any(*led_up, appears), occupied)
-                when = gates.all(when, self.governed[name])
+                when += [self.armed[name], clock.gone(each.timer_s)]
+            when += self._not_excused(each) if each.special else ()
             words = f"transponder {name} does not warn, though {each.signal} is at stop"
-            yield self._never("transponder", ("transponder", name), words, when, *at_stop)
+            yield self._never("transponder", ("transponder", name), words, *when)
+
+    def _proceeds(self, signal: str) -> int:
+        return self._gates.all(self._wires.permits["signal", signal], self._wires.proved[signal])
+
+    def _not_excused(self, transponder: Transponder) -> Iterator[int]:
+        gates, layout = self._gates, self._layout
+        clear = {section: each.clear for section, each in self.promises.seen.items()}
+        section, (toward, _) = self._station.tracks[transponder.place.track].section, way_to_signal(transponder, layout)
+        post = layout.signals_before(layout.first_step[transponder.signal])
+        led_up = [
+            each for each in self.promises.of.values() if toward in each.way.steps and each.way.next_signal in post
+        ]
+        # No route can have sent a train that came from no section beside this one.
+        appears = gates.all(
+            gates.last(clear[section]), no(clear[section]), *map(clear.__getitem__, layout.beside[section])
+        )
+        governed = gates.sticky(gates.any(appears, *(each.signalled for each in led_up)), no(clear[section]))
+        self.governed[transponder.name] = governed
+        yield governed
+        mains = (each for each in led_up if each.way.signal.kind in ("home", "starter") and each.way.signal not in post)
+        arriving = gates.any(*(each.holds(len(each.way.sections), each.signalled) for each in mains))
+        for signal in (each for each in post if each.name != transponder.signal):
+            yield gates.any(no(self._proceeds(signal.name)), arriving if signal.kind == "shunt" else FALSE)
 
     def _roads(self) -> Iterator[Case]:
         for name, places in self._station.crossings.items():

@@ -32,7 +32,12 @@ def _settings(signal: Signal, to: str, station: Station) -> Settings:
     others = [station.settings(signal, each) for each in station.presets.levels.routes if each.startswith(f"{name}/")]
     answers = [vars(each) for each in (own, station.settings(signal), *others)]
     lenient = Settings(1.0, 0.0, overlap_release=0.0, arrival_release=1.0, early_release=1.0, turn_back=True)
-    return replace(lenient, **{key: value for key, value in vars(own).items() if all(a[key] == value for a in answers)})
+    least = {
+        key: min(a[key] for a in answers)
+        for key in ("approach_release", "overlap", "overlap_release", "arrival_release")
+    }
+    alike = {key: value for key, value in vars(own).items() if all(a[key] == value for a in answers)}
+    return replace(lenient, **(least | alike))
 
 
 def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:

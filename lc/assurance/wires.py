@@ -1,7 +1,7 @@
 """All that the proof's rules may see of the logic: what the field tells it, and what it tells the field."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lc.assurance.gates import FALSE, Gates, no
 from lc.assurance.ways import Way, way_from
@@ -26,7 +26,10 @@ class Wires:
     gates: Gates
     layout: Layout
     clear: Mapping[str, int]
-    watched: Mapping[str, int]  # the section's report is fresh and whole
+    reported: Mapping[str, int]  # the section's report is fresh
+    watched: Mapping[str, int]  # and its controller has not just restarted
+    barriers_down: Mapping[str, int]
+    healthy: Mapping[str, int]  # a crossing
     detected: Mapping[tuple[str, str], int]
     proved: Mapping[str, int]  # a signal's lamps are proved to show some proceed aspect
     untripped: Mapping[str, int]
@@ -48,6 +51,8 @@ class Wires:
 
 def ways_of(buttons: list[Button], layout: Layout) -> dict[str, Way]:
     def way(button: Button) -> Way:
-        return way_from(layout.station.signals[button.signal], layout, lambda lever: button.lie.get(lever, ""))
+        signal = layout.station.signals[button.signal]
+        found = way_from(signal, layout, lambda lever: button.lie.get(lever, ""))
+        return replace(found, settings=layout.station.settings(signal, button.name))
 
     return {each.name: found for each in buttons if not (found := way(each)).broken}

@@ -7,7 +7,21 @@ from typing import Annotated
 
 import typer
 
-from lc.cli import commissioning, ctl, design, draw, faults, files, live, proof, remote, shadow, simulation, watch
+from lc.cli import (
+    bench,
+    commissioning,
+    ctl,
+    design,
+    draw,
+    faults,
+    files,
+    live,
+    proof,
+    remote,
+    shadow,
+    simulation,
+    watch,
+)
 from lc.cli.common import BAD_INPUT, note
 from lc.files.problems import InputError
 
@@ -42,6 +56,7 @@ for command in (
     faults.inject,
     faults.campaign,
     faults.explore,
+    bench.bench,
 ):
     app.command()(command)
 app.command("import")(files.import_layout)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, progress_bar, table_and_logic
+from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, note, progress_bar, table_and_logic
 
 if TYPE_CHECKING:
     from lc.logic.form import Logic
@@ -62,6 +62,7 @@ def prove(
             print("".join(f"{line['t']:8.1f} s  {line['words']}\n" for line in row.get("story", ())), end="")
             print(f"Replay it with: {row['replay']}\n" if "replay" in row else "", end="")
         print(f"\n{table.station.name}: " + ", ".join(f"{count} {result}" for result, count in counts.items()) + ".")
+    note("These rules are all that is proved; docs/proof.md lists the assumptions, and what is only tested.")
     if counts.keys() - {PROVED}:
         raise typer.Exit(FAILED)
     return None

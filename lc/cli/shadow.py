@@ -48,11 +48,13 @@ def shadow(
     else:
         raise usage_error("there is not just one thing to follow", "Give a recording, or --live.")
     if unused:
-        note(f"Not used, since the station has no such name: {', '.join(unused)}")
+        note(f"Not used: {', '.join(unused)}")
     if not run.compared:
         raise usage_error("the recording holds none of our outputs", "Map some of its names to relays with --map.")
+    if skip >= until:
+        raise usage_error(f"--skip leaves nothing of the {until:.0f} s to compare", "Lower it.")
     found = differences(run, until, tolerance, skip)
-    changes = sum(len(run.recorded[name]) - 1 for name in run.compared)
+    changes = sum(t > skip for name in run.compared for t, _ in run.recorded[name])
     summary = f"{len(found):,} differences in {changes:,} changes of {len(run.compared):,} relays over {until:.0f} s"
     summary = f"{table.station.name}: {summary}, with a tolerance of {tolerance:g} s"
     if html:

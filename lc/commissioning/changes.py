@@ -95,6 +95,17 @@ def _owners(relay: str) -> Iterator[str]:
     yield from re.split(r"[@>\[#]", re.sub(r"^(signal|crossing) (?=.*@)", "", owner).partition("[")[0])
 
 
+def _placed(devices: Mapping[str, object], table: Table) -> dict[str, str]:
+    """A place names its track by number, and that changes when another track is listed before it."""
+    tracks = table.station.tracks
+    return {
+        name: re.sub(
+            r"Place\(track=(\d+)", lambda found: f"Place({tracks[int(found[1]) % len(tracks)].name}", repr(each)
+        )
+        for name, each in devices.items()
+    }
+
+
 def changes(old: Table, old_logic: Logic, new: Table, new_logic: Logic) -> Changes:
     equations = _compared(_equations(old_logic), _equations(new_logic))
     # An alarm decides nothing, so no check rests on one.
@@ -105,6 +116,9 @@ def changes(old: Table, old_logic: Logic, new: Table, new_logic: Logic) -> Chang
     # A device on other terminals has been rewired, whatever its logic.
     terminals = [{d: (w.name, i) for w in wire(t.station) for i, d in enumerate(w.devices)} for t in (old, new)]
     touched |= {device.name for device, place in terminals[1].items() if terminals[0].get(device) != place}
+    for kind in ("signals", "transponders", "crossings"):
+        before, after = (_placed(getattr(each.station, kind), each) for each in (old, new))
+        touched |= {name for name, place in after.items() if before.get(name) != place}
     known, items = set(items_of(old)), items_of(new)
     return Changes(
         rows=_compared(_rows(old), _rows(new)),

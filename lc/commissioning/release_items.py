@@ -54,6 +54,11 @@ class ReleaseItems(RouteItems):
                         *group,
                     )
                 held = lever in (*self.control.flank, self.control.overlap.either_way, *self.control.overlap.points)
+                # The train itself would call up a block signal's route, which locks them again.
+                blocks = (r for each in sections for r in table.over_section[each] if r in table.automatic)
+                held |= any(
+                    each.section in route.sections[passed:] for r in blocks for each in table.approach[r.signal.name]
+                )
                 if passed < len(route.sections) and set(sections).isdisjoint(route.sections[passed:]) and not held:
                     seconds = presets.clear_delay_s + presets.release_delays.get(group[-1], 0)
                     earlier = max(presets.release_delays.get(each, 0) for each in route.sections[:passed])

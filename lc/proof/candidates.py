@@ -48,6 +48,8 @@ class _Guesses:
         for section, routes in table.over_section.items():
             for one, other in combinations((route for route in routes if route not in table.permanent), 2):
                 yield down(n.READY), up(n.released(one.id, section)), up(n.released(other.id, section))
+        for section, seen in rules.promises.seen.items():
+            yield from ((no(seen.occupied), up(n.occupied(section))), (seen.occupied, down(n.occupied(section))))
         for lever in table.station.levers:
             yield from ((up(n.READY), down(n.drive(lever, position))) for position in OPPOSITE)
         for name, governed in rules.governed.items():
@@ -83,15 +85,26 @@ class _Guesses:
         promise = model.rules.promises.of.get(name)
         if promise is None or promise.way.sections != route.sections:
             return
-        relays = (n.emergency_due(name), *(n.stopped(name, section) for section in route.sections))
-        timers = [timer for relay in relays for timer in self.timers(relay)]
-        always = [up(n.READY), down(n.quick(name)), down(n.overlap_free(name)), *(no(t.began_before) for t in timers)]
+        always = [up(n.READY), down(n.quick(name)), down(n.overlap_free(name))]
+        stops = [timer for section in route.sections for timer in self.timers(n.stopped(name, section))]
+        emergency, resting = self.timers(n.emergency_due(name)), self.timers(n.overlap_free(name))
         waiting = [up(n.not_entered(name)), *map(down, held)]
-        waiting += [no(timer.began_before) for timer in self.timers(n.timed_out(name))]
+        waiting += [no(timer.began_before) for timer in (*self.timers(n.timed_out(name)), *emergency)]
         yield from ((no(promise.timing), wire) for wire in (*always, *waiting))
         yield no(promise.cancelled), down(n.lever(name))
+        held_in = (up(n.READY), down(n.overlap_free(name)), *(no(t.began_before) for t in resting))
+        yield from ((no(promise.running_in), wire) for wire in held_in)
+        (asked, asked_lately), *stopping = promise.excuses
         for wire in (promise.timing, *promise.unreached[-1:]):
-            yield no(wire), promise.given_up, down(n.emergency(name))
+            yield no(wire), asked, down(n.emergency(name))
+            yield from ((no(wire), no(asked_lately), no(timer.began_before)) for timer in emergency)
+        for stood, lately in stopping:
+            short = promise.unreached[: promise.stops]
+            yield from ((no(wire), no(stood)) for wire in (promise.timing, *short))
+            yield no(promise.unreached[-1]), stood, *short[-1:]
+            for timer in stops:
+                yield no(promise.unreached[-1]), stood, no(timer.running)
+                yield no(promise.unreached[-1]), no(lately), no(timer.began_before)
         for index, unreached in enumerate(promise.unreached):
             last = index + 1 == len(promise.unreached)
             sections = route.sections[index : index + 1 + last]

@@ -55,6 +55,9 @@ class Model:
             gates=gates,
             layout=table.layout,
             clear={name: self.wires[n.tr(name)] for name in station.sections},
+            reported={name: self.wires[n.reported(name)] for name in station.sections},
+            barriers_down={name: self.wires[n.barriers_down(name)] for name in station.crossings},
+            healthy={name: self.wires[n.crossing_healthy(name)] for name in station.crossings},
             watched={name: self.wires[n.watched(name)] for name in station.sections},
             detected={(lever, way): self.wires[n.detected(lever, way)] for lever in station.levers for way in OPPOSITE},
             proved={

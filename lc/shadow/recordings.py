@@ -46,7 +46,7 @@ def load_recording(path: Path, mapping: Mapping, table: Table, logic: Logic) -> 
         rows = zip(sheet.times, sheet.rows, strict=True)
         return from_events((Event(t, cells[kind], cells[name], cells[state]) for t, (_, cells) in rows), table)
     readings, unused = readings_in(sheet, mapping, our_names(table, logic))
-    return Recording(readings, sheet.times[-1], unused)
+    return Recording(readings, sheet.times[-1], [*unused, *sheet.skipped])
 
 
 def from_events(events: Iterable[Event], table: Table) -> Recording:

@@ -36,6 +36,7 @@ class Sheet:
     rows: list[Row]  # in order of time
     times: list[float]
     timing: set[int]  # the columns of the date and time
+    skipped: list[str]
 
     def column(self, names: Collection[str]) -> int | None:
         return next((index for index, each in enumerate(self.headings) if fold(each) in names), None)
@@ -77,6 +78,12 @@ def read_sheet(text: str, file: str, mapping: Mapping) -> Sheet:
                     Problem(file, at, "the row has more cells than the headings", "Check its quotes and commas.")
                 )
             rows.append((at, cells + [""] * (len(headings) - len(cells))))
+    # A logger may end with a footer, or be cut off in its last line.
+    cut_off = bool(rows) and not text.endswith("\n") and not rows[-1][1][-1]
+    whole = len(rows) - cut_off
+    while whole and not all(rows[whole - 1][1][index][:1].isdigit() for index in timing):
+        whole -= 1
+    rows, skipped = rows[:whole], [f"line {at}, which is not a whole row" for at, _ in rows[whole:]]
     if not rows:
         raise InputError(Problem(file, -line, "there are no rows under the headings", "Check the recording."))
     said = _TIME.fullmatch(fold(headings[time]))
@@ -88,7 +95,7 @@ def read_sheet(text: str, file: str, mapping: Mapping) -> Sheet:
         if after < before - 1:
             raise InputError(Problem(file, at, f"the time goes back by {before - after:g} s", "Sort the rows by time."))
     order = sorted(range(len(rows)), key=times.__getitem__)
-    return Sheet(file, -line, headings, [rows[i] for i in order], [times[i] for i in order], set(timing))
+    return Sheet(file, -line, headings, [rows[i] for i in order], [times[i] for i in order], set(timing), skipped)
 
 
 def readings_in(sheet: Sheet, mapping: Mapping, ours: Collection[str]) -> tuple[list[Reading], list[str]]:

@@ -1,7 +1,9 @@
 """A column of times as loggers and Excel write them, turned into seconds from the first."""
 
+import contextlib
 import re
 from datetime import date
+from itertools import pairwise
 
 from lc.files.problems import InputError, Problem, fold
 
@@ -17,7 +19,8 @@ _STAMP = re.compile(
 def seconds(cells: list[tuple[int, str]], unit: str | None, file: str) -> list[float]:
     """`cells` are lines and texts. A clock without a date may run over midnight, and Excel's mm:ss over the hour."""
     times: list[float] = []
-    dates: dict[str, int] = {}
+    stamps = (_STAMP.fullmatch(fold(text)) for _, text in cells)
+    dates = _days(list(dict.fromkeys(found["date"] for found in stamps if found and found["date"])))
     turns = 0.0
     for line, text in cells:
 
@@ -40,19 +43,14 @@ def seconds(cells: list[tuple[int, str]], unit: str | None, file: str) -> list[f
             at -= (3600 * int(zone[1:3]) + 60 * int(zone[3:])) * (1 if zone[0] == "+" else -1)
         if day := found["date"]:
             if day not in dates:
-                try:
-                    dates[day] = _day(day, bool(dates))
-                except ValueError:
-                    raise refusal(
-                        "has a date that is wrong, or could be read two ways", "Write it year first."
-                    ) from None
+                raise refusal("has a date that is wrong, or could be read two ways", "Write it like 2026-12-21.")
             at += 86400 * dates[day]
         elif times:
             period = 86400 if len(parts) == 3 else 3600
             turns += period * round((times[-1] - at - turns) / period)
         times.append(at + turns)
     span = max(times) - min(times)
-    if unit is None and 30_000 < times[0] < 80_000 and 0 < span < 1 and ":" not in cells[0][1]:
+    if unit is None and 0 < span < 1 and ":" not in cells[0][1] and (0 < times[0] < 1 or 30_000 < times[0] < 80_000):
         raise InputError(
             Problem(file, cells[0][0], "the times look like Excel's days", "Say 'unit: days' in the mapping.")
         )
@@ -62,11 +60,15 @@ def seconds(cells: list[tuple[int, str]], unit: str | None, file: str) -> list[f
     return [round(each - first, 4) for each in times]
 
 
-def _day(text: str, is_a_second_one: bool) -> int:
-    a, b, c = map(int, re.split(r"\D", text))
-    if a > 31 or "." in text:
-        return (date(a, b, c) if a > 31 else date(c + 2000 * (c < 100), b, a)).toordinal()
-    # 01/02/2026 is two days; while it is the only one, that does not matter.
-    if is_a_second_one:
-        raise ValueError(text)
-    return 0
+def _days(texts: list[str]) -> dict[str, int]:
+    """Only the days between dates matter. Of the ways to read them all, the one that puts them nearest is taken."""
+    readings = []
+    for order in ("ymd", "dmy", "mdy"):
+        with contextlib.suppress(ValueError):
+            parts = [dict(zip(order, map(int, re.split(r"\D", text)), strict=True)) for text in texts]
+            readings.append([date(p["y"] + 2000 * (p["y"] < 100), p["m"], p["d"]).toordinal() for p in parts])
+    nearest = min(readings, key=lambda days: max(days, default=0) - min(days, default=0), default=[])
+    gaps = [abs(one - other) for one, other in pairwise(nearest)]
+    # A logger does not skip a month; if it seems to, the order is a guess.
+    sure = len(readings) == 1 or all(gap < 28 for gap in gaps)
+    return dict(zip(texts, nearest if sure else nearest[:1], strict=False))

@@ -1,0 +1,55 @@
+"""The benchmark."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from lc.cli.common import AsJson, examples_folder, note, usage_error
+from lc.files.problems import suggest
+
+
+def bench(
+    parts: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[PART]...", help="logic, cycle, lamp, memory, sim, proof; week only if it is named."),
+    ] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="The smallest size only, and few samples.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Measure speed and memory on this machine, on a line of stations with about 100, 1,000 and 10,000 routes.
+
+    It takes some minutes; the simulated week takes about an hour. A missed target is shown, and is no error.
+
+    Example: kubun bench logic cycle
+    """
+    from lc.bench.figures import Benchmark, Figure, machine
+    from lc.cli.tables import print_table
+
+    benchmark = Benchmark(examples_folder(), quick)
+    for part in (part for part in parts or () if part not in benchmark.parts):
+        raise usage_error(f"unknown part '{part}'", suggest(part, benchmark.parts))
+    figures: list[Figure] = []
+    for part in parts or [each for each in benchmark.parts if each != "week"]:
+        note(f"Measuring: {part}")
+        figures += benchmark.parts[part]()
+    if as_json:
+        rows = [
+            {"name": each.name, "value": each.value, "unit": each.unit, "target": each.target, "met": each.met}
+            for each in figures
+        ]
+        print(json.dumps({"format": 1, "machine": machine(), "figures": rows}, indent=1, ensure_ascii=False))
+        return
+    print_table(
+        machine(),
+        ("Figure", "Measured", "Target", ""),
+        (
+            (
+                each.name,
+                f"{float(f'{each.value:.3g}'):,.10g} {each.unit}",
+                "" if each.target is None else f"{each.target:,g}",
+                {None: "", True: "met", False: "MISSED"}[each.met],
+            )
+            for each in figures
+        ),
+    )
