@@ -58,11 +58,10 @@ class Benchmark:
             size = f"{routes:,} routes"
             yield Figure(f"Layout to {len(equations.equations):,} equations, {size}", seconds, "s", routes / 1000)
             changes = logic.Changes(table, equations)
-            yield Figure(f"One occupancy change, {size}", changes.occupancy_us(changes.machine.step, 500), "µs", 30)
-            yield Figure(f"Setting a route, {size}", changes.route_us(changes.machine.step, 500), "µs", 130)
-            yield Figure(
-                f"Plain evaluator, either, {size}", changes.occupancy_us(changes.machine.step_plainly, 5), "µs"
-            )
+            yield Figure(f"One occupancy change, {size}", changes.in_place_us(changes.occupancies), "µs", 30)
+            yield Figure("  with the copy that a channel keeps", changes.copying_us(changes.occupancies), "µs")
+            yield Figure(f"Setting a route, {size}", changes.in_place_us(changes.routes), "µs", 130)
+            yield Figure("  baseline: the plain evaluator", changes.copying_us(changes.routes, plainly=True), "µs")
 
     def _cycle(self) -> Iterator[Figure]:
         for stations, controllers, target in ((6, 50, 3), (63, 500, 25))[: len(self._sizes)]:

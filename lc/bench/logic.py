@@ -1,20 +1,17 @@
 """Generating the logic, and working out one change in it."""
 
 import gc
+import random
 import statistics
 import time
-from collections.abc import Callable, Iterable
 
 from lc.logic import names as n
-from lc.logic.evaluate import Machine, State
+from lc.logic.evaluate import Machine, Relays, State
 from lc.logic.form import Logic
 from lc.logic.generate import generate_logic
 from lc.logic.healthy import up_at_rest
 from lc.station.loader import parse_station
 from lc.table.table import Table
-
-Step = Callable[[State, Iterable[tuple[int, int]]], State]
-SETTLE_CYCLES = 100
 
 
 def generated(text: str, runs: int) -> tuple[float, Table, Logic]:
@@ -33,24 +30,34 @@ class Changes:
     """From a station at rest. Each figure is the median over places spread along the line."""
 
     def __init__(self, table: Table, logic: Logic) -> None:
-        self._table = table
-        self.machine = machine = Machine(logic, table.station.presets.cycle_ms)
-        state = machine.step(machine.empty(), [(machine.slots[name], 1) for name in (*up_at_rest(table), n.COMMISSION)])
-        for _ in range(SETTLE_CYCLES):
-            state = machine.step(state, [(machine.slots[n.COMMISSION], 0)])
-        self._rest = state
+        self._machine = machine = Machine(logic, table.station.presets.cycle_ms)
+        self.occupancies = [(machine.slots[n.tr(name)], 0) for name in table.station.sections]
+        self.routes = [(machine.slots[n.set_route(name)], 1) for name in table.routes]
+        relays = Relays.of(machine.empty())
+        machine.advance(relays, [(machine.slots[name], 1) for name in (*up_at_rest(table), n.COMMISSION)])
+        while relays.stirred or relays.timing:
+            machine.advance(relays, [(machine.slots[n.COMMISSION], 0)])
+        self._rest = State(bytes(relays.values), {}, frozenset())
 
-    def _median_us(self, step: Step, changes: list[tuple[str, int]], most: int) -> float:
-        times = []
-        for name, level in changes[:: max(len(changes) // most, 1) | 1] * 3:
-            inputs = [(self.machine.slots[name], level)]
+    def in_place_us(self, changes: list[tuple[int, int]]) -> float:
+        relays, times = Relays.of(self._rest), []
+        for change in _spread(changes, 500):
             start = time.perf_counter_ns()
-            step(self._rest, inputs)
+            changed = self._machine.advance(relays, (change,))
+            times.append(time.perf_counter_ns() - start)
+            for slot in changed:
+                relays.values[slot] ^= 1
+            relays.timing, relays.stirred = {}, ()
+        return statistics.median(times) / 1000
+
+    def copying_us(self, changes: list[tuple[int, int]], plainly: bool = False) -> float:
+        step, times = self._machine.step_plainly if plainly else self._machine.step, []
+        for change in _spread(changes, 3 if plainly else 500):
+            start = time.perf_counter_ns()
+            step(self._rest, (change,))
             times.append(time.perf_counter_ns() - start)
         return statistics.median(times) / 1000
 
-    def occupancy_us(self, step: Step, most: int) -> float:
-        return self._median_us(step, [(n.tr(name), 0) for name in self._table.station.sections], most)
 
-    def route_us(self, step: Step, most: int) -> float:
-        return self._median_us(step, [(n.set_route(name), 1) for name in self._table.routes], most)
+def _spread(changes: list[tuple[int, int]], most: int) -> list[tuple[int, int]]:
+    return random.Random(0).choices(changes, k=3 * most)

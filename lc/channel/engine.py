@@ -99,7 +99,7 @@ class Engine:
             return ""
         # What stood in the way is either still there, or went in this very cycle.
         for state in (after, before):
-            for obstacle, words in request.obstacles:
+            for obstacle, words in request.obstacles():
                 if self.machine.holds(obstacle, state.values):
                     return words
         return "the logic does not allow it now"

@@ -7,14 +7,21 @@ is the reference that the tests hold `step` to.
 
 import hashlib
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
+from sys import intern
+from types import CodeType, FunctionType
 
+from lc.files.bulk import in_bulk
 from lc.logic.form import And, Delay, Expr, Logic, Not
 
 _Circuit = Callable[[bytes | bytearray], int]
+_Source = tuple[str, tuple[str | int, ...]]
+_NOTHING: dict[str, object] = {"__builtins__": {}}
+_CROWD = 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,42 +31,63 @@ class State:
     stirred: frozenset[int] | None = None  # what the next cycle must work out; None is everything
 
 
+@dataclass(slots=True)
+class Relays:
+    """A state that is changed in place."""
+
+    values: bytearray
+    timing: dict[int, int]
+    stirred: Collection[int] | None
+
+    @staticmethod
+    def of(state: State) -> "Relays":
+        return Relays(bytearray(state.values), dict(state.timing), state.stirred)
+
+
 @cache
-def _maker(shape: str, contacts: int) -> Callable[..., _Circuit]:
-    """Equations of one shape share their code. The source holds no name from any file."""
-    slots = ", ".join(f"s{number}" for number in range(contacts))
-    maker: Callable[..., _Circuit] = eval(f"lambda {slots}: lambda v: {shape}", {"__builtins__": {}})
-    return maker
+def _code(shape: str, contacts: int) -> CodeType:
+    """Equations of one shape share their code, and differ in its default arguments. It holds no name from any file."""
+    code: CodeType = eval(f"lambda v{''.join(f', s{each}' for each in range(contacts))}: {shape}", _NOTHING).__code__
+    return code
 
 
 class Machine:
+    @in_bulk()
     def __init__(self, logic: Logic, cycle_ms: int) -> None:
         self._cycle_ms = cycle_ms
-        self.slots: dict[str, int] = {}
         self._timer_cycles: dict[int, int] = {}
         self._timer_slots: dict[Delay, int] = {}
-        sources: list[tuple[str, list[str | int]]] = [("", [])] * len(logic.inputs)
-        self.slots.update((name, slot) for slot, name in enumerate(logic.inputs))
-        self._first = len(sources)
+        self.slots = {name: slot for slot, name in enumerate(logic.inputs)}
+        self._first = len(logic.inputs)
+        sources: list[_Source] = [("0", ())] * self._first
         for name, expr in logic.equations:
             reads: list[str | int] = []
             shape = self._shape(expr, reads, sources)
             self.slots[name] = len(sources)
-            sources.append((shape, reads))
+            sources.append((intern(shape), tuple(reads)))
         self.size = len(sources)
         self._circuits: list[_Circuit] = []
-        self._read_later: list[list[int]] = [[] for _ in sources]
-        self._read_next_cycle: list[list[int]] = [[] for _ in sources]
+        self._read_later: list[tuple[int, ...]] = [()] * self.size
+        self._read_next_cycle: list[tuple[int, ...]] = [()] * self.size
         fingerprint = hashlib.blake2b(repr(self._timer_cycles).encode(), digest_size=16)
-        for slot, (shape, reads) in enumerate(sources):
-            read = [self.slots[each] if isinstance(each, str) else each for each in reads]
-            self._circuits.append(_maker(shape or "0", len(read))(*read))
+        crowds: dict[tuple[bool, int], list[int]] = defaultdict(list)
+        for slot in range(self.size):
+            (shape, names), sources[slot] = sources[slot], ("", ())
+            read = tuple([self.slots[each] if isinstance(each, str) else each for each in names])
+            self._circuits.append(FunctionType(_code(shape, len(read)), _NOTHING, None, read))
             fingerprint.update(f"{shape}{read}".encode())
             for contact in set(read):
-                (self._read_later if contact < slot else self._read_next_cycle)[contact].append(slot)
+                readers = self._read_later if contact < slot else self._read_next_cycle
+                # Tuples are small, but slow to grow; a relay that everything reads gets a list meanwhile.
+                if len(readers[contact]) < _CROWD:
+                    readers[contact] += (slot,)
+                else:
+                    crowds[contact < slot, contact].append(slot)
+        for (later, contact), more in crowds.items():
+            (self._read_later if later else self._read_next_cycle)[contact] += tuple(more)
         self.fingerprint = fingerprint.digest()
 
-    def _shape(self, expr: Expr, reads: list[str | int], sources: list[tuple[str, list[str | int]]]) -> str:
+    def _shape(self, expr: Expr, reads: list[str | int], sources: list[_Source]) -> str:
         if isinstance(expr, bool):
             return str(int(expr))
         if isinstance(expr, str):
@@ -71,7 +99,7 @@ class Machine:
             self._timer_cycles[len(sources)] = math.ceil(round(expr.seconds * 1000 / self._cycle_ms, 6))
             self._timer_slots[expr] = len(sources)
             reads.append(len(sources))
-            sources.append((shape, inner))
+            sources.append((intern(shape), tuple(inner)))
         elif isinstance(expr, Not):
             return f"(not {self._shape(expr.term, reads, sources)})"
         else:
@@ -84,29 +112,45 @@ class Machine:
 
     def step(self, state: State, inputs: Iterable[tuple[int, int]]) -> State:
         """The next state, given the inputs (slot, value) that may have changed."""
-        values, timing = bytearray(state.values), dict(state.timing)
-        due = set(range(self._first, self.size) if state.stirred is None else state.stirred)
-        due.update(timing)
+        relays = Relays.of(state)
+        self.advance(relays, inputs)
+        return State(bytes(relays.values), relays.timing, frozenset(relays.stirred or ()))
+
+    def advance(self, relays: Relays, inputs: Iterable[tuple[int, int]]) -> list[int]:
+        """One cycle, in place. Returns the slots that changed."""
+        values, timing, lengths, circuits = relays.values, relays.timing, self._timer_cycles, self._circuits
+        read_later, read_next_cycle = self._read_later, self._read_next_cycle
+        due = set(range(self._first, self.size) if relays.stirred is None else relays.stirred)
+        changed = []
         for slot, value in inputs:
             if values[slot] != value:
                 values[slot] = value
-                due.update(self._read_later[slot])
-        heap = list(due)
-        heapify(heap)
+                changed.append(slot)
+                due.update(read_later[slot])
+        # A running timer needs working out only if its contacts change, or its time is up.
+        for slot, counted in timing.items():
+            timing[slot] = counted + 1
+            if counted + 1 >= lengths[slot]:
+                due.add(slot)
+        heap = sorted(due)
         stirred: set[int] = set()
         while heap:
             slot = heappop(heap)
-            value = self._circuits[slot](values)
-            if slot in self._timer_cycles:
-                value = self._time(slot, value, values, timing)
+            value = circuits[slot](values)
+            if slot in lengths:
+                counted = timing.pop(slot, 0)
+                if value and not values[slot] and counted < lengths[slot]:
+                    timing[slot], value = counted, 0
             if value != values[slot]:
                 values[slot] = value
-                stirred.update(self._read_next_cycle[slot])
-                for reader in self._read_later[slot]:
+                changed.append(slot)
+                stirred.update(read_next_cycle[slot])
+                for reader in read_later[slot]:
                     if reader not in due:
                         due.add(reader)
                         heappush(heap, reader)
-        return State(bytes(values), timing, frozenset(stirred))
+        relays.stirred = stirred
+        return changed
 
     def step_plainly(self, state: State, inputs: Iterable[tuple[int, int]]) -> State:
         values, timing = bytearray(state.values), dict(state.timing)

@@ -4,9 +4,10 @@ Each equation is a relay. A name read before its own equation has last cycle's v
 stick relay. A name with no equation is an input. Every relay is down when the logic starts.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,13 +41,16 @@ class Equation(NamedTuple):
     expr: Expr
 
 
-@dataclass(frozen=True)
+Obstacle: TypeAlias = tuple[Expr, str]
+
+
+@dataclass(frozen=True, slots=True)
 class Request:
     """An operator's command: the input that it pulses, and how to tell what came of it."""
 
     pulse: str
     accepted: str
-    obstacles: tuple[tuple[Expr, str], ...]
+    obstacles: Callable[[], Iterable[Obstacle]]  # worked out only for a refusal, since there are many
 
 
 @dataclass(frozen=True)
@@ -61,17 +65,23 @@ class Logic:
 
 
 def _joined(kind: type[And] | type[Or], terms: tuple[Expr, ...]) -> Expr:
-    neutral = kind is And
-    flat: dict[Expr, None] = {}
+    # This is most of the time of generation, so it tells types by identity, and a back contact by its name.
+    flat: dict[object, Any] = {}
+    term: Any
     for term in terms:
-        if isinstance(term, bool):
-            if term is not neutral:
-                return term
-        elif isinstance(term, kind):
-            flat.update(dict.fromkeys(term.terms))
-        else:
-            flat[term] = None
-    return kind(tuple(flat)) if len(flat) > 1 else next(iter(flat), neutral)
+        sort = type(term)
+        if sort is str:
+            flat[term] = term
+        elif sort is Not:
+            flat[term.term,] = term
+        elif sort is kind:
+            for each in term.terms:
+                flat[(each.term,) if type(each) is Not else each] = each
+        elif sort is not bool:
+            flat[term] = term
+        elif term is not (kind is And):
+            return bool(term)
+    return kind(tuple(flat.values())) if len(flat) > 1 else next(iter(flat.values()), kind is And)
 
 
 def all_of(*terms: Expr) -> Expr:
@@ -86,9 +96,14 @@ def any_of(*terms: Expr) -> Expr:
 
 def no(term: Expr) -> Expr:
     """A back contact."""
+    if isinstance(term, str):
+        return _back_contact(term)
     if isinstance(term, bool):
         return not term
     return term.term if isinstance(term, Not) else Not(term)
+
+
+_back_contact = lru_cache(4096)(Not)
 
 
 def contacts(expr: Expr) -> Iterator[str]:

@@ -1,11 +1,13 @@
 """The order of the sheet, which is the order of evaluation: from the field's reports to its commands."""
 
+from lc.files.bulk import in_bulk
 from lc.logic import aspects, ats, crossings, levers, locking, points, reservations, restart, sections, setting
 from lc.logic.form import Logic
 from lc.logic.sheet import Sheet
 from lc.table.table import Table
 
 
+@in_bulk()
 def generate_logic(table: Table) -> Logic:
     """The equations of a station."""
     station, equipment = table.station, table.station.equipment

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 from lc.logic import names as n
-from lc.logic.form import Expr, all_of, any_of, no
+from lc.logic.form import Expr, Obstacle, all_of, any_of, no
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.station.single_line import INBOUND, OUTBOUND
 from lc.table.routes import Route
 from lc.table.table import Table
-
-Obstacle = tuple[Expr, str]
 
 
 def _turn(sheet: Sheet, name: str, position: str, *obstacles: Obstacle) -> str:

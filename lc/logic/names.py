@@ -4,18 +4,19 @@ Customary Japanese relay names are used where a relay has one.
 """
 
 from collections.abc import Callable
+from sys import intern
 
 from lc.station.model import NORMAL, REVERSE
 from protocol.devices import Device
 
 
 def _relay(suffix: str) -> Callable[[str], str]:
-    return lambda owner: f"{owner}.{suffix}"
+    return lambda owner: intern(f"{owner}.{suffix}")
 
 
 def _pair(normal: str, reverse: str) -> Callable[[str, str], str]:
     suffixes = {NORMAL: normal, REVERSE: reverse}
-    return lambda lever, position: f"{lever}.{suffixes[position]}"
+    return lambda lever, position: intern(f"{lever}.{suffixes[position]}")
 
 
 COMMISSION = "station.COMMISSION"
@@ -74,7 +75,7 @@ route_control = _relay("ZR")
 
 
 def released(route: str, section: str) -> str:
-    return f"{route}@{section}.RSR"
+    return intern(f"{route}@{section}.RSR")
 
 
 def passed(route: str, section: str) -> str:

@@ -4,8 +4,11 @@ A drive starts only in the cycle in which a route or a single throw is granted, 
 section of the lever clear and unreserved. Nothing can start it later, so locked points cannot move.
 """
 
+from collections.abc import Iterator
+from functools import partial
+
 from lc.logic import names as n
-from lc.logic.form import Delay, all_of, any_of, no
+from lc.logic.form import Delay, Expr, Obstacle, all_of, any_of, no
 from lc.logic.levers import authority, control_obstacles
 from lc.logic.reservations import lever_holders
 from lc.logic.restart import NOT_READY
@@ -71,15 +74,16 @@ def drive_relays(sheet: Sheet, table: Table, lever: str) -> None:
 def _single_throw(sheet: Sheet, table: Table, lever: str) -> None:
     sections, holds = table.layout.lever_sections[lever], list(lever_holders(table, lever))
     areas = [name for name, area in table.station.equipment.areas.items() if not set(area).isdisjoint(sections)]
-    obstacles = (
-        *((no(n.clear(section)), f"points {lever} lie in {section}, which is occupied") for section in sections),
-        *(
-            (no(n.released(route.id, section)), f"points {lever} are locked by route {route.id}")
-            for section in sections
-            for route in table.over_section[section]
-        ),
-        *((no(hold.free), hold.words) for hold in holds),
-    )
+
+    def obstacles(rival: Expr) -> Iterator[Obstacle]:
+        for section in sections:
+            yield no(n.clear(section)), f"points {lever} lie in {section}, which is occupied"
+        for section in sections:
+            for route in table.over_section[section]:
+                yield no(n.released(route.id, section)), f"points {lever} are locked by route {route.id}"
+        yield from ((no(hold.free), hold.words) for hold in holds)
+        yield rival, f"points {lever} were thrown the other way in the same cycle"
+
     for position in OPPOSITE:
         pulses, thrown = (n.throw(lever, position), n.throw_locally(lever, position)), n.thrown(lever, position)
         rival = n.thrown(lever, NORMAL) if position != NORMAL else False
@@ -98,6 +102,5 @@ def _single_throw(sheet: Sheet, table: Table, lever: str) -> None:
                 thrown,
                 NOT_READY,
                 *control_obstacles(areas, True, bool(local)),
-                *obstacles,
-                (rival, f"points {lever} were thrown the other way in the same cycle"),
+                more=partial(obstacles, rival),
             )

@@ -6,10 +6,11 @@ grant also claims what it takes, and the routes after it on the sheet see the cl
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from lc.logic import names as n
-from lc.logic.form import Expr, all_of, any_of, no
-from lc.logic.levers import Obstacle, authority, control_obstacles, direction_allows
+from lc.logic.form import Expr, Obstacle, all_of, any_of, no
+from lc.logic.levers import authority, control_obstacles, direction_allows
 from lc.logic.reservations import lever_holders
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
@@ -85,12 +86,10 @@ def grant_relay(sheet: Sheet, table: Table, route: Route, claims: Claims) -> Non
     claims.add(route, table)
     if route not in table.automatic:
         for verb, pulse in list(zip(("set", "local set"), pulses, strict=True))[: 1 + table.has_local_panel]:
-            obstacles = (
-                NOT_READY,
-                *control_obstacles(control.areas, central, verb != "set"),
-                *_obstacles(table, route),
+            obstacles = (NOT_READY, *control_obstacles(control.areas, central, verb != "set"))
+            sheet.request(
+                verb, route.id, pulse, n.granted(route.id), *obstacles, more=partial(_obstacles, table, route)
             )
-            sheet.request(verb, route.id, pulse, n.granted(route.id), *obstacles)
 
 
 def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:

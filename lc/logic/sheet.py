@@ -1,7 +1,10 @@
 """The sheet that the generators write their relays on."""
 
+from collections.abc import Callable, Iterable
+from itertools import chain
+
 from lc.files.problems import InputError, Problem
-from lc.logic.form import Equation, Expr, Logic, Request
+from lc.logic.form import Equation, Expr, Logic, Obstacle, Request
 
 
 class Sheet:
@@ -32,9 +35,17 @@ class Sheet:
         self.relay(name, words, expr)
         self._alarms[name] = (subject, words)
 
-    def request(self, verb: str, target: str, pulse: str, accepted: str, *obstacles: tuple[Expr, str]) -> None:
+    def request(
+        self,
+        verb: str,
+        target: str,
+        pulse: str,
+        accepted: str,
+        *obstacles: Obstacle,
+        more: Callable[[], Iterable[Obstacle]] = tuple,
+    ) -> None:
         self.input(pulse, f"the operator asks: {verb} {target}".rstrip())
-        self._requests[verb, target] = Request(pulse, accepted, obstacles)
+        self._requests[verb, target] = Request(pulse, accepted, lambda: chain(obstacles, more()))
 
     def finished(self) -> Logic:
         return Logic(tuple(self._equations), tuple(self._inputs), self._requests, self._alarms, self._meanings)

@@ -89,7 +89,7 @@ class Picture:
         for route in self._connection.table.from_signal[signal] if self.is_live else ():
             state = view.routes[route.id]
             request = self._engine.logic.requests.get(("set", route.id))
-            obstacles = request.obstacles if request and state == "idle" else ()
+            obstacles = request.obstacles() if request and state == "idle" else ()
             conditions = self._explainer.why_down(n.route_control(route.id), view.values, 1 if state == "idle" else 3)
             answers.append(
                 {

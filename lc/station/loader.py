@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from os import PathLike
 from pathlib import Path
 
+from lc.files.bulk import in_bulk
 from lc.files.document import read_text
 from lc.files.problems import Problems
 from lc.files.shapes import Entries, read_record
@@ -23,6 +24,7 @@ def load_station(path: str | PathLike[str]) -> Station:
     return parse_station(read_text(Path(path)), str(path))
 
 
+@in_bulk()
 def parse_station(text: str, file: str = "station") -> Station:
     problems = Problems(file)
     return _Loader(read_record(text, STATION, "the station file", problems), problems).station()

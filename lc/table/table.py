@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
 
+from lc.files.bulk import in_bulk
 from lc.files.problems import Problems
 from lc.station.layout import Layout
 from lc.station.model import OPPOSITE, Station
@@ -29,6 +30,7 @@ class CrossingControl:
 
 
 class Table:
+    @in_bulk()
     def __init__(self, station: Station) -> None:
         self.station = station
         self.layout = Layout(station)

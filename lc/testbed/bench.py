@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lc.files.document import Collection, Scalar, parse
 from lc.files.problems import Problems, fold
 from lc.files.shapes import SECONDS, Choice, ListOf, Name, Number, Record, Version, read_record
-from lc.logic.evaluate import Machine
+from lc.logic.evaluate import Machine, Relays
 from lc.logic.form import Logic
 from lc.monitor.events import Event
 from lc.testbed.fault_keys import MAX_SECONDS
@@ -34,8 +34,8 @@ class Bench:
 
     def __init__(self, machine: Machine, watched: Iterable[str], on_change: OnChange) -> None:
         self._machine, self._on_change = machine, on_change
-        self._watched = {name: machine.slots[name] for name in watched}
-        self._state = machine.empty()
+        self._watched = {machine.slots[name]: name for name in watched}
+        self._state = Relays.of(machine.empty())
         self._changes: dict[int, int] = {}
         self.cycle = 0  # the next to be worked out
 
@@ -47,7 +47,7 @@ class Bench:
 
     @property
     def is_at_rest(self) -> bool:
-        return not self._changes and not self._state.timing and self._state.stirred == frozenset()
+        return not self._changes and not self._state.timing and self._state.stirred == set()
 
     def run_to(self, cycle: int) -> None:
         """Works out every cycle before this one."""
@@ -55,12 +55,10 @@ class Bench:
             if self.is_at_rest:
                 self.cycle = cycle
                 return
-            before, changes, self._changes = self._state, self._changes, {}
-            self._state = after = self._machine.step(before, changes.items())
-            if after.values != before.values:
-                for name, slot in self._watched.items():
-                    if after.values[slot] != before.values[slot]:
-                        self._on_change(name, bool(after.values[slot]), self.cycle)
+            changes, self._changes = self._changes, {}
+            for slot in self._machine.advance(self._state, changes.items()):
+                if slot in self._watched:
+                    self._on_change(self._watched[slot], bool(self._state.values[slot]), self.cycle)
             self.cycle += 1
 
 

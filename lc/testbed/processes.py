@@ -1,5 +1,6 @@
 """What runs in a channel's and in the network emulator's process."""
 
+import gc
 import hashlib
 from dataclasses import replace
 from typing import Any
@@ -20,7 +21,10 @@ from protocol.udp import now_ms
 
 def run_channel(network: Network, name: str) -> None:
     faults = ProcessFaults()
-    engine = Engine(network.station, generate_logic(Table(network.station)))
+    engine = Engine(network.station, replace(generate_logic(Table(network.station)), meanings={}))
+    # Or a full collection would now and then walk the whole logic, and stall a cycle.
+    gc.collect()
+    gc.freeze()
     identity = identity_of(network, network.ids[name])
     store = FileStore(network.state / f"channel-{name}.json")
     if not network.is_testbed:

@@ -1,0 +1,17 @@
+"""Building a great many objects that are all to be kept."""
+
+import contextlib
+import gc
+from collections.abc import Iterator
+
+
+@contextlib.contextmanager
+def in_bulk() -> Iterator[None]:
+    """The collector would walk them again and again and find nothing, which doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
