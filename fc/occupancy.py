@@ -16,7 +16,14 @@ class HeldOccupancy:
         self._occupied: set[int] = set()
 
     def apply(self, readings: bytes, next_report: int) -> bytes:
-        occupied = {index for index in self._sections if not readings[index] & d.TRACK_CLEAR}
+        occupied = set()
+        for index in self._sections:
+            if not readings[index] & d.WATCHED:
+                # Its input cannot be read. That is a gap in the watch, like a restart.
+                self._unwatched.setdefault(index, index in self._since)
+                self._since[index] = next_report
+            elif not readings[index] & d.TRACK_CLEAR:
+                occupied.add(index)
         for index in occupied - self._occupied:
             if index in self._unwatched:
                 self._unwatched[index] = True

@@ -1,3 +1,3 @@
-from lc.cli.main import main
+from lc.entry import main
 
 main()

@@ -1,48 +1,20 @@
 """Each unit on a host of its own, made of network namespaces, and partitioned with nftables."""
 
-import contextlib
 import json
-import os
 import re
-import shutil
 import subprocess
 
 import pytest
+from namespace_support import inside, space, switched
 from support import ASAHI, KUBUN, kubun
 
 UNITS = ("A", "B", "C", "FC1", "FC2")
 HOSTS = {name: f"192.0.2.{number}" for number, name in enumerate((*UNITS, "desk"), 1)}
 
 
-def space(host):
-    return f"kubun-{os.getpid()}-{host}"
-
-
-def ip(command):
-    subprocess.run(["ip", *command.split()], check=True, capture_output=True)
-
-
-def inside(host, *command, **options):
-    return subprocess.run(["ip", "netns", "exec", space(host), *command], capture_output=True, text=True, **options)
-
-
 @pytest.fixture
 def hosts():
-    if not shutil.which("ip") or not shutil.which("nft"):
-        pytest.skip("this needs iproute2 and nftables")
-    with contextlib.ExitStack() as stack:
-        try:
-            for host in ("switch", *HOSTS):
-                ip(f"netns add {space(host)}")
-                stack.callback(ip, f"netns delete {space(host)}")
-            ip(f"-n {space('switch')} link add br0 up type bridge")
-            inside("switch", "nft", "list", "ruleset", check=True)
-        except subprocess.CalledProcessError as error:
-            pytest.skip(f"no right to make network namespaces with nftables: {error.stderr}")
-        for host, address in HOSTS.items():
-            ip(f"-n {space('switch')} link add to-{host} up master br0 type veth peer eth0 netns {space(host)}")
-            ip(f"-n {space(host)} address add {address}/24 dev eth0")
-            ip(f"-n {space(host)} link set eth0 up")
+    with switched(HOSTS) as stack:
         yield stack
 
 

@@ -92,3 +92,8 @@ def test_a_home_signal_shows_yy_into_a_bay_platform():
     signals = "{1R: {kind: home, at: a, into: B, lamps: 4}}"
     station = line(["w a 800 A", "a e 200 B"], signals, ends="{w: line, e: buffer}")
     assert quick("2 set: 1R-e", 4, station).states("signal", "1R") == ["R", "YY"]
+
+
+def test_an_outage_does_not_put_off_a_false_start_transponder():
+    trace = play("4 occupy: 2T; 6 fault: partition, for: 3; 14 clear: 2T; 18 occupy: 2T", 20, KOTOBUKI)
+    assert [trace.at(t, "transponder", "3R-start") for t in (5.9, 13, 20)] == ["clear", "warn", "clear"]

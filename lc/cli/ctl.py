@@ -176,6 +176,8 @@ def _emulate(network: Path, kind: str, name: str, conditions: dict[str, bool]) -
         for key, on in conditions.items():
             connection.ask_device(device, key, on)
         if not await connection.until(done, ANSWER_S):
+            if index in details.get(unit, {}).get("wired", ()):
+                return f"{kind} {name} is a real device, which cannot be told to fail."
             return f"The field controller of {kind} {name} does not answer."
         print(f"{kind} {name} is {'worn' if conditions.get('worn') else connection.states[device]}.")
         return ""

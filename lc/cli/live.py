@@ -160,18 +160,30 @@ def channel(
 def field(
     name: Annotated[str, typer.Argument(help="The field controller.", show_default=False)],
     network: NetworkFile = DEFAULT_NETWORK,
+    safe: Annotated[bool, typer.Option("--safe", help="Only put its real outputs to their safe levels.")] = False,
 ) -> None:
-    """Run one field controller, with its emulated devices.
+    """Run one field controller, with its real and emulated devices.
 
     Example: kubun field FC1 --network asahi/network.yaml
     """
+    from lc.site.keys import identity_of
     from lc.site.network import load_network
-    from lc.testbed.field_process import run_field
+    from lc.station.wiring import wire
+    from lc.testbed import field_process
+    from lc.testbed.device_model import device_model
 
-    loaded = load_network(network)
-    if name not in loaded.controllers:
-        raise usage_error(f"unknown field controller '{name}'", suggest(name, loaded.controllers))
-    run_field(loaded, name)
+    site = load_network(network)
+    if name not in site.controllers:
+        raise usage_error(f"unknown field controller '{name}'", suggest(name, site.controllers))
+    if safe:
+        for bank in field_process.banks_of(site.io.get(name), str(network)).values():
+            bank.close()
+        return
+    station, unit = site.station, site.ids[name]
+    wiring, model = next(each for each in wire(station) if each.id == unit), device_model(station)
+    model = replace(model, legends={device: each for device, each in model.legends.items() if device in wiring.devices})
+    about = (station.presets.cycle_ms, site.place_of(unit), site.state, site.is_testbed, site.io.get(name))
+    field_process.start_afresh(field_process.Plan(identity_of(site, unit), wiring, model, *about))
 
 
 def emulator(network: NetworkFile = DEFAULT_NETWORK) -> None:

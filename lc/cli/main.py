@@ -11,6 +11,7 @@ from lc.cli import (
     bench,
     commissioning,
     ctl,
+    deploy,
     design,
     draw,
     faults,
@@ -57,6 +58,9 @@ for command in (
     faults.campaign,
     faults.explore,
     bench.bench,
+    deploy.deploy,
+    deploy.doctor,
+    deploy.dissector,
 ):
     app.command()(command)
 app.command("import")(files.import_layout)

@@ -1,13 +1,15 @@
 """Commands that run a station in virtual time."""
 
+import contextlib
 import json
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, note, table_and_logic
+from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, note, table_and_logic, usage_error
 
 if TYPE_CHECKING:
     from lc.monitor.events import Event
@@ -21,6 +23,7 @@ def sim(
     logic_only: Annotated[bool, typer.Option("--logic-only", help="Leave out network and voting.")] = False,
     logic: LogicFile = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the fault report as JSON.")] = None,
+    pcap: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the telegrams, for Wireshark.")] = None,
 ) -> None:
     """Run a scenario in virtual time, on the real channel and field-controller code.
 
@@ -35,6 +38,8 @@ def sim(
     from lc.testbed.bench import is_bench_file, run_bench_file
     from lc.testbed.scenario_file import parse_scenario
 
+    if pcap and logic_only:
+        raise usage_error("--logic-only sends no telegrams to capture", "Leave it out, or --pcap.")
     table, equations = table_and_logic(station, logic)
     if is_bench_file(text := read_text(scenario), str(scenario)):
         outputs = output_relays(table.station, equations)
@@ -44,9 +49,9 @@ def sim(
         conclude(run.failures, str(scenario), "Every expectation held.")
         return
     steps = parse_scenario(text, table, str(scenario))
-    outcome = simulate(
-        table, steps, seed=seed, logic_only=logic_only, logic=equations, on_event=lambda e: print_event(e, as_json)
-    )
+    with pcap.open("wb") if pcap else contextlib.nullcontext() as capture:
+        show = partial(print_event, as_json=as_json)
+        outcome = simulate(table, steps, seed=seed, logic_only=logic_only, logic=equations, on_event=show, pcap=capture)
     if report:
         report.write_text(json.dumps({"format": 1, "faults": outcome.faults}, indent=1), encoding="utf-8")
     if outcome.faults and not as_json:

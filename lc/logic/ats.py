@@ -23,7 +23,11 @@ def transponder_relays(sheet: Sheet, table: Table, transponder: Transponder) -> 
     if transponder.kind == "false-start":
         # It lies where an arriving train runs over it, so it is armed only once the train has had time to stop.
         section = table.station.tracks[transponder.place.track].section
-        armed = Delay(no(n.clear(section)), transponder.timer_s)
+        name, taken = n.armed(transponder.name), no(n.clear(section))
+        # A timer stands still through an outage, and this one must not run long.
+        untimed = any_of(all_of(n.READY, no(n.reported(section))), all_of(no(n.READY), n.occupied(section)))
+        due = any_of(Delay(taken, transponder.timer_s), all_of(taken, any_of(name, untimed)))
+        armed = sheet.relay(name, f"the train on {section} may have stopped", due)
         ways.append(all_of(n.READY, n.reported(section), no(armed)))
     if transponder.special:
         ways.append(_ungoverned(sheet, table, transponder))

@@ -148,6 +148,7 @@ def direction(name: str, position: str) -> str:
 
 
 # Transponders. The last is an output.
+armed = _relay("ARM")
 arriving = _relay("ARR")
 ungoverned = _relay("SPR")
 transponder_clear = _relay("ATSR")

@@ -154,6 +154,9 @@ class Console:
             if now - since > JOINING_TIMEOUTS * self._timeout_ms:
                 name = CHANNEL_NAMES[channel]
                 alarms[f"joining {name}"] = (name, f"channel {name} has restarted, but has not managed to vote")
+        for wiring in (each for each in self._engine.wirings if each.id in self.details and self.hears(each.id, now)):
+            for words in self.details[wiring.id].get("io_troubles", ()):
+                alarms[f"io {wiring.name} {words}"] = (wiring.name, f"field controller {wiring.name}: {words}")
         if self.other_logic:
             alarms["logic"] = ("station", "the channels run other logic than this console; use one Kubun release")
         self._noticed_at = {each: self._noticed_at.get(each, now) for each in alarms.items()}

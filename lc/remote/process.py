@@ -8,6 +8,7 @@ from lc.files.problems import InputError, Problem
 from lc.site.monitor_settings import Broker
 from lc.site.network import Network
 from lc.site.serve import serve_until_stopped
+from lc.site.supervision import notify, ready
 
 
 def run_monitor(network: Network) -> None:
@@ -33,6 +34,7 @@ def run_monitor(network: Network) -> None:
         try:
             async with monitor.connection.running(), asyncio.TaskGroup() as group:
                 group.create_task(monitor.run())
+                group.create_task(_feed_watchdog())
                 group.create_task(Web(monitor).serve())
                 if mqtt:
                     group.create_task(mqtt.run())
@@ -43,6 +45,13 @@ def run_monitor(network: Network) -> None:
             raise error from None
 
     serve_until_stopped(watch)
+
+
+async def _feed_watchdog() -> None:
+    ready()
+    while True:
+        notify("WATCHDOG=1")
+        await asyncio.sleep(1)
 
 
 def run_broker(settings: Broker, file: str) -> None:

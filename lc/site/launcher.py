@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 
-from lc.site.network import Network
+from lc.site.network import MONITOR_UNIT, Network
 from lc.site.serve import TIED
 from protocol.port import CHANNELS
 
@@ -23,7 +23,7 @@ class Launcher:
             # No unit can have these names, since names are trimmed.
             self._commands[" emulator"] = ["emulator"]
         if network.monitor.enabled:
-            self._commands[" monitor"] = ["monitor"]
+            self._commands[MONITOR_UNIT] = ["monitor"]
         if network.monitor.broker and network.monitor.broker.embedded:
             self._commands[" broker"] = ["broker"]
         self._restart_at: dict[str, float] = {}

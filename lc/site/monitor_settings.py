@@ -14,6 +14,7 @@ _PATH = Name(limit=4096)
 _MILLIAMPS = Number(0, 100_000, {"ma": 1.0, "a": 1000.0})
 MONITOR = Record(
     {
+        "host": Name(),
         "web": Record({"listen": Name(), "certificate": _PATH, "private_key": _PATH}, ("listen",)),
         "mqtt": Record(
             {"broker": Name(limit=500), "embedded": Flag(), "password_file": _PATH, "ca_file": _PATH, "name": Name()},

@@ -1,20 +1,27 @@
 """The network file, format 1: where each unit listens, and where its keys and retained state are kept."""
 
 import ipaddress
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from fc.drivers.mixed import Io
 from lc.files.document import read_text
 from lc.files.problems import Problems
 from lc.files.shapes import Choice, Either, Entries, Lined, ListOf, MapOf, Name, Record, Version, read_record
 from lc.site.addresses import read_address
+from lc.site.io_file import IO, IoReader
 from lc.site.monitor_settings import MONITOR, MonitorSettings, read_monitor
+from lc.site.serve import Place
 from lc.station.loader import load_station
 from lc.station.model import Station
 from lc.station.wiring import wire
-from protocol.port import CHANNELS, EMULATOR
+from protocol.port import CHANNELS, EMULATOR, FIRST_FIELD_CONTROLLER
 from protocol.udp import Address
+
+# No unit can have this name, since names are trimmed.
+MONITOR_UNIT = " monitor"
 
 _PATH = Name(limit=4096)
 _ADDRESSES = Either(Lined(Name()), ListOf(Lined(Name()), "an address"))
@@ -25,7 +32,9 @@ NETWORK = Record(
         "keys": _PATH,
         "state": _PATH,
         "medium": Choice(("ethernet", "pon")),
-        "units": MapOf(Record({"address": _ADDRESSES}, ("address",)), "unit"),
+        "units": MapOf(Record({"address": _ADDRESSES, "host": Name(), "io": IO}, ("address",)), "unit"),
+        "this_host": Name(),
+        "configuration": Name(),
         "monitor": MONITOR,
         "emulator": Record({"address": _ADDRESSES}, ("address",)),
     },
@@ -43,6 +52,15 @@ class Network:
     ids: Mapping[str, int]  # channels and field controllers
     addresses: Mapping[int, tuple[Address, ...]]  # one for each network
     monitor: MonitorSettings
+    hosts: Mapping[str, tuple[str, ...]]  # the names of each one's units
+    io: Mapping[str, Io]  # by field controller
+    this_host: str | None  # these two are a bundle's
+    configuration: str | None
+
+    def place_of(self, unit: int) -> Place:
+        via = self.addresses.get(EMULATOR) if unit != EMULATOR else None
+        peers = CHANNELS.values() if unit >= FIRST_FIELD_CONTROLLER else self.ids.values()
+        return Place(str(self.file), self.addresses[unit], {peer: via or self.addresses[peer] for peer in peers})
 
     @property
     def networks(self) -> int:
@@ -95,8 +113,40 @@ def load_network(path: Path) -> Network:
                 listed[unit].line, "this unit is not on the same networks as A", "Give all one address, or all two."
             )
     problems.raise_any()
+    hosts, io = _hosts(entries, addresses, ids, problems), {}
+    reader, wirings = IoReader(station, problems), {wiring.name: wiring for wiring in wire(station)}
+    for host, name in ((host, name) for host, names in hosts.items() for name in names):
+        if "io" in units.get(name, ()) and name not in wirings:
+            problems.add(units[name].line_of("io"), f"channel {name} has 'io'", "Only a field controller has wires.")
+        elif "io" in units.get(name, ()):
+            io[name] = reader.read(units[name]["io"], wirings[name], host)
+    problems.raise_any()
     keys, state = (path.parent / entries.value(key, key) for key in ("keys", "state"))
-    return Network(path, station, keys, state, entries.value("medium", "ethernet"), ids, addresses, monitor)
+    medium, bundled = entries.value("medium", "ethernet"), map(entries.get, ("this_host", "configuration"))
+    return Network(path, station, keys, state, medium, ids, addresses, monitor, hosts, io, *bundled)
+
+
+def _hosts(
+    entries: Entries, addresses: Mapping[int, tuple[Address, ...]], ids: Mapping[str, int], problems: Problems
+) -> dict[str, tuple[str, ...]]:
+    """A host goes by its address unless it is named. The monitor is with channel A unless it says otherwise."""
+    listed: dict[str, Entries] = {name: entries["units"][name] for name in ids}
+    at = {name: addresses[unit][0][0] for name, unit in ids.items()}
+    called = {at[name]: entry["host"] for name, entry in listed.items() if entry.get("host")}
+    where = {
+        name: entry.get("host") or called.get(at[name]) or at[name].replace(":", "-") for name, entry in listed.items()
+    }
+    for name in (name for name in ids if where[name] != called.get(at[name], where[name])):
+        problems.add(listed[name].line, f"{at[name]} is also host '{called[at[name]]}'", "An address has one host.")
+    if entries.get("monitor") is not None:
+        listed[MONITOR_UNIT] = entries["monitor"]
+        where[MONITOR_UNIT] = entries["monitor"].get("host") or where["A"]
+    hosts: dict[str, tuple[str, ...]] = {}
+    for name, host in where.items():
+        hosts[host] = (*hosts.get(host, ()), name)
+        if "host" in listed[name] and not re.fullmatch(r"[^\W_][\w.-]{0,62}", host):
+            problems.add(listed[name].line_of("host"), f"'{host}' is no host name", "Use letters, digits, '.' and '-'.")
+    return hosts
 
 
 def _addresses(entry: Entries, taken: dict[Address, int], problems: Problems) -> tuple[Address, ...]:

@@ -5,29 +5,39 @@ import contextlib
 import os
 import signal
 import sys
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from lc.files.problems import InputError, Problem
-from lc.site.network import Network
-from protocol.port import EMULATOR, Unit
-from protocol.udp import Runner
+from lc.site.supervision import Supervision
+from protocol.port import Unit
+from protocol.udp import Address, Runner
 
 # Set for a unit that a launcher started: it ends when its standard input does, so none is ever left behind.
 TIED = "KUBUN_TIED_TO_PARENT"
 
 
-def runner_for(network: Network, unit: Unit, after_poll: Callable[[], None] = lambda: None) -> Runner:
-    own = unit.port.identity.id
-    via = network.addresses.get(EMULATOR) if own != EMULATOR else None
-    peers = {peer: via or network.addresses[peer] for peer in network.ids.values()}
+class Place(NamedTuple):
+    """Where a unit listens and sends, as one network file says."""
+
+    file: str
+    own: Sequence[Address]
+    peers: Mapping[int, Sequence[Address]]
+
+
+def runner_for(place: Place, unit: Unit, after_poll: Callable[[], None] = lambda: None) -> Runner:
+    def polled() -> None:
+        supervision.tend()
+        after_poll()
+
     try:
-        return Runner(unit, network.addresses[own], peers, after_poll)
+        runner = Runner(unit, place.own, place.peers, polled)
     except OSError as error:
-        where = " and ".join(f"{host}:{port}" for host, port in network.addresses[own])
+        where = " and ".join(f"{host}:{port}" for host, port in place.own)
         remedy = "Is the unit already running? Is this the host with that address?"
-        raise InputError(
-            Problem(str(network.file), None, f"cannot listen on {where} ({error.strerror})", remedy)
-        ) from None
+        raise InputError(Problem(place.file, None, f"cannot listen on {where} ({error.strerror})", remedy)) from None
+    supervision = Supervision(unit.port, place.own[0])
+    return runner
 
 
 def serve(runner: Runner) -> None:

@@ -1,48 +1,98 @@
-"""What runs in a field controller's process. It loads none of the logic."""
+"""What runs in a field controller's process. It loads none of the logic, and not even the station file."""
 
 import contextlib
 import json
-from typing import Any
+import os
+import pickle
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
 
 from fc.controller import FieldController
-from fc.drivers.emulated import EmulatedDriver
+from fc.drivers.base import Driver
+from fc.drivers.emulated import EmulatedDriver, Model
+from fc.drivers.lines import Bank
+from fc.drivers.mixed import Io, MixedDriver, open_banks
 from lc.channel.retained import FileStore
-from lc.site.keys import identity_of
-from lc.site.network import Network
-from lc.site.serve import runner_for, serve
-from lc.station.model import REVERSE
-from lc.station.wiring import wire
-from lc.testbed.device_model import device_model
+from lc.files.problems import InputError, Problem
+from lc.site.serve import Place, runner_for, serve
 from lc.testbed.process_faults import ProcessFaults
-from protocol.devices import Device
+from protocol.devices import Device, Wiring
+from protocol.port import Identity
 from protocol.telegram import Mode
 from protocol.udp import now_ms
 
+PLAN = "KUBUN_FIELD_PLAN"
 SETTLE_MS = 100
 
 
-def run_field(network: Network, name: str) -> None:
-    faults = ProcessFaults()
-    wiring = next(wiring for wiring in wire(network.station) if wiring.name == name)
+@dataclass(frozen=True)
+class Plan:
+    """All that one field controller needs to know."""
+
+    identity: Identity
+    wiring: Wiring
+    model: Model
+    cycle_ms: int
+    place: Place
+    state: Path
+    is_testbed: bool
+    io: Io | None
+
+
+def start_afresh(plan: Plan) -> NoReturn:
+    """Reading a large station takes memory that is never given back, so the same command starts again without it."""
+    file = os.memfd_create("plan", 0)
+    os.write(file, pickle.dumps(plan))
+    os.execve(sys.executable, sys.orig_argv, {**os.environ, PLAN: str(file)})
+
+
+def run_handed_plan() -> None:
+    with open(int(os.environ.pop(PLAN)), "rb") as file:
+        file.seek(0)
+        plan: Plan = pickle.load(file)
+    run_field(plan)
+
+
+def banks_of(io: Io | None, file: str) -> dict[str, Bank]:
+    try:
+        return open_banks(io, now_ms) if io else {}
+    except ModuleNotFoundError as error:
+        extra = "modbus" if error.name == "pymodbus" else "gpio"
+        raise InputError(
+            Problem(file, None, f"{error.name} is not installed", f"Install Kubun with [{extra}].")
+        ) from None
+    except Exception as error:
+        # Each of gpiozero's back ends has errors of its own.
+        remedy = "Check the pin numbers, that no other program has them, and that this user is in the group gpio."
+        raise InputError(Problem(file, None, f"cannot take the GPIO pins ({error})", remedy)) from None
+
+
+def _emulation(plan: Plan) -> EmulatedDriver:
     # Real points stay where they are when their controller restarts, so emulated ones must too.
-    store = FileStore(network.state / f"emulated-points-{wiring.id}.json")
+    store = FileStore(plan.state / f"emulated-points-{plan.wiring.id}.json")
 
     def remember(device: Device, state: str, now: int) -> None:
-        if device.kind == "points" and state == "moving":
-            lying = [each.name for each, machine in driver.devices.items() if machine.target == REVERSE]
+        if device.kind == "points" and state == "moving" and not (plan.io and device in plan.io.devices):
+            lying = [each.name for each, machine in driver.devices.items() if machine.target == "reverse"]
             with contextlib.suppress(OSError):
                 store.write(json.dumps({"format": 1, "reverse": lying}).encode(), sync=False)
 
-    driver = EmulatedDriver(wiring.devices, device_model(network.station), remember)
+    driver = EmulatedDriver(plan.wiring.devices, plan.model, remember)
     with contextlib.suppress(ValueError, KeyError, TypeError):
         driver.lay_reverse(json.loads(store.read() or b"")["reverse"], now_ms())
+    return driver
 
+
+def run_field(plan: Plan) -> None:
+    faults, emulated = ProcessFaults(), _emulation(plan)
     # Someone may be working on the devices, so a restart must not put them back in service.
-    mode_store = FileStore(network.state / f"mode-{wiring.id}.json")
+    mode_store = FileStore(plan.state / f"mode-{plan.wiring.id}.json")
 
     class Controller(FieldController):
         def obey(self, request: dict[str, Any], now: int) -> None:
-            if network.is_testbed:
+            if plan.is_testbed:
                 faults.take(request)
             before = self.port.mode
             super().obey(request, now)
@@ -52,13 +102,21 @@ def run_field(network: Network, name: str) -> None:
 
     def restart_if_asked() -> None:
         # Only once the devices have reached their safe state.
-        if controller.resetting and driver.deadline > now_ms() + SETTLE_MS:
+        if controller.resetting and emulated.deadline > now_ms() + SETTLE_MS:
             faults.restart()
 
-    cycle_ms = network.station.presets.cycle_ms
-    controller = Controller(identity_of(network, wiring.id), wiring, driver, cycle_ms, now_ms())
+    controller = Controller(plan.identity, plan.wiring, emulated, plan.cycle_ms, now_ms())
     controller.port.mode = _mode_in(mode_store.read())
-    serve(runner_for(network, controller, restart_if_asked))
+    # The port first: a second copy of a running controller must not touch its wires.
+    runner = runner_for(plan.place, controller, restart_if_asked)
+    with contextlib.ExitStack() as safe:
+        banks = banks_of(plan.io, plan.place.file)
+        for bank in banks.values():
+            safe.callback(bank.close)
+        faults.before_restart = safe.close
+        driver: Driver = MixedDriver(emulated, plan.io, banks, now_ms()) if plan.io else emulated
+        controller.driver = driver
+        serve(runner)
 
 
 def _mode_in(data: bytes | None) -> Mode:

@@ -5,8 +5,10 @@ import os
 import signal
 import sys
 import time
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from lc.site.supervision import reloading
 from protocol.layout import MalformedError
 
 # Carries a fault across the restart that it causes.
@@ -24,6 +26,7 @@ class ProcessFaults:
     def __init__(self) -> None:
         self.obeyed: list[int] = []
         self.foreign_s = 0.0
+        self.before_restart: Callable[[], object] = lambda: None
         if carried := os.environ.pop(_AFTER, None):
             self.obeyed, off_s, self.foreign_s = json.loads(carried)
             time.sleep(off_s)
@@ -50,7 +53,9 @@ class ProcessFaults:
         return inner
 
     def restart(self, off_s: float = 0.0, foreign_s: float = 0.0) -> None:
-        """Replace this process by a new one: all memory is lost, and nothing is tidied up."""
+        """Replace this process by a new one: all memory is lost, and only real outputs are tidied up."""
+        self.before_restart()
+        reloading()
         os.environ[_AFTER] = json.dumps([self.obeyed, off_s, foreign_s])
         signal.set_wakeup_fd(-1)
         os.execv(sys.executable, sys.orig_argv)

@@ -16,6 +16,7 @@ from lc.table.table import Table
 from lc.testbed.emulator import Emulator
 from lc.testbed.faulty_channel import INNER_KINDS, FaultyChannel
 from lc.testbed.process_faults import ProcessFaults
+from protocol.port import EMULATOR
 from protocol.udp import now_ms
 
 
@@ -29,7 +30,7 @@ def run_channel(network: Network, name: str) -> None:
     store = FileStore(network.state / f"channel-{name}.json")
     if not network.is_testbed:
         plain = Channel(identity, engine, store, now_ms())
-        serve(runner_for(network, plain, lambda: faults.restart() if plain.resetting else None))
+        serve(runner_for(network.place_of(identity.id), plain, lambda: faults.restart() if plain.resetting else None))
         return
 
     class TestbedChannel(FaultyChannel):
@@ -47,11 +48,11 @@ def run_channel(network: Network, name: str) -> None:
         identity = replace(identity, configuration_hash=hashlib.sha256(identity.configuration_hash).digest())
     started = now_ms()
     channel = TestbedChannel(identity, engine, store, started)
-    serve(runner_for(network, channel, restart_if_due))
+    serve(runner_for(network.place_of(identity.id), channel, restart_if_due))
 
 
 def run_emulator(network: Network) -> None:
     emulator = Emulator(network, now_ms())
-    runner = runner_for(network, emulator)
+    runner = runner_for(network.place_of(EMULATOR), emulator)
     emulator.forward = runner.send
     serve(runner)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, BinaryIO
 
 from lc.channel.engine import Engine
 from lc.files.problems import Problems
@@ -14,6 +14,7 @@ from lc.table.table import Table
 from lc.testbed import scenario as s
 from lc.testbed.faults import Fault
 from lc.testbed.logic_only import LogicOnlyStation
+from lc.testbed.pcap import Capture
 from lc.testbed.report import Report
 from lc.testbed.run import Run
 from lc.testbed.virtual import VirtualStation
@@ -90,11 +91,17 @@ def simulate(
     logic_only: bool = False,
     logic: Logic | None = None,
     on_event: Callable[[Event], None] | None = None,
+    pcap: BinaryIO | None = None,
 ) -> Outcome:
     """Run a scenario on a newly commissioned station, judged by the safety rules."""
     trace: list[Event] = []
     engine = Engine(table.station, logic or generate_logic(table))
     simulation = Simulation(table, engine, scenario, on_event or trace.append, seed, logic_only)
+    if pcap and isinstance(simulation.rig, VirtualStation):
+        capture, origin = Capture(pcap), simulation.origin
+        simulation.rig.tap = lambda source, to, network, data, now: capture.record(
+            source, to, network, data, now - origin
+        )
     simulation.run_until(scenario.until)
     return Outcome(trace, simulation.run.failures, simulation.faults())
 

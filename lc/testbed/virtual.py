@@ -5,6 +5,7 @@ import random
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from heapq import heappop, heappush
 
 from fc.controller import FieldController
@@ -65,6 +66,7 @@ class VirtualStation(EmulatedField):
         self.now = 0
         self.view = View(table, engine, emit)
         self.tallies: list[Tally] = []
+        self.tap: Callable[[int, int, int, bytes, int], None] | None = None  # source, destination, network, bytes, time
         self._engine, self._profile, self._seed, self._emit = engine, profile, seed, emit
         self._rng = random.Random(seed)
         self.hosts = {number: Host(number, name) for name, number in CHANNELS.items()}
@@ -228,7 +230,7 @@ class VirtualStation(EmulatedField):
     def _send(self, source: int, datagrams: list[tuple[int, bytes]], now: int) -> None:
         if not datagrams:
             return
-        if self.injector.idle and self._profile.networks == 1:
+        if self.injector.idle and self._profile.networks == 1 and not self.tap:
             self._mark(now + WIRE_MS)
             self._arrivals[now + WIRE_MS] += [(to, data, 0, None) for to, data in datagrams]
             return
@@ -238,6 +240,8 @@ class VirtualStation(EmulatedField):
                     time = now + WIRE_MS + each.delay_ms
                     self._mark(time)
                     self._arrivals[time].append((each.to, each.data, network, each.tally))
+                    if self.tap:
+                        self._at(time, partial(self.tap, source, each.to, network, each.data))
 
     def _show(self, host: Host, now: int) -> None:
         unit = host.unit

@@ -1,0 +1,62 @@
+#!/bin/sh
+# Installs this bundle as a new release beside the running one, and switches to it.
+#
+#   sudo ./install.sh kubun-0.1.0-py3-none-any.whl    Kubun itself, and this configuration
+#   sudo ./install.sh                                 this configuration, on the Kubun that is installed
+#   sudo ./install.sh --rollback                      back to the release before
+#
+# With DESTDIR set it only lays the files out under that folder.
+set -eu
+bundle=$(dirname "$(readlink -f "$0")")
+root=${DESTDIR:-}/opt/kubun
+units=${DESTDIR:-}/etc/systemd/system
+
+fail() { echo "$1" >&2; exit 2; }
+system() { [ -n "${DESTDIR:-}" ] || "$@"; }
+point() { ln -sfn "$2" "$root/$1.new" && mv -T "$root/$1.new" "$root/$1"; }
+
+switch_to() {
+    for old in "$root"/current/systemd/*.service; do
+        [ -e "$old" ] || continue
+        system systemctl disable --now "$(basename "$old")"
+        rm -f "$units/$(basename "$old")"
+    done
+    [ ! -L "$root/current" ] || point previous "$(readlink "$root/current")"
+    point current "$1"
+    mkdir -p "$units"
+    install -m 644 "$root"/current/systemd/*.service "$units"
+    system systemctl daemon-reload
+    for unit in "$root"/current/systemd/*.service; do
+        system systemctl enable --now "$(basename "$unit")"
+    done
+    echo "Now on $1. Check it: sudo -u kubun /opt/kubun/current/venv/bin/kubun doctor"
+}
+
+if [ "${1:-}" = --rollback ]; then
+    [ -L "$root/previous" ] || fail "There is no release before this one."
+    switch_to "$(readlink "$root/previous")"
+    exit
+fi
+[ -z "${1:-}" ] || [ -f "$1" ] || fail "$1 is no file. Build a wheel with: pip wheel --no-deps ."
+[ -n "${1:-}" ] || [ -e "$root/current/venv" ] || fail "Kubun is not installed here yet. Give its wheel."
+
+system sh -c 'id kubun >/dev/null 2>&1 || useradd --system --user-group --home /var/lib/kubun --shell /usr/sbin/nologin kubun'
+umask 022
+mkdir -p "$root/releases"
+release=$(mktemp -d "$root/releases/$(date -u +%Y%m%d-%H%M%S)-XXXX")
+trap 'rm -rf "$release"' EXIT
+chmod 755 "$release"
+cp -R "$bundle/site" "$bundle/systemd" "$release"
+if [ -n "${1:-}" ]; then
+    python3 -m venv "$release/venv"
+    "$release/venv/bin/pip" install -q "$1$(cat "$bundle/extras")"
+else
+    ln -s "$(realpath --relative-to="$release" "$root/current/venv")" "$release/venv"
+fi
+# Users are added on the host, so they stay through an upgrade.
+[ ! -f "$root/current/site/keys/users.json" ] || cp "$root/current/site/keys/users.json" "$release/site/keys"
+chmod -R a+rX "$release/site" "$release/systemd"
+chmod -R go= "$release/site/keys"
+system chown -R kubun: "$release/site/keys"
+trap - EXIT
+switch_to "releases/$(basename "$release")"

@@ -1,0 +1,52 @@
+"""Wires to real devices, whatever carries them: a GPIO pin, or a coil or input of a Modbus module."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+GPIO = ""
+
+
+@dataclass(frozen=True)
+class Line:
+    bank: str  # a Modbus module's name, or GPIO
+    number: int
+    active_high: bool
+
+
+@dataclass(frozen=True)
+class Output:
+    line: Line
+    safe_high: bool
+    readback: Line | None = None
+
+
+class Bank(Protocol):
+    """No call may wait for the outside world. A bank starts with every output at its safe level."""
+
+    def write(self, levels: Mapping[int, bool], now: int) -> None:
+        """All its outputs, every turn. A bank that works by itself goes back to the safe levels if these stop."""
+
+    def read(self, now: int) -> Mapping[int, frozenset[bool]] | None:
+        """Every level that each input has had since the last call; None if the bank cannot be trusted."""
+
+    def close(self) -> None:
+        """Leaves the outputs at their safe levels."""
+
+
+class Contact:
+    """An input, debounced toward the restrictive side: it opens at once, and closes only once it is steady."""
+
+    def __init__(self, line: Line, debounce_ms: int) -> None:
+        self.line, self._debounce_ms = line, debounce_ms
+        self.made = False
+        self.touched = False  # it has been active at all since the last look
+        self._since: int | None = None
+
+    def see(self, levels: frozenset[bool] | None, now: int) -> None:
+        self.touched = levels is not None and self.line.active_high in levels
+        if levels != frozenset([self.line.active_high]):
+            self._since = None
+        elif self._since is None:
+            self._since = now
+        self.made = self._since is not None and now - self._since >= self._debounce_ms

@@ -1,0 +1,135 @@
+"""Real devices: which outputs a command energises, and what the contacts say of the device.
+
+An output with a readback is proved against it. A lamp that does not light gives way to a more restrictive aspect.
+Any other disagreement makes the device restrictive until its field controller is reset.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from fc.drivers.lines import Contact, Line, Output
+from protocol import devices as d
+from protocol.devices import Device
+
+LAMPS_OF = {"R": {"R"}, "YY": {"Y", "Y2"}, "Y": {"Y"}, "YG": {"Y", "G"}, "G": {"G"}, "proceed": {"proceed"}}
+_FALLS_TO = {"G": "Y", "YG": "Y", "Y": "R", "YY": "R", "proceed": "R"}
+# With no command these are energised, and all others are not.
+ON_WHEN_SAFE = {"signal": "R", "crossing": "warning"}
+
+
+@dataclass(frozen=True)
+class Terminals:
+    outputs: Mapping[str, Output]
+    inputs: Mapping[str, Line]
+    legends: Sequence[str] = field(default=())
+
+
+class Wired:
+    def __init__(self, device: Device, terminals: Terminals, debounce_ms: int, settle_ms: int, now: int) -> None:
+        self.device, self.outputs, self._legends = device, terminals.outputs, terminals.legends
+        self.inputs = {name: Contact(line, debounce_ms) for name, line in terminals.inputs.items()}
+        self.readbacks = {name: Contact(each.readback, 0) for name, each in self.outputs.items() if each.readback}
+        self.fault = ""  # latched
+        self.lost = True  # a bank that it uses cannot be trusted
+        self.dead_lamps: set[str] = set()
+        self.energised = self._wanted(0)
+        self._command, self._settle_ms = 0, settle_ms
+        self._agreed_at = dict.fromkeys(self.readbacks, now)
+
+    def _wanted(self, command: int) -> set[str]:
+        match self.device.kind:
+            case "signal":
+                aspect = d.ASPECTS.get(command, "R")
+                while aspect != "R" and not LAMPS_OF[aspect] <= self.outputs.keys() - self.dead_lamps:
+                    aspect = _FALLS_TO[aspect]
+                return set(LAMPS_OF[aspect])
+            case "points":
+                return {d.DRIVE_NORMAL: {"drive_normal"}, d.DRIVE_REVERSE: {"drive_reverse"}}.get(command, set())
+            case "crossing":
+                return set() if command == d.ROAD_OPEN else {"warning"}
+            case "transponder":
+                return {"clear"} if command == d.NO_WARNING else set()
+        return {self._legends[command]} if 0 < command < len(self._legends) else set()
+
+    def drive(self, command: int, now: int) -> None:
+        """After the contacts have been read."""
+        for name, contact in self.readbacks.items():
+            on = name in self.energised
+            if self.lost or (contact.made if on else not contact.touched):
+                self._agreed_at[name] = now
+                if on and not self.lost:
+                    self.dead_lamps.discard(name)
+            elif now - self._agreed_at[name] >= self._settle_ms:
+                if on and self.device.kind == "signal":
+                    self.dead_lamps.add(name)
+                else:
+                    self.fault = self.fault or f"output {name} is {'on' if on else 'off'}, and its readback is not"
+        if command != self._command:
+            # A lamp may have been changed, so each new aspect tries it again.
+            self.dead_lamps &= {"R"}
+        self._command = command
+        wanted = self._wanted(0 if self.fault or self.lost else command)
+        self._agreed_at |= dict.fromkeys((wanted ^ self.energised) & self.readbacks.keys(), now)
+        self.energised = wanted
+
+    def _is_on(self, name: str) -> bool:
+        return self.readbacks[name].made if name in self.readbacks else name in self.energised
+
+    def _made(self, name: str, unwired: bool = False) -> bool:
+        return self.inputs[name].made if name in self.inputs else unwired
+
+    def sense(self) -> int:
+        kind, sound = self.device.kind, not (self.lost or self.fault)
+        if self.lost:
+            return 0
+        if kind == "signal":
+            return self._lamps()
+        if kind == "section":
+            return d.WATCHED | d.TRACK_CLEAR * self._made("clear")
+        if kind == "points":
+            return (d.LIES_NORMAL * self._made("normal") | d.LIES_REVERSE * self._made("reverse")) * sound
+        if kind == "crossing":
+            down = self._made("down") and "warning" in self.energised
+            return (d.HEALTHY | d.BARRIERS_DOWN * down) * (sound and self._made("healthy", unwired=True))
+        return 0 if kind == "transponder" else d.IN_ORDER * (sound and self._made("normal", unwired=True))
+
+    def _aspect(self) -> str:
+        """What is both told to show and seen to."""
+        lit = {name for name in self.outputs if self._is_on(name)}
+        return next((aspect for aspect, lamps in LAMPS_OF.items() if lamps == lit == self.energised), "")
+
+    def _lamps(self) -> int:
+        aspect, levels = self._aspect(), list(d.SHOWS_AT_LEAST)
+        others = (name for name in self.outputs if name != "R")
+        may_proceed = any(
+            name in self.energised or (name in self.readbacks and self.readbacks[name].touched) for name in others
+        )
+        proved = sum(d.SHOWS_AT_LEAST[each] for each in levels[: levels.index(aspect) + 1]) if aspect in levels else 0
+        return (
+            d.LIT * any(map(self._is_on, self.outputs))
+            | d.LAMPS_GOOD * (not self.dead_lamps and not self.fault)
+            | d.SHOWS_PROCEED * (aspect not in ("", "R"))
+            | d.SHOWS_NO_PROCEED * (not may_proceed)
+            | proved
+        )
+
+    def state(self, before: str) -> str:
+        """As in the trace. While lamps change over, it is what it was."""
+        reading = self.sense()
+        match self.device.kind:
+            case "signal":
+                unproved = self.lost or self.fault or self.dead_lamps & self.energised
+                return "dark" if self.lost else self._aspect() or ("dark" if unproved else before)
+            case "section":
+                return "clear" if reading & d.TRACK_CLEAR else "occupied"
+            case "points":
+                lies = {d.LIES_NORMAL: "normal", d.LIES_REVERSE: "reverse"}
+                return lies.get(reading, "moving" if self.energised else "unknown")
+            case "crossing":
+                shut = "closed" if reading & d.BARRIERS_DOWN else "warning"
+                return "fault" if not reading else shut if self.energised else "open"
+            case "transponder":
+                return "clear" if self.energised else "warn"
+            case "detector":
+                return "normal" if reading else "tripped"
+        return next(iter(self.energised), self._legends[0])

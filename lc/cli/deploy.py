@@ -1,0 +1,75 @@
+"""Commands for real hosts."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, note, usage_error
+from lc.files.problems import suggest
+
+
+def deploy(
+    network: Annotated[Path, typer.Argument(metavar="NETWORK", help="The network file.", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Gets a folder for each host.")] = Path("bundles"),
+    new_keys: Annotated[
+        bool, typer.Option("--new-keys", help="Replace every key; all hosts then need theirs.")
+    ] = False,
+) -> None:
+    """Write a bundle for each host: configuration, its own keys, systemd units and an installer.
+
+    Example: kubun deploy config/networks/three-pis.yaml --out bundles
+    """
+    from lc.deploy.bundles import write_bundles
+    from lc.site.network import load_network
+
+    loaded = load_network(network)
+    for folder in write_bundles(loaded, out, new_keys):
+        print(f"{folder}: {', '.join(name.strip() for name in loaded.hosts.get(folder.name, ['the broker']))}")
+    note(f"Copy each to its host alone, and run its install.sh there. Keep {loaded.keys} safe, and out of git.")
+
+
+def doctor(
+    network: Annotated[
+        Path | None,
+        typer.Option("--network", "-n", envvar="KUBUN_NETWORK", metavar="FILE", help="By default the installed one."),
+    ] = None,
+    host: Annotated[str | None, typer.Option(help="Which host this is, unless the file says.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check this host: ports, peers, configuration hash, key permissions, I/O and timer jitter.
+
+    A check that fails is exit 1.
+
+    Example: kubun doctor --network /opt/kubun/current/site/network.yaml
+    """
+    from lc.deploy.doctor import examine
+    from lc.deploy.services import INSTALLED_NETWORK
+    from lc.site.network import load_network
+
+    installed = Path(INSTALLED_NETWORK)
+    loaded = load_network(network or (installed if installed.exists() else DEFAULT_NETWORK))
+    host = host or loaded.this_host or (next(iter(loaded.hosts)) if len(loaded.hosts) == 1 else "")
+    if host not in loaded.hosts:
+        raise usage_error(f"unknown host '{host}'" if host else "--host is needed", suggest(host, loaded.hosts))
+    findings = list(examine(loaded, host))
+    if as_json:
+        print(
+            json.dumps({"format": 1, "findings": [each._asdict() for each in findings]}, indent=1, ensure_ascii=False)
+        )
+    else:
+        sys.stdout.writelines(f"{each.result:8} {each.check}: {each.words}\n" for each in findings)
+    if any(each.result == "FAILED" for each in findings):
+        raise typer.Exit(FAILED)
+
+
+def dissector() -> None:
+    """Print a Wireshark dissector for the telegrams, in Lua.
+
+    Example: kubun dissector > kubun.lua
+    """
+    from lc.deploy import dissector as lua
+
+    sys.stdout.write(lua.dissector())

@@ -1,0 +1,45 @@
+"""systemd units."""
+
+import re
+from collections.abc import Iterator
+
+from fc.drivers.lines import GPIO
+from lc.deploy.templates import filled
+from lc.site.network import MONITOR_UNIT, Network
+from protocol.port import CHANNELS, FIRST_FIELD_CONTROLLER
+
+CURRENT = "/opt/kubun/current"
+INSTALLED_NETWORK = f"{CURRENT}/site/network.yaml"
+_NO_DEVICES = "PrivateDevices=yes"
+# lgpio makes its pipes in the working directory.
+_PINS = "SupplementaryGroups=gpio\nDevicePolicy=closed\nDeviceAllow=char-gpiochip rw\nWorkingDirectory=/var/lib/kubun"
+
+
+def _word(text: str) -> str:
+    """A name stays one word, and no specifier or variable."""
+    return '"' + re.sub(r'[\\"]', r"\\\g<0>", text).replace("%", "%%").replace("$", "$$") + '"'
+
+
+def services(network: Network, host: str) -> Iterator[tuple[str, str]]:
+    """Each unit's file name and text."""
+    watchdog_s = max(2.0, 4 * network.station.presets.telegram_timeout_s)
+
+    def command(role: str, *words: str) -> str:
+        return " ".join((f"{CURRENT}/venv/bin/kubun", role, "--network", INSTALLED_NETWORK, *words))
+
+    def unit(file: str, start: str, more: list[str], seconds: float = watchdog_s) -> tuple[str, str]:
+        values = {"description": file.replace("-", " "), "command": start, "watchdog": f"{seconds:g}"}
+        return f"kubun-{file}.service", filled("unit.service.in", more="\n".join(more), **values)
+
+    for name in network.hosts[host]:
+        if name in CHANNELS:
+            yield unit(f"channel-{name}", command("channel", name), ["Nice=-10", _NO_DEVICES])
+        elif name == MONITOR_UNIT:
+            yield unit("monitor", command("monitor"), [_NO_DEVICES], 30)
+        else:
+            io = network.io.get(name)
+            more = ["Nice=-10", _PINS if io and GPIO in io.banks else _NO_DEVICES]
+            # Whatever ended it, even SIGKILL.
+            more += [f"ExecStopPost={command('field', '--safe', '--', _word(name))}"] * bool(io)
+            number = network.ids[name] - FIRST_FIELD_CONTROLLER + 1
+            yield unit(f"field-{number}", command("field", "--", _word(name)), more)

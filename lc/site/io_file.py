@@ -1,0 +1,132 @@
+"""The `io` key of a field controller in a network file: which of its devices are real, and on which wires."""
+
+from collections.abc import Mapping, Sequence
+
+from fc.drivers.lines import GPIO, Line, Output
+from fc.drivers.mixed import Io, ModuleSettings
+from fc.drivers.wired import LAMPS_OF, ON_WHEN_SAFE, Terminals
+from lc.files.problems import Problems
+from lc.files.shapes import SECONDS, Choice, Entries, MapOf, Name, Number, Record, Shape
+from lc.site.addresses import read_address
+from lc.station.model import Station
+from protocol.devices import Device, Wiring
+
+_LEVEL, _BIT = Choice(("high", "low")), Number(0, 65535, whole=True)
+_PLACE: dict[str, Shape] = {"gpio": Number(0, 53, whole=True), "module": Name(), "active": _LEVEL}
+_INPUT = Record({**_PLACE, "input": _BIT}, ("active",))
+_OUTPUT = Record({**_PLACE, "coil": _BIT, "safe": _LEVEL, "readback": _INPUT}, ("active", "safe"))
+_LAMPS = {"r": "R", "y": "Y", "y2": "Y2", "g": "G", "proceed": "proceed"}
+
+
+def _wires(outputs: tuple[str, ...] = (), inputs: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> Record:
+    return Record(dict.fromkeys(outputs, _OUTPUT) | dict.fromkeys((*inputs, *optional), _INPUT), (*outputs, *inputs))
+
+
+_KINDS: dict[str, tuple[str, Shape]] = {
+    "signals": ("signal", Record(dict.fromkeys(_LAMPS, _OUTPUT))),
+    "points": ("points", _wires(("drive_normal", "drive_reverse"), ("normal", "reverse"))),
+    "sections": ("section", _wires(inputs=("clear",))),
+    "crossings": ("crossing", _wires(("warning",), ("down",), ("healthy",))),
+    "transponders": ("transponder", _wires(("clear",))),
+    "detectors": ("detector", _wires(inputs=("normal",))),
+    "indicators": ("indicator", MapOf(_OUTPUT, "legend")),
+}
+_MODULE = Record(
+    {"address": Name(), "unit": Number(0, 255, whole=True), "timeout": Number(0.05, 5, SECONDS)}, ("address",)
+)
+IO = Record(
+    {
+        **{key: MapOf(shape, kind) for key, (kind, shape) in _KINDS.items()},
+        "modules": MapOf(_MODULE, "module"),
+        "heartbeat": _OUTPUT,
+        "debounce": Number(0, 5, SECONDS),
+        "settle": Number(0.02, 5, SECONDS),
+    }
+)
+MODULE_TIMEOUT_S = 0.2
+
+
+class IoReader:
+    """One for each network file, so that no wire is used twice."""
+
+    def __init__(self, station: Station, problems: Problems) -> None:
+        self._station, self._problems = station, problems
+        self._taken: dict[tuple[object, ...], int] = {}
+        self._host = ""
+        self._modules: dict[str, ModuleSettings] = {}
+        self._legends: Mapping[Device, Sequence[str]] | None = None
+
+    def read(self, entry: Entries, wiring: Wiring, host: str) -> Io:
+        self._host, self._modules, problems = host, {}, self._problems
+        for name, module in entry.value("modules", {}).items():
+            if module and module.get("address"):
+                address = read_address(module["address"], module.line, problems)
+                timeout_ms = round(1000 * module.value("timeout", MODULE_TIMEOUT_S))
+                self._modules[name] = (*address, module.value("unit", 1), timeout_ms)
+                if timeout_ms > self._station.presets.timeout_ms:
+                    cause = f"module '{name}' may be silent for longer than a telegram"
+                    problems.add(module.line, cause, f"Give it at most {self._station.presets.timeout_ms} ms.")
+        devices = {}
+        for key, (kind, _) in _KINDS.items():
+            listed: Entries = entry.value(key, Entries(0))
+            for name, wires in listed.items():
+                if Device(kind, name) not in wiring.devices:
+                    own = (device.name for device in wiring.devices if device.kind == kind)
+                    problems.unknown(listed.line_of(name), f"{kind} of {wiring.name}", name, own)
+                elif wires is not None:
+                    devices[Device(kind, name)] = self._terminals(Device(kind, name), wires)
+        times = {f"{key}_ms": round(1000 * entry[key]) for key in ("debounce", "settle") if entry.get(key) is not None}
+        heartbeat = self._output(entry["heartbeat"], None, "the heartbeat") if entry.get("heartbeat") else None
+        return Io(devices, self._modules, heartbeat, **times)
+
+    def _terminals(self, device: Device, wires: Entries) -> Terminals:
+        named = {_LAMPS[key] if device.kind == "signal" else key: each for key, each in wires.items() if each}
+        legends: Sequence[str] = ()
+        needed = set(named)
+        if device.kind == "signal":
+            needed = {lamp for aspect in self._station.signals[device.name].aspects for lamp in LAMPS_OF[aspect]}
+        elif device.kind == "indicator":
+            from lc.table.table import Table
+
+            self._legends = self._legends or Table(self._station).legends()
+            legends = self._legends[device]
+            needed = set(legends[1:])
+        if needed != named.keys() and None not in wires.values():
+            cause = f"{' '.join(device)} is not wired for what it shows"
+            self._problems.add(wires.line, cause, f"Give it just these: {', '.join(sorted(needed))}.")
+        return Terminals(
+            {
+                name: self._output(each, ON_WHEN_SAFE.get(device.kind) == name, f"'{name}' of {' '.join(device)}")
+                for name, each in named.items()
+                if "safe" in each
+            },
+            {name: self._line(each, "input") for name, each in named.items() if "safe" not in each},
+            legends,
+        )
+
+    def _output(self, entry: Entries, on_when_safe: bool | None, what: str) -> Output:
+        line, safe_high = self._line(entry, "coil"), entry.get("safe") == "high"
+        # Said twice on purpose: a slip in either shows here, and not on the railway.
+        if on_when_safe is not None and entry.get("safe") and (safe_high == line.active_high) != on_when_safe:
+            cause = f"{what} would be {'off' if on_when_safe else 'on'} at its safe level, which is not restrictive"
+            self._problems.add(entry.line, cause, "Check 'active' and 'safe' against the circuit.")
+        return Output(line, safe_high, self._line(entry["readback"], "input") if entry.get("readback") else None)
+
+    def _line(self, entry: Entries, bit: str) -> Line:
+        place: tuple[object, ...]
+        if entry.keys() & {"gpio", "module", bit} == {"gpio"}:
+            bank, number, place = GPIO, entry.value("gpio", -entry.line), (self._host,)
+        elif entry.keys() & {"gpio", "module", bit} == {"module", bit}:
+            bank, number = entry.value("module", "?"), entry.value(bit, -entry.line)
+            place = (*self._modules.get(bank, (bank,))[:3], bit)
+            if bank not in self._modules:
+                self._problems.unknown(entry.line, "module", bank, self._modules)
+        else:
+            self._problems.add(entry.line, "the wire has no one place", f"Give it 'gpio', or 'module' and '{bit}'.")
+            return Line(GPIO, 0, True)
+        if (*place, number) in self._taken:
+            what = "pin" if bank == GPIO else bit
+            cause = f"duplicate: this {what} is already used on line {self._taken[*place, number]}"
+            self._problems.add(entry.line, cause, "A wire has one job.")
+        self._taken[*place, number] = entry.line
+        return Line(bank, number, entry.get("active") == "high")
