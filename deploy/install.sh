@@ -10,25 +10,34 @@ set -eu
 bundle=$(dirname "$(readlink -f "$0")")
 root=${DESTDIR:-}/opt/kubun
 units=${DESTDIR:-}/etc/systemd/system
+users=site/keys/users.json
 
 fail() { echo "$1" >&2; exit 2; }
 system() { [ -n "${DESTDIR:-}" ] || "$@"; }
 point() { ln -sfn "$2" "$root/$1.new" && mv -T "$root/$1.new" "$root/$1"; }
 
-switch_to() {
+start() {
     for old in "$root"/current/systemd/*.service; do
         [ -e "$old" ] || continue
-        system systemctl disable --now "$(basename "$old")"
+        system systemctl disable --now "$(basename "$old")" || true
         rm -f "$units/$(basename "$old")"
     done
-    [ ! -L "$root/current" ] || point previous "$(readlink "$root/current")"
-    point current "$1"
-    mkdir -p "$units"
-    install -m 644 "$root"/current/systemd/*.service "$units"
-    system systemctl daemon-reload
+    point current "$1" && mkdir -p "$units" && install -m 644 "$root"/current/systemd/*.service "$units" || return
+    system systemctl daemon-reload || return
     for unit in "$root"/current/systemd/*.service; do
-        system systemctl enable --now "$(basename "$unit")"
+        system systemctl enable --now "$(basename "$unit")" || return
     done
+}
+
+switch_to() {
+    before=$(readlink "$root/current" || true)
+    # Users are added and removed on the host, so they go along with every switch.
+    [ ! -f "$root/current/$users" ] || cp -p "$root/current/$users" "$root/$1/$users"
+    if ! start "$1"; then
+        [ -z "$before" ] || start "$before" || true
+        fail "$1 did not start, so the release before is back. See: journalctl -u 'kubun-*'"
+    fi
+    [ -z "$before" ] || point previous "$before"
     echo "Now on $1. Check it: sudo -u kubun /opt/kubun/current/venv/bin/kubun doctor"
 }
 
@@ -39,6 +48,11 @@ if [ "${1:-}" = --rollback ]; then
 fi
 [ -z "${1:-}" ] || [ -f "$1" ] || fail "$1 is no file. Build a wheel with: pip wheel --no-deps ."
 [ -n "${1:-}" ] || [ -e "$root/current/venv" ] || fail "Kubun is not installed here yet. Give its wheel."
+[ -n "$(find "$bundle/systemd" -name '*.service')" ] || fail "This bundle has no units. Copy it again."
+if [ -f "$root/current/site/network.yaml" ]; then
+    here=$(grep '^this_host:' "$root/current/site/network.yaml")
+    grep -qxF "$here" "$bundle/site/network.yaml" || fail "This is another host's bundle. Here, $here."
+fi
 
 system sh -c 'id kubun >/dev/null 2>&1 || useradd --system --user-group --home /var/lib/kubun --shell /usr/sbin/nologin kubun'
 umask 022
@@ -53,10 +67,9 @@ if [ -n "${1:-}" ]; then
 else
     ln -s "$(realpath --relative-to="$release" "$root/current/venv")" "$release/venv"
 fi
-# Users are added on the host, so they stay through an upgrade.
-[ ! -f "$root/current/site/keys/users.json" ] || cp "$root/current/site/keys/users.json" "$release/site/keys"
 chmod -R a+rX "$release/site" "$release/systemd"
 chmod -R go= "$release/site/keys"
 system chown -R kubun: "$release/site/keys"
+"$release/venv/bin/kubun" doctor --files --network "$release/site/network.yaml" || fail "Nothing was changed."
 trap - EXIT
 switch_to "releases/$(basename "$release")"

@@ -7,6 +7,7 @@ crossings warning, points left where they are.
 from typing import Any
 
 from fc.drivers.base import Driver
+from fc.losses import HeldLosses
 from fc.occupancy import NUMBERS, HeldOccupancy
 from protocol.devices import Wiring
 from protocol.layout import MalformedError
@@ -31,6 +32,7 @@ class FieldController:
         self._restrictive = bytes(len(wiring.devices))
         self._next_report = identity.boot % NUMBERS
         self._held = HeldOccupancy(wiring, self._next_report)
+        self._losses = HeldLosses(wiring)
         self._reported = b""
         self._report_at = now
         self._consoles_waiting: set[int] = set()
@@ -67,6 +69,7 @@ class FieldController:
             self._steady_from = now + self.port.identity.timeout_ms
         if cycle and self.vote.hear(message.header.source, cycle, word, now):
             self._held.seen(commands, self.vote.notes, self._next_report)
+            self._losses.seen(self.vote.notes, self._next_report)
             self.deadline = now if commands != before else min(self.deadline, self.vote.valid_until)
 
     def _hear_console(self, message: Message, now: int) -> None:
@@ -94,7 +97,7 @@ class FieldController:
 
     def poll(self, now: int) -> list[Datagram]:
         self.driver.drive(self._outputs(now), now)
-        readings = self._held.apply(self.driver.sense(now), self._next_report)
+        readings = self._held.apply(self._losses.apply(self.driver.sense(now), self._next_report), self._next_report)
         out = self._report(readings, now) if readings != self._reported or now >= self._report_at else []
         out += self._tell_consoles(now)
         self.deadline = min(self._report_at, self.driver.deadline)

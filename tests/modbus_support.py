@@ -4,6 +4,7 @@ import asyncio
 import threading
 
 from live_support import free_port
+from pymodbus.constants import ExcCodes
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
@@ -11,15 +12,20 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 class Rack:
     def __init__(self):
         self.port, self.coils, self.inputs, self.delay_s = free_port(), [False] * 16, set(), 0
+        self.refused, self.history = set(), []
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever)
 
     async def _act(self, function, _start, address, _count, registers, values):
         await asyncio.sleep(self.delay_s)
+        if (function, address) in self.refused:
+            return ExcCodes.DEVICE_BUSY
         if values:
             self.coils[address : address + len(values)] = values
+            self.history.append(list(self.coils))
         elif function == 2:
             registers[0] = sum(1 << number for number in set(self.inputs))
+        return None
 
     async def _start(self):
         bits, words = ([SimData(0, values=0, datatype=kind)] for kind in (DataType.BITS, DataType.REGISTERS))

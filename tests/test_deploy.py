@@ -80,8 +80,29 @@ def test_upgrade_and_roll_back(network, tmp_path):
     network.write_text(network.read_text().replace("2.3:7100", "2.3:7200"))
     bundle = deploy(network) / "pi-b"
     assert "7200" in (install(bundle, tmp_path / "root") / "site/network.yaml").read_text()
+    (current / "site/keys/users.json").write_text("the latest")
     install(bundle, tmp_path / "root", "--rollback")
+    assert (current / "site/keys/users.json").read_text() == "the latest"
     assert "7200" not in (current / "site/network.yaml").read_text() and (current / "venv/bin/kubun").exists()
+
+
+@pytest.mark.parametrize("damage", ["systemd/kubun-channel-B.service", "site/keys/B.key", "site/station.yaml", None])
+def test_a_damaged_bundle_or_another_hosts_changes_nothing(network, tmp_path, damage):
+    bundles = deploy(network)
+    before = (current := install(bundles / "pi-b", tmp_path / "root")).resolve()
+    if damage:
+        (bundles / "pi-b" / damage).unlink()
+    with pytest.raises(subprocess.CalledProcessError):
+        install(bundles / ("pi-b" if damage else "pi-c"), tmp_path / "root")
+    assert (current.resolve(), len(list(before.parent.iterdir()))) == (before, 2)
+
+
+def test_a_failed_deployment_keeps_the_keys(network):
+    bundles, key = deploy(network), network.parent / "keys/A.key"
+    before = key.read_bytes()
+    (network.parent / "broker-password").unlink()
+    assert kubun("deploy", network, "--out", bundles, "--new-keys").returncode == 2
+    assert key.read_bytes() == before
 
 
 def test_the_bundles_run_on_their_hosts_and_feed_their_watchdogs(network, tmp_path):

@@ -87,7 +87,7 @@ def test_logic_that_ignores_a_track_circuit_or_a_contact_is_refuted_by_a_story_t
         (KOTOBUKI, lambda s: edited(s, "2R-check.ARR", False, "ATSR"), "transponder"),
         (ASAHI, lambda s: edited(s, "1R-3R.SET", False), "clears"),
         (ASAHI, lambda s: edited(s, "1R-3R.ASR", False), "releases"),
-        (KOTOBUKI, lambda s: retimed(s, "3R-start.ATSR", 41), "transponder"),
+        (KOTOBUKI, lambda s: retimed(s, "3R-start.ARM", 41), "transponder"),
         (KOTOBUKI, lambda s: edited(s, "22.NDR", True, "2R-east.ZR"), "protection"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -3,19 +3,25 @@
 import contextlib
 import json
 import re
+import signal
 import socket
 import subprocess
+import sys
+import types
 
 import pytest
 from gpiozero import Device as Gpio
 from gpiozero.pins.mock import MockFactory
 from live_support import eventually
 from modbus_support import Rack
-from support import ASAHI, KUBUN, kubun
+from support import ASAHI, KUBUN, kubun, play
 
 from fc.drivers.emulated import EmulatedDriver
-from fc.drivers.mixed import MixedDriver, open_banks
+from fc.drivers.gpio import GpioBank
+from fc.drivers.lines import Line, Output
+from fc.drivers.mixed import MixedDriver, open_bank
 from fc.drivers.modbus import ModbusBank, Module
+from fc.drivers.wired import Terminals, Wired
 from lc import InputError
 from lc.site.network import load_network
 from lc.station.wiring import wire
@@ -39,6 +45,7 @@ sections:
   1T: {clear: {gpio: 5, active: high}}
 """
 RACK = """
+gap: 2 s
 modules: {rack: {address: "127.0.0.1:PORT", timeout: 500 ms}}
 signals:
   1R:
@@ -64,7 +71,7 @@ class Bench:
         self.names = [device.name for device in devices]
         self.commands = bytearray(len(devices))
         Gpio.pin_factory = self.pins = MockFactory()
-        self.banks = open_banks(network.io["FC1"], lambda: self.now)
+        self.banks = {"": open_bank(network.io["FC1"], "", lambda: self.now)}
         emulated = EmulatedDriver(devices, device_model(network.station))
         self.driver = MixedDriver(emulated, network.io["FC1"], self.banks, 0)
 
@@ -137,6 +144,9 @@ def test_the_heartbeat_toggles_only_while_the_cycle_runs(tmp_path):
         ("gpio: 6, active: low, safe: high", "gpio: 6, active: low", "safe"),
         ("gpio: 5,", "gpio: 27,", "already used on line"),
         ("gpio: 5,", "module: box, input: 1,", "unknown module 'box'"),
+        ("gpio: 19,", "module: box, input: 1,", "a broken wire would read as active"),
+        ("gpio: 6,", "module: box, coil: 1,", "permissive when the module clears its coils"),
+        ("  1T: {clear: {gpio: 5, active: high}}", "", "is empty"),
         ("1T:", "22T:", "section of FC1 '22T'"),
         ("    G: {", "    Y2: {", "not wired for what it shows"),
     ],
@@ -210,5 +220,66 @@ def test_a_live_station_works_a_modbus_signal(tmp_path):
         assert (state("section", "1T"), state("points", "21")) == ("occupied", "normal")
         rack.delay_s = 0
         eventually(lambda: state("signal", "1R") != "dark")
-        field.terminate()
+        assert "is running" in kubun("field", "FC1", "--safe", "-n", network).stderr
+        field.send_signal(signal.SIGHUP)
         assert (field.wait(), rack.coils[:4]) == (0, stop)
+
+
+def test_a_gap_between_readings_is_a_gap_in_the_watch(tmp_path):
+    bench = Bench(tmp_path)
+    assert bench.run(100, p5=1)["1T"] == d.WATCHED | d.TRACK_CLEAR
+    bench.now += 200
+    assert [bench.run(10)["1T"] for _ in range(2)] == [0, d.WATCHED]
+
+
+def test_a_flickering_readback_latches_too(tmp_path):
+    bench = Bench(tmp_path)
+    for _ in range(3):
+        bench.run(200, p24=1)
+        bench.run(10, p24=0)
+    assert bench.driver.details()["io_troubles"]
+
+
+@pytest.mark.parametrize(("command", "dead"), [(d.REDUCED, "Y"), (d.CAUTION_25, "Y"), (d.CAUTION_25, "Y2")])
+def test_half_a_two_lamp_aspect_never_shows_as_a_better_one(command, dead):
+    outputs = {name: Output(Line("", 0, True), False, Line("", 0, True)) for name in ("R", "Y", "Y2", "G")}
+    signal, shown = Wired(d.Device("signal", "1R"), Terminals(outputs, {}), 0, 300, 0), []
+    signal.lost = False
+    for now in range(0, 1000, 10):
+        for name, contact in signal.readbacks.items():
+            contact.see(frozenset([name in signal.energised - {dead}]), now)
+        signal.drive(command, now)
+        shown.append(signal.energised - {dead})
+    assert all("R" in lamps or not lamps for lamps in shown) and shown[-1] == {"R"}
+
+
+def test_lgpio_takes_a_pin_with_its_safe_level_in_one_step(monkeypatch):
+    claims = []
+    monkeypatch.setitem(
+        sys.modules, "lgpio", types.SimpleNamespace(gpio_claim_output=lambda *args: claims.append(args))
+    )
+    Gpio.pin_factory = types.SimpleNamespace(_handle=7, pin=lambda number: type("LGPIOPin", (), {})())
+    GpioBank({6: True}, {})
+    assert claims == [(7, 6, 1)]
+
+
+@pytest.mark.parametrize("at", [10.01, 10.04, 10.07])
+def test_the_shortest_loss_of_detection_reaches_the_lamp(at):
+    trace = play(f'2 set: 1R-2R; {at} fail: {{points: "21"}}; {at + 0.01:.2f} repair: {{points: "21"}}', 11)
+    assert trace.states("signal", "1R")[:3] == ["R", "Y", "R"]
+
+
+def test_coils_break_before_they_make_and_a_refusal_hides_nothing():
+    with Rack() as rack:
+        bank = ModbusBank(Module("127.0.0.1", rack.port, 1, 5000), {0: False, 5: False}, [0, 5], lambda: 0)
+        for on in (5, 0, 5):
+            bank.write({0: on == 0, 5: on == 5}, 0)
+            eventually(lambda on=on: rack.coils[on] and bank.read(0))
+        assert not any(coils[0] and coils[5] for coils in rack.history)
+        rack.refused = {(2, 5)}
+        eventually(lambda: not rack.coils[5])
+        rack.refused = set()
+        eventually(lambda: rack.coils[5])
+        assert bank.read(0) is None
+        rack.refused = {(15, 0)}
+        assert (bank.close(), rack.coils[5]) == (False, False)

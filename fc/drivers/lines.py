@@ -30,8 +30,8 @@ class Bank(Protocol):
     def read(self, now: int) -> Mapping[int, frozenset[bool]] | None:
         """Every level that each input has had since the last call; None if the bank cannot be trusted."""
 
-    def close(self) -> None:
-        """Leaves the outputs at their safe levels."""
+    def close(self) -> bool:
+        """Leaves the outputs at their safe levels. False if that could not be confirmed."""
 
 
 class Contact:

@@ -23,6 +23,7 @@ class Io:
     heartbeat: Output | None = None
     debounce_ms: int = 50
     settle_ms: int = 300
+    gap_ms: int = 200
 
     def outputs(self) -> Iterator[Output]:
         yield from (output for each in self.devices.values() for output in each.outputs.values())
@@ -37,21 +38,17 @@ class Io:
         return list(dict.fromkeys(line.bank for line in (*(each.line for each in self.outputs()), *self.inputs())))
 
 
-def open_banks(io: Io, clock: Callable[[], int]) -> dict[str, Bank]:
+def open_bank(io: Io, name: str, clock: Callable[[], int]) -> Bank:
     """Each library is loaded only if it is needed."""
-    banks: dict[str, Bank] = {}
-    for name in io.banks:
-        safe = {each.line.number: each.safe_high for each in io.outputs() if each.line.bank == name}
-        inputs = {line.number: line.active_high for line in io.inputs() if line.bank == name}
-        if name == GPIO:
-            from fc.drivers.gpio import GpioBank
+    safe = {each.line.number: each.safe_high for each in io.outputs() if each.line.bank == name}
+    inputs = {line.number: line.active_high for line in io.inputs() if line.bank == name}
+    if name == GPIO:
+        from fc.drivers.gpio import GpioBank
 
-            banks[name] = GpioBank(safe, inputs)
-        else:
-            from fc.drivers.modbus import ModbusBank, Module
+        return GpioBank(safe, inputs)
+    from fc.drivers.modbus import ModbusBank, Module
 
-            banks[name] = ModbusBank(Module(*io.modules[name]), safe, inputs, clock)
-    return banks
+    return ModbusBank(Module(*io.modules[name]), safe, inputs, clock)
 
 
 class MixedDriver:
@@ -67,11 +64,16 @@ class MixedDriver:
         self._states = {index: each.state("dark") for index, each in self._wired.items()}
         self._silent: list[str] = []
         self._beat = (False, now)
+        self._looked_at, self._gap_ms = now, io.gap_ms
 
     def drive(self, commands: bytes, now: int) -> None:
         self._emulated.drive(commands, now)
         read = {name: bank.read(now) for name, bank in self._banks.items()}
         self._silent = [name for name, levels in read.items() if levels is None]
+        if now - self._looked_at > self._gap_ms:
+            # Anything may have happened while we were not looking.
+            read = dict.fromkeys(read)
+        self._looked_at = now
         levels: dict[str, dict[int, bool]] = {name: {} for name in self._banks}
         for index, wired in self._wired.items():
             wired.lost = any(read[name] is None for name in self._uses[index])

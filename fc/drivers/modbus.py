@@ -1,17 +1,20 @@
 """A Modbus TCP module, through pymodbus. A thread does the talking, so a slow module never stalls the cycle."""
 
 import logging
+import socket
+import struct
 import threading
+import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from pymodbus.client import ModbusTcpClient
-from pymodbus.exceptions import ModbusException
 
 from protocol.link import NEVER
 
-POLL_S = 0.02
+POLL_S, CLOSING_S = 0.02, 1.5
+READ_INPUTS, WRITE_COILS = 2, 15
 MAX_BITS = 1000
 
 
@@ -44,7 +47,8 @@ class ModbusBank:
         self._wanted, self._wanted_at = safe, NEVER
         self._latest: dict[int, frozenset[bool]] = {}
         self._unread: dict[int, frozenset[bool]] = {}
-        self._asked_at = NEVER
+        self._written: Mapping[int, bool] = {}
+        self._asked_at, self._failed, self._doubt_until = NEVER, False, 0.0
         self._thread = threading.Thread(target=self._talk, daemon=True)
         self._thread.start()
 
@@ -57,46 +61,72 @@ class ModbusBank:
     def read(self, now: int) -> Mapping[int, frozenset[bool]] | None:
         with self._lock:
             levels, self._unread = self._latest | self._unread, {}
+            failed, self._failed = self._failed, False
             # Aged from when it was asked for, so that a slow answer is an old one.
-            return levels if now - self._asked_at < self._module.timeout_ms else None
+            return levels if now - self._asked_at < self._module.timeout_ms and not failed else None
 
-    def close(self) -> None:
+    def close(self) -> bool:
         self._closing = True
         self._stirred.set()
-        self._thread.join(4 * self._module.timeout_ms / 1000)
+        self._thread.join(CLOSING_S + 4 * self._module.timeout_ms / 1000)
+        return not self._thread.is_alive() and self._written == self._safe
 
     def _talk(self) -> None:
-        while True:
+        while not self._closing:
             self._stirred.clear()
-            last, now = self._closing, self._clock()
+            now = self._clock()
             with self._lock:
                 # A module that has been lost, or a field controller that has stalled, gets the safe levels.
                 fresh = now - min(self._wanted_at, self._asked_at) < self._module.timeout_ms
-                levels = self._wanted if fresh and not last else self._safe
-            try:
-                self._exchange(levels, now)
-            except (ModbusException, OSError, IndexError):
-                # A late answer must not be taken for the next question's.
-                self._client.close()
-            if last:
-                self._client.close()
-                return
+                levels = self._wanted if fresh else self._safe
+            # Break before make: nothing is energised until every withdrawal has been acknowledged.
+            kept = {n: level if level == self._written.get(n) else self._safe[n] for n, level in levels.items()}
+            withdrawn = kept in (levels, self._written) or self._put(kept)
+            if not (withdrawn and self._put(levels) and self._get(now)):
+                with self._lock:
+                    self._failed, self._asked_at = True, NEVER
             self._stirred.wait(POLL_S)
+        self._leave_safe()
 
-    def _exchange(self, levels: Mapping[int, bool], now: int) -> None:
-        client, unit = self._client, self._module.unit
+    def _leave_safe(self) -> None:
+        # A write that timed out may still land, so after one the safe levels are repeated.
+        start = time.monotonic()
+        doubtful = start < self._doubt_until
+        while (not self._put(self._safe) or doubtful) and time.monotonic() < start + CLOSING_S:
+            time.sleep(POLL_S)
+        self._client.close()
+
+    def _put(self, levels: Mapping[int, bool]) -> bool:
+        """One run that is refused does not keep the others from their safe levels."""
+        good = True
         for run in self._coil_runs:
-            _checked(client.write_coils(run.start, [levels[number] for number in run], device_id=unit))
+            values = [(levels if good else self._safe)[number] for number in run]
+            echo = self._ask(self._client.write_coils, WRITE_COILS, run.start, values)
+            good &= echo is not None and (echo.address, echo.count) == (run.start, len(run))
+        self._written = levels if good else {}
+        return good
+
+    def _get(self, now: int) -> bool:
         found: dict[int, frozenset[bool]] = {}
         for run in self._input_runs:
-            bits = _checked(client.read_discrete_inputs(run.start, count=len(run), device_id=unit)).bits
-            found |= {number: frozenset([bool(bits[index])]) for index, number in enumerate(run)}
+            answer = self._ask(self._client.read_discrete_inputs, READ_INPUTS, run.start, count=len(run))
+            if answer is None or len(answer.bits) != (len(run) + 7) // 8 * 8:
+                return False
+            found |= {number: frozenset([bool(answer.bits[index])]) for index, number in enumerate(run)}
         with self._lock:
             self._latest, self._asked_at = found, now
             self._unread = {number: each | self._unread.get(number, each) for number, each in found.items()}
+        return True
 
-
-def _checked(response: Any) -> Any:
-    if response.isError():
-        raise OSError("the module refused")
-    return response
+    def _ask(self, request: Callable[..., Any], function: int, *args: object, **more: object) -> Any:
+        try:
+            if self._client.connect():
+                # What has not been sent when the connection is dropped must never be.
+                self._client.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+                answer = request(*args, **more, device_id=self._module.unit)
+                return answer if answer.function_code == function else None
+        except Exception:
+            # Whatever went wrong, a late answer must not be taken for the next question's.
+            self._client.close()
+            self._doubt_until = time.monotonic() + CLOSING_S
+        return None

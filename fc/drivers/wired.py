@@ -34,7 +34,8 @@ class Wired:
         self.dead_lamps: set[str] = set()
         self.energised = self._wanted(0)
         self._command, self._settle_ms = 0, settle_ms
-        self._agreed_at = dict.fromkeys(self.readbacks, now)
+        # Disagreement adds up and agreement pays it off, so that a flickering readback is caught too.
+        self._doubt_ms, self._driven_at = dict.fromkeys(self.readbacks, 0), now
 
     def _wanted(self, command: int) -> set[str]:
         match self.device.kind:
@@ -42,6 +43,11 @@ class Wired:
                 aspect = d.ASPECTS.get(command, "R")
                 while aspect != "R" and not LAMPS_OF[aspect] <= self.outputs.keys() - self.dead_lamps:
                     aspect = _FALLS_TO[aspect]
+                # Half of a two-lamp aspect must not pass for a better one.
+                if aspect == "YG" and not self._is_on("Y"):
+                    return {"Y"}
+                if aspect == "YY" and not (self._is_on("Y") and self._is_on("Y2")):
+                    return {"R", "Y", "Y2"}
                 return set(LAMPS_OF[aspect])
             case "points":
                 return {d.DRIVE_NORMAL: {"drive_normal"}, d.DRIVE_REVERSE: {"drive_reverse"}}.get(command, set())
@@ -53,13 +59,15 @@ class Wired:
 
     def drive(self, command: int, now: int) -> None:
         """After the contacts have been read."""
+        passed_ms, self._driven_at = now - self._driven_at, now
         for name, contact in self.readbacks.items():
             on = name in self.energised
-            if self.lost or (contact.made if on else not contact.touched):
-                self._agreed_at[name] = now
+            agrees = self.lost or (contact.made if on else not contact.touched)
+            self._doubt_ms[name] = max(0, self._doubt_ms[name] + (-passed_ms if agrees else passed_ms))
+            if agrees:
                 if on and not self.lost:
                     self.dead_lamps.discard(name)
-            elif now - self._agreed_at[name] >= self._settle_ms:
+            elif self._doubt_ms[name] >= self._settle_ms:
                 if on and self.device.kind == "signal":
                     self.dead_lamps.add(name)
                 else:
@@ -69,7 +77,7 @@ class Wired:
             self.dead_lamps &= {"R"}
         self._command = command
         wanted = self._wanted(0 if self.fault or self.lost else command)
-        self._agreed_at |= dict.fromkeys((wanted ^ self.energised) & self.readbacks.keys(), now)
+        self._doubt_ms |= dict.fromkeys((wanted ^ self.energised) & self.readbacks.keys(), 0)
         self.energised = wanted
 
     def _is_on(self, name: str) -> bool:

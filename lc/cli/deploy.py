@@ -37,6 +37,7 @@ def doctor(
         typer.Option("--network", "-n", envvar="KUBUN_NETWORK", metavar="FILE", help="By default the installed one."),
     ] = None,
     host: Annotated[str | None, typer.Option(help="Which host this is, unless the file says.")] = None,
+    files: Annotated[bool, typer.Option("--files", help="Only configuration, keys and libraries.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Check this host: ports, peers, configuration hash, key permissions, I/O and timer jitter.
@@ -45,7 +46,7 @@ def doctor(
 
     Example: kubun doctor --network /opt/kubun/current/site/network.yaml
     """
-    from lc.deploy.doctor import examine
+    from lc.deploy.doctor import examine, examine_files
     from lc.deploy.services import INSTALLED_NETWORK
     from lc.site.network import load_network
 
@@ -54,7 +55,7 @@ def doctor(
     host = host or loaded.this_host or (next(iter(loaded.hosts)) if len(loaded.hosts) == 1 else "")
     if host not in loaded.hosts:
         raise usage_error(f"unknown host '{host}'" if host else "--host is needed", suggest(host, loaded.hosts))
-    findings = list(examine(loaded, host))
+    findings = list((examine_files if files else examine)(loaded, host))
     if as_json:
         print(
             json.dumps({"format": 1, "findings": [each._asdict() for each in findings]}, indent=1, ensure_ascii=False)

@@ -176,8 +176,7 @@ def field(
     if name not in site.controllers:
         raise usage_error(f"unknown field controller '{name}'", suggest(name, site.controllers))
     if safe:
-        for bank in field_process.banks_of(site.io.get(name), str(network)).values():
-            bank.close()
+        field_process.make_safe(site.io.get(name), site.place_of(site.ids[name]))
         return
     station, unit = site.station, site.ids[name]
     wiring, model = next(each for each in wire(station) if each.id == unit), device_model(station)

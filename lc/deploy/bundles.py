@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,21 +28,26 @@ _FILES = {("web", "certificate"), ("web", "private_key"), ("mqtt", "password_fil
 def write_bundles(network: Network, out: Path, new_keys: bool) -> list[Path]:
     """All or nothing. Keys are made once, beside the network file, so that a later bundle fits the earlier ones."""
     _check(network, out)
-    if new_keys or not key_file(network.keys, FIRST_CONSOLE).exists():
-        write_keys(network.keys, network.ids.values())
-    for unit in (*network.ids.values(), FIRST_CONSOLE):
-        read_keys(network, unit)
     out.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out.parent) as scratch:
+        keyed = network
+        if new_keys or not any(network.keys.glob("*.key")):
+            keyed = replace(network, keys=Path(scratch, "keys"))
+            write_keys(keyed.keys, network.ids.values())
+        for unit in (*network.ids.values(), FIRST_CONSOLE):
+            read_keys(keyed, unit)
         (draft := Path(scratch, "bundles")).mkdir(mode=0o700)
         (draft / _MARK).touch()
         for host in network.hosts:
-            _write_host(network, host, draft / host)
+            _write_host(network, keyed.keys, host, draft / host)
         broker = network.monitor.broker
         if broker and broker.username and broker.password_file:
             name, password = network.monitor.name or network.station.name, read_text(broker.password_file).strip()
             for file, text in broker_files(broker, name, broker.username, password).items():
                 _write(draft / BROKER_FOLDER / file, text.encode(), 0o600)
+        for made in Path(scratch).glob("keys/*"):
+            (network.keys / made.name).unlink(missing_ok=True)
+            _write(network.keys / made.name, made.read_bytes(), 0o600)
         if out.exists():
             out.rename(Path(scratch, "old"))
         draft.rename(out)
@@ -76,7 +82,7 @@ def _write(path: Path, data: bytes, mode: int = 0o644) -> None:
         file.write(data)
 
 
-def _write_host(network: Network, host: str, folder: Path) -> None:
+def _write_host(network: Network, keys: Path, host: str, folder: Path) -> None:
     names, site = network.hosts[host], folder / "site"
     settings: dict[str, Any] = _as_data(parse(read_text(network.file), Problems(str(network.file))))
     own = {"station": "station.yaml", "keys": "keys", "state": "/var/lib/kubun", "this_host": host}
@@ -84,10 +90,10 @@ def _write_host(network: Network, host: str, folder: Path) -> None:
     settings["configuration"] = network.station.configuration_hash.hex()
     _write(site / "station.yaml", read_text(Path(network.station.file)).encode())
     for name in names:
-        source = key_file(network.keys, network.ids.get(name, FIRST_CONSOLE))
+        source = key_file(keys, network.ids.get(name, FIRST_CONSOLE))
         _write(site / "keys" / source.name, source.read_bytes(), 0o600)
     groups = settings["monitor"] if isinstance(settings.get("monitor"), dict) else {}
-    for group, key in ((group, key) for group, keys in groups.items() if isinstance(keys, dict) for key in keys):
+    for group, key in ((group, key) for group, each in groups.items() if isinstance(each, dict) for key in each):
         if (fold(group), fold(key)) in _FILES:
             source, groups[group][key] = network.file.parent / groups[group][key], f"keys/{fold(key)}"
             if MONITOR_UNIT in names:

@@ -18,6 +18,7 @@ from lc.files.problems import InputError
 from lc.site.keys import identity_of, key_file, read_keys
 from lc.site.network import MONITOR_UNIT, Network
 from lc.site.supervision import window_name
+from lc.station.wiring import wire
 from protocol.port import CHANNELS, FIRST_CONSOLE, Port
 from protocol.telegram import Cause
 from protocol.udp import bound_socket, now_ms
@@ -33,14 +34,22 @@ class Finding(NamedTuple):
     words: str
 
 
-def examine(network: Network, host: str) -> Iterator[Finding]:
+def examine_files(network: Network, host: str) -> Iterator[Finding]:
     names = network.hosts[host]
     yield _configuration(network)
-    keys = list(_keys(network, names))
-    yield from keys
+    yield from _keys(network, names)
+    for bank in {bank == GPIO for name in names if name in network.io for bank in network.io[name].banks}:
+        package, extra = ("gpiozero", "gpio") if bank else ("pymodbus", "modbus")
+        if importlib.util.find_spec(package) is None:
+            yield Finding("I/O", FAILED, f"{package} is missing. Install Kubun with [{extra}].")
+
+
+def examine(network: Network, host: str) -> Iterator[Finding]:
+    names, files = network.hosts[host], list(examine_files(network, host))
+    yield from files
     yield _state_folder(network.state)
     for name in (name for name in names if name != MONITOR_UNIT):
-        yield from _unit(network, name, has_keys=not any("cannot be used" in each.words for each in keys))
+        yield from _unit(network, name, has_keys=not any("cannot be used" in each.words for each in files))
         yield from _io(network, name)
     if MONITOR_UNIT in names and network.monitor.listen:
         yield _panel_port(network.monitor.listen)
@@ -144,11 +153,11 @@ def _listened(network: Network, unit: int, sockets: list[socket.socket]) -> dict
 
 def _io(network: Network, name: str) -> Iterator[Finding]:
     io = network.io.get(name)
+    devices = (device for wiring in wire(network.station) if wiring.name == name for device in wiring.devices)
+    if emulated := [" ".join(device) for device in devices if not io or device not in io.devices]:
+        yield Finding(f"I/O of {name}", WARNING, f"emulated: {', '.join(emulated)}")
     for bank in io.banks if io else ():
-        package, extra = ("gpiozero", "gpio") if bank == GPIO else ("pymodbus", "modbus")
-        if importlib.util.find_spec(package) is None:
-            yield Finding(f"I/O of {name}", FAILED, f"{package} is missing. Install Kubun with [{extra}].")
-        elif io and bank != GPIO:
+        if io and bank != GPIO:
             try:
                 socket.create_connection(io.modules[bank][:2], 2).close()
                 yield Finding(f"I/O of {name}", OK, f"module {bank} takes a connection")

@@ -38,8 +38,9 @@ IO = Record(
     {
         **{key: MapOf(shape, kind) for key, (kind, shape) in _KINDS.items()},
         "modules": MapOf(_MODULE, "module"),
-        "heartbeat": _OUTPUT,
+        "heartbeat": Record({**_PLACE, "coil": _BIT, "safe": _LEVEL}, ("active", "safe")),
         "debounce": Number(0, 5, SECONDS),
+        "gap": Number(0.05, 5, SECONDS),
         "settle": Number(0.02, 5, SECONDS),
     }
 )
@@ -75,7 +76,10 @@ class IoReader:
                     problems.unknown(listed.line_of(name), f"{kind} of {wiring.name}", name, own)
                 elif wires is not None:
                     devices[Device(kind, name)] = self._terminals(Device(kind, name), wires)
-        times = {f"{key}_ms": round(1000 * entry[key]) for key in ("debounce", "settle") if entry.get(key) is not None}
+        if not entry or any(entry[key] == {} for key in _KINDS if key in entry):
+            problems.add(entry.line, "a list of real devices is empty", "Fill it in, or remove it to emulate them.")
+        given = (key for key in ("debounce", "settle", "gap") if entry.get(key) is not None)
+        times = {f"{key}_ms": round(1000 * entry[key]) for key in given}
         heartbeat = self._output(entry["heartbeat"], None, "the heartbeat") if entry.get("heartbeat") else None
         return Io(devices, self._modules, heartbeat, **times)
 
@@ -110,6 +114,9 @@ class IoReader:
         if on_when_safe is not None and entry.get("safe") and (safe_high == line.active_high) != on_when_safe:
             cause = f"{what} would be {'off' if on_when_safe else 'on'} at its safe level, which is not restrictive"
             self._problems.add(entry.line, cause, "Check 'active' and 'safe' against the circuit.")
+        elif safe_high and line.bank != GPIO and on_when_safe is not None and not what.startswith("'R' of signal"):
+            cause = f"{what} would be permissive when the module clears its coils"
+            self._problems.add(entry.line, cause, "Wire it so that its safe level is low.")
         return Output(line, safe_high, self._line(entry["readback"], "input") if entry.get("readback") else None)
 
     def _line(self, entry: Entries, bit: str) -> Line:
@@ -121,6 +128,9 @@ class IoReader:
             place = (*self._modules.get(bank, (bank,))[:3], bit)
             if bank not in self._modules:
                 self._problems.unknown(entry.line, "module", bank, self._modules)
+            if bit == "input" and entry.get("active") == "low":
+                cause = "a broken wire would read as active on this module input"
+                self._problems.add(entry.line, cause, "Use the contact that makes it high.")
         else:
             self._problems.add(entry.line, "the wire has no one place", f"Give it 'gpio', or 'module' and '{bit}'.")
             return Line(GPIO, 0, True)

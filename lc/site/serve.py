@@ -48,7 +48,8 @@ def serve_until_stopped(work: Callable[[], Awaitable[None]]) -> None:
     async def until_told_to_stop() -> None:
         loop = asyncio.get_running_loop()
         task = asyncio.ensure_future(work())
-        for number in (signal.SIGINT, signal.SIGTERM):
+        hang_up = () if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else (signal.SIGHUP,)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT, *hang_up):
             loop.add_signal_handler(number, task.cancel)
         if os.environ.get(TIED):
             loop.add_reader(sys.stdin, lambda: loop.remove_reader(sys.stdin) and task.cancel())

@@ -44,12 +44,13 @@ class Supervision:
         self._window.setblocking(False)
         with contextlib.suppress(OSError):
             self._window.bind(window_name(address))
-        ready()
 
     def tend(self) -> None:
         """Called from the unit's own cycle, so a unit that is stuck feeds nothing."""
         if (now := now_ms()) < self._tend_at:
             return
+        if not self._tend_at:
+            ready()
         self._tend_at = now + TEND_EVERY_MS
         notify("WATCHDOG=1")
         with contextlib.suppress(OSError):

@@ -1,10 +1,12 @@
 """What runs in a field controller's process. It loads none of the logic, and not even the station file."""
 
 import contextlib
+import errno
 import json
 import os
 import pickle
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
@@ -12,8 +14,8 @@ from typing import Any, NoReturn
 from fc.controller import FieldController
 from fc.drivers.base import Driver
 from fc.drivers.emulated import EmulatedDriver, Model
-from fc.drivers.lines import Bank
-from fc.drivers.mixed import Io, MixedDriver, open_banks
+from fc.drivers.lines import GPIO, Bank
+from fc.drivers.mixed import Io, MixedDriver, open_bank
 from lc.channel.retained import FileStore
 from lc.files.problems import InputError, Problem
 from lc.site.serve import Place, runner_for, serve
@@ -21,7 +23,7 @@ from lc.testbed.process_faults import ProcessFaults
 from protocol.devices import Device, Wiring
 from protocol.port import Identity
 from protocol.telegram import Mode
-from protocol.udp import now_ms
+from protocol.udp import bound_socket, now_ms
 
 PLAN = "KUBUN_FIELD_PLAN"
 SETTLE_MS = 100
@@ -55,18 +57,40 @@ def run_handed_plan() -> None:
     run_field(plan)
 
 
-def banks_of(io: Io | None, file: str) -> dict[str, Bank]:
+@contextlib.contextmanager
+def banks_of(io: Io | None, file: str) -> Iterator[dict[str, Bank]]:
+    """Each that can be is opened and left safe, whatever is wrong with another."""
+    banks, problems = {}, []
+    for name in (io := io or Io({})).banks:
+        try:
+            banks[name] = open_bank(io, name, now_ms)
+        except ModuleNotFoundError as error:
+            remedy = f"Install Kubun with [{'gpio' if name == GPIO else 'modbus'}]."
+            problems.append(Problem(file, None, f"{error.name} is not installed", remedy))
+        except Exception as error:
+            # Each of gpiozero's back ends has errors of its own.
+            remedy = "Check the pin numbers, that no other program has them, and that this user is in the group gpio."
+            problems.append(Problem(file, None, f"cannot take the GPIO pins ({error})", remedy))
     try:
-        return open_banks(io, now_ms) if io else {}
-    except ModuleNotFoundError as error:
-        extra = "modbus" if error.name == "pymodbus" else "gpio"
-        raise InputError(
-            Problem(file, None, f"{error.name} is not installed", f"Install Kubun with [{extra}].")
-        ) from None
-    except Exception as error:
-        # Each of gpiozero's back ends has errors of its own.
-        remedy = "Check the pin numbers, that no other program has them, and that this user is in the group gpio."
-        raise InputError(Problem(file, None, f"cannot take the GPIO pins ({error})", remedy)) from None
+        if not problems:
+            yield banks
+    finally:
+        # Pins first: they cannot keep the others waiting.
+        for name in (name for name in sorted(banks) if not banks[name].close()):
+            cause = f"module '{name}' has not confirmed its safe levels"
+            problems.append(Problem(file, None, cause, "Its outputs may still be on. Cut their supply."))
+    if problems:
+        raise InputError(*problems)
+
+
+def make_safe(io: Io | None, place: Place) -> None:
+    with contextlib.ExitStack() as held:
+        try:
+            held.enter_context(bound_socket(place.own[0]))
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                raise InputError(Problem(place.file, None, "the field controller is running", "Stop it.")) from None
+        held.enter_context(banks_of(io, place.file))
 
 
 def _emulation(plan: Plan) -> EmulatedDriver:
@@ -110,10 +134,8 @@ def run_field(plan: Plan) -> None:
     # The port first: a second copy of a running controller must not touch its wires.
     runner = runner_for(plan.place, controller, restart_if_asked)
     with contextlib.ExitStack() as safe:
-        banks = banks_of(plan.io, plan.place.file)
-        for bank in banks.values():
-            safe.callback(bank.close)
-        faults.before_restart = safe.close
+        banks = safe.enter_context(banks_of(plan.io, plan.place.file))
+        faults.before_restart = lambda: [banks[name].close() for name in sorted(banks)]
         driver: Driver = MixedDriver(emulated, plan.io, banks, now_ms()) if plan.io else emulated
         controller.driver = driver
         serve(runner)

@@ -1,0 +1,23 @@
+"""The benchmark runs, and measures what it says. No figure is held to a time here."""
+
+import json
+
+from support import kubun, table_of
+
+from lc.bench.figures import Figure
+from lc.bench.line import line_text
+
+
+def test_the_line_has_sixteen_routes_and_six_points_a_station():
+    table = table_of(line_text(3))
+    assert (len(table.routes), len(table.station.points)) == (48, 18)
+
+
+def test_a_missed_target_is_shown_as_missed():
+    assert [Figure("", 31, "", 30, more).met for more in (False, True)] == [False, True]
+
+
+def test_the_quick_benchmark_gives_each_figure_and_the_baseline():
+    figures = json.loads(kubun("bench", "logic", "cycle", "lamp", "memory", "--quick", "--json").stdout)["figures"]
+    assert [each["target"] for each in figures if each["target"]] == [0.096, 30, 130, 3, 250, 30, 80]
+    assert all(each["value"] > 0 for each in figures) and any("plain evaluator" in each["name"] for each in figures)
