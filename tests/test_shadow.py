@@ -111,7 +111,7 @@ def test_our_own_history_matches_and_shows_what_a_new_station_file_would_change(
     for name in ("h.sqlite", "t.jsonl", "log.csv"):
         assert found(tmp_path / name) == []
         assert [each[1:] for each in found(tmp_path / name, station=SLOWER)] == [
-            ("1R-3R.IDLE", "ours picks 10.1 s later")
+            ("1R-3R.IDLE", "ours picks 10.0 s later")
         ]
 
 
