@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint mutants
+.PHONY: demo test test-long lint mutants
 
 demo: .venv/.run
 	$(BIN)/kubun demo $(ARGS)
 
 test: .venv/.test
-	$(BIN)/pytest -q -n 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest -q -n 3 --dist loadfile -m "not long" $(ARGS)
+
+test-long: .venv/.test
+	$(BIN)/pytest -q -n 2 -m long $(ARGS)
 
 mutants: .venv/.test
 	$(BIN)/python tests/mutants.py

@@ -97,7 +97,8 @@ class FieldController:
 
     def poll(self, now: int) -> list[Datagram]:
         self.driver.drive(self._outputs(now), now)
-        readings = self._held.apply(self._losses.apply(self.driver.sense(now), self._next_report), self._next_report)
+        sensed = self._losses.apply(self.driver.sense(now), self._next_report)
+        readings = self._held.apply(sensed, self._next_report)
         out = self._report(readings, now) if readings != self._reported or now >= self._report_at else []
         out += self._tell_consoles(now)
         self.deadline = min(self._report_at, self.driver.deadline)

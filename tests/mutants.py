@@ -56,10 +56,11 @@ MUTANTS = [
     ("rule 3: fresh", "protocol/vote.py", " and now < min(partner.fresh_until, word.fresh_until)", ""),
     ("rule 3: newest cycle", "protocol/vote.py", "not is_new and cycle < self.cycle", "False"),
     ("rule 3: watchdog", "fc/controller.py", "<= now < self.vote.valid_until and", "<= now and self.vote.body and"),
+    ("rule 4: occupancy is held", "fc/controller.py", "self._held.apply(sensed, self._next_report)", "sensed"),
     (
-        "rule 4: occupancy is held",
+        "rule 4: a loss of detection is held",
         "fc/controller.py",
-        "self._held.apply(self.driver.sense(now), self._next_report)",
+        "self._losses.apply(self.driver.sense(now), self._next_report)",
         "self.driver.sense(now)",
     ),
     (
@@ -95,7 +96,7 @@ def first_failure(tree):
         "-p",
         "no:cacheprovider",
         "-k",
-        "not in_an_hour",
+        "not one_percent_loss",
         *TESTS,
     ]
     printed = subprocess.run(command, cwd=tree, capture_output=True, text=True).stdout

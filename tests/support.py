@@ -19,6 +19,11 @@ EXAMPLES = sorted((ROOT / "config/stations").glob("*.yaml"))
 KUBUN = [sys.executable, "-m", "lc"]
 
 
+def long(value):
+    """A case for `make test-long`."""
+    return pytest.param(value, marks=pytest.mark.long)
+
+
 def shared(name):
     path = ROOT.parent / "shared/layouts" / name
     if not path.exists():

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from support import kubun, table_of
 
 from lc.bench.figures import Figure
@@ -17,7 +18,10 @@ def test_a_missed_target_is_shown_as_missed():
     assert [Figure("", 31, "", 30, more).met for more in (False, True)] == [False, True]
 
 
-def test_the_quick_benchmark_gives_each_figure_and_the_baseline():
-    figures = json.loads(kubun("bench", "logic", "cycle", "lamp", "memory", "--quick", "--json").stdout)["figures"]
-    assert [each["target"] for each in figures if each["target"]] == [0.096, 30, 130, 3, 250, 30, 80]
+@pytest.mark.parametrize(
+    ("parts", "targets"), [("cycle", [3]), pytest.param("lamp memory", [250, 30, 80], marks=pytest.mark.long)]
+)
+def test_the_quick_benchmark_gives_each_figure_and_the_baseline(parts, targets):
+    figures = json.loads(kubun("bench", "logic", *parts.split(), "--quick", "--json").stdout)["figures"]
+    assert [each["target"] for each in figures if each["target"]] == [0.096, 30, 130, *targets]
     assert all(each["value"] > 0 for each in figures) and any("plain evaluator" in each["name"] for each in figures)

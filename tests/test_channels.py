@@ -291,6 +291,7 @@ def test_a_cycle_that_starts_late_is_followed_by_a_whole_period_but_jitter_does_
     assert pace.due_at == 1050
 
 
+@pytest.mark.long
 def test_the_exploration_finds_a_planted_roll_back(monkeypatch):
     way = Joining.way
     monkeypatch.setattr(Joining, "way", lambda self, base, peers, field, *rest: way(self, base, peers, 1, *rest))
@@ -343,3 +344,9 @@ def test_of_two_channels_asked_to_reset_at_once_only_one_goes(pair, gap_ms):
             if channel.resetting:
                 run.rig.power("ABC"[channel.port.identity.id - 1], False, run.rig.now)
     assert sorted(channel.resetting for channel in channels) == [False, True]
+
+
+@pytest.mark.parametrize("at", [10.01, 10.04, 10.07])
+def test_the_shortest_loss_of_detection_reaches_the_lamp(at):
+    trace = play(f'2 set: 1R-2R; {at} fail: {{points: "21"}}; {at + 0.01:.2f} repair: {{points: "21"}}', 11)
+    assert trace.states("signal", "1R")[:3] == ["R", "Y", "R"]

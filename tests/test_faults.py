@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from support import ASAHI, SAKURADAI, kubun, play, scenario_text
+from support import ASAHI, SAKURADAI, kubun, long, play, scenario_text
 from typer.testing import CliRunner
 
 from lc.cli.main import app
@@ -96,9 +96,10 @@ def test_what_the_timeout_allows_for_drops_no_signal(fault):
     assert play(f"{CLEAR}; 5 fault: {fault}", 16).states("signal", "1R") == ["R", "Y"]
 
 
-def test_one_percent_loss_on_every_link_drops_no_signal_in_an_hour():
-    trace = play("2 set: 1R-2R; 2 set: 2R-east; 3 fault: drop, rate: 0.01, for: 3600", 3603, head=MASKED)
-    assert trace.faults[0]["injected"] > 5000
+@pytest.mark.parametrize("seconds", [300, long(3600)])
+def test_one_percent_loss_on_every_link_drops_no_signal(seconds):
+    trace = play(f"2 set: 1R-2R; 2 set: 2R-east; 3 fault: drop, rate: 0.01, for: {seconds}", seconds + 3, head=MASKED)
+    assert trace.faults[0]["injected"] > 1.4 * seconds
     assert (trace.states("signal", "1R"), trace.states("signal", "2R")) == (["R", "Y", "G"], ["R", "G"])
     assert trace.words("alarm") == []
 
@@ -168,7 +169,7 @@ def test_sim_reports_faults_as_a_table_and_as_json(tmp_path):
     assert f"mac {rows[0]['injected']}" in done.stdout
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.parametrize("seed", [0, long(1), long(2)])
 def test_a_slice_of_the_campaign(seed):
     episode = run_episode(ASAHI, seed, seconds=200)
     assert episode.failures == []

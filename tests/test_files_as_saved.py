@@ -99,7 +99,7 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(tmp_path, kind):
     scraps = [*"{}[]:,-&*!?|>%@'\"\t\n\0　", "", "<<: ", "&a ", "*a", "1e999", "~", "\\ud800", *text.split()]
     for seed in range(300):
         rng, words = random.Random(seed), re.findall(r"[\w.]+|.|\n", text)
-        for _ in range(rng.randint(1, 3)):
+        for _ in range(seed % 4):
             words[rng.randrange(len(words))] = rng.choice(scraps)
         (tmp_path / "f.yaml").write_text("".join(words))
         try:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support import ASAHI, EXAMPLES, JUNCTION, ROOT, SAKURADAI, play, shared, table_of
+from support import ASAHI, EXAMPLES, JUNCTION, ROOT, SAKURADAI, long, play, shared, table_of
 
 from lc import load_scenario, simulate
 from lc.logic.form import And, Delay, Equation, Not, Or
@@ -90,7 +90,7 @@ def test_head_on_shunt_signals_are_a_breach():
     assert any("head-on" in event.state for event in trace.failures)
 
 
-@pytest.mark.parametrize("station", [ASAHI, SAKURADAI], ids=lambda path: path.stem)
+@pytest.mark.parametrize("station", [ASAHI, long(SAKURADAI)], ids=lambda path: path.stem)
 def test_each_example_scenario_runs_clean(station):
     table = table_of(station)
     outcome = simulate(table, load_scenario(ROOT / "config/scenarios" / station.name, table))
@@ -98,14 +98,16 @@ def test_each_example_scenario_runs_clean(station):
     assert any((event.kind, event.state) == ("train", "gone") for event in outcome.trace)
 
 
+@pytest.mark.parametrize("seeds", [2, long(6)])
 @pytest.mark.parametrize(
-    "station", [*EXAMPLES, JUNCTION, "drain", "gretz"], ids=lambda each: getattr(each, "stem", each)
+    "station", [*EXAMPLES, JUNCTION, "drain", long("gretz")], ids=lambda each: getattr(each, "stem", each)
 )
-def test_seeded_random_operation_breaches_nothing(station):
+def test_seeded_random_operation_breaches_nothing(station, seeds):
     path = shared(f"ts2/{station}.yaml") if isinstance(station, str) else station
-    episodes = [run_episode(path, seed, logic_only=True) for seed in range(1 if len(table_of(path).routes) > 50 else 6)]
+    count = 1 if len(table_of(path).routes) > 50 else seeds
+    episodes = [run_episode(path, seed, logic_only=True) for seed in range(count)]
     assert [episode.failures for episode in episodes] == [[]] * len(episodes)
-    assert sum(episode.activity["signals cleared"] for episode in episodes) > 20
+    assert sum(episode.activity["signals cleared"] for episode in episodes) > 3.4 * seeds
 
 
 def test_trains_brake_for_a_signal_at_stop_and_start_when_it_clears():

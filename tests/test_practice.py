@@ -253,6 +253,7 @@ def test_the_table_as_a_page_and_as_a_spreadsheet_keeps_names_as_text(tmp_path):
     assert json.loads(kubun("table", KOTOBUKI, "--json").stdout)["routes"][1]["overlap"]["points"] == {"21": "normal"}
 
 
+@pytest.mark.long
 def test_the_yard_has_the_size_of_a_real_one_and_its_day_runs_clean():
     table = table_of(MIDORINO)
     assert Counter(route.signal.kind for route in table.routes.values()) == {

@@ -14,7 +14,7 @@ from gpiozero import Device as Gpio
 from gpiozero.pins.mock import MockFactory
 from live_support import eventually
 from modbus_support import Rack
-from support import ASAHI, KUBUN, kubun, play
+from support import ASAHI, KUBUN, kubun
 
 from fc.drivers.emulated import EmulatedDriver
 from fc.drivers.gpio import GpioBank
@@ -261,12 +261,6 @@ def test_lgpio_takes_a_pin_with_its_safe_level_in_one_step(monkeypatch):
     Gpio.pin_factory = types.SimpleNamespace(_handle=7, pin=lambda number: type("LGPIOPin", (), {})())
     GpioBank({6: True}, {})
     assert claims == [(7, 6, 1)]
-
-
-@pytest.mark.parametrize("at", [10.01, 10.04, 10.07])
-def test_the_shortest_loss_of_detection_reaches_the_lamp(at):
-    trace = play(f'2 set: 1R-2R; {at} fail: {{points: "21"}}; {at + 0.01:.2f} repair: {{points: "21"}}', 11)
-    assert trace.states("signal", "1R")[:3] == ["R", "Y", "R"]
 
 
 def test_coils_break_before_they_make_and_a_refusal_hides_nothing():

@@ -110,9 +110,9 @@ def test_our_own_history_matches_and_shows_what_a_new_station_file_would_change(
     (tmp_path / "log.csv").write_text(kubun("log", "--file", tmp_path / "h.sqlite", "--csv").stdout)
     for name in ("h.sqlite", "t.jsonl", "log.csv"):
         assert found(tmp_path / name) == []
-        assert [each[1:] for each in found(tmp_path / name, station=SLOWER)] == [
-            ("1R-3R.IDLE", "ours picks 10.0 s later")
-        ]
+        ((_, relay, words),) = found(tmp_path / name, station=SLOWER)
+        # The release is 10 s longer, and a replayed order may fall into the next cycle.
+        assert relay == "1R-3R.IDLE" and words in ("ours picks 10.0 s later", "ours picks 10.1 s later")
 
 
 def test_the_command_draws_each_difference(tmp_path):

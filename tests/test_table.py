@@ -2,7 +2,7 @@ import json
 from itertools import combinations
 
 import pytest
-from support import ASAHI, JUNCTION, SAKURADAI, line, play, shared, table_of
+from support import ASAHI, JUNCTION, SAKURADAI, line, long, play, shared, table_of
 
 from lc import InputError, table_data
 from lc.table.cautions import cautions
@@ -87,7 +87,7 @@ def test_a_boundary_at_the_points_themselves_locks_them_from_both_sides():
     assert play("1 occupy: Y; 3 throw: P, to: reverse", 5, text).states("points", "P") == ["normal"]
 
 
-@pytest.mark.parametrize("station", [ASAHI, JUNCTION, SAKURADAI], ids=lambda path: path.stem)
+@pytest.mark.parametrize("station", [ASAHI, long(JUNCTION), SAKURADAI], ids=lambda path: path.stem)
 def test_conflicts_are_exactly_the_pairs_that_the_logic_refuses(station):
     found = {name: route for name, route in routes(station).items() if not route["automatic"]}
     for one, other in combinations(found, 2):
