@@ -109,7 +109,9 @@ class Port:
     def _check(self, data: bytes, header: Header, now: int, network: int) -> Message | Cause | Harmless:
         me = self.identity
         if not telegram.crc_holds(data, self._seed):
-            return Cause.CONFIGURATION if telegram.crc_holds(data, header.configuration) else Cause.CRC
+            # Damage to the field's first byte cancels itself out in a CRC that the field seeds.
+            differs = (header.configuration ^ self._seed) & 0xFFFFFF
+            return Cause.CONFIGURATION if differs and telegram.crc_holds(data, header.configuration) else Cause.CRC
         payload = telegram.checked_payload(data, header)
         if payload is None:
             return Cause.INVERSE

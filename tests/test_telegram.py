@@ -121,7 +121,8 @@ def test_every_single_bit_error_is_caught(link):
     channel, hear, _ = link
     data = say(channel, 16, 1100)
     for bit in range(8 * len(data)):
-        assert isinstance(hear((int.from_bytes(data) ^ 1 << bit).to_bytes(len(data)), 1101), Cause)
+        cause = hear((int.from_bytes(data) ^ 1 << bit).to_bytes(len(data)), 1101)
+        assert cause in (Cause.CRC, Cause.LENGTH, Cause.VERSION, Cause.MAC), bit
     assert hear(data, 1101) is None
 
 
