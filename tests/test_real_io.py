@@ -18,9 +18,9 @@ from support import ASAHI, KUBUN, kubun
 
 from fc.drivers.emulated import EmulatedDriver
 from fc.drivers.gpio import GpioBank
-from fc.drivers.lines import Line, Output
+from fc.drivers.lines import Line, Module, Output
 from fc.drivers.mixed import MixedDriver, open_bank
-from fc.drivers.modbus import ModbusBank, Module
+from fc.drivers.modbus import ModbusBank
 from fc.drivers.wired import Terminals, Wired
 from lc import InputError
 from lc.site.network import load_network

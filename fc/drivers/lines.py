@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 GPIO = ""
 
@@ -19,6 +19,13 @@ class Output:
     line: Line
     safe_high: bool
     readback: Line | None = None
+
+
+class Module(NamedTuple):
+    host: str
+    port: int
+    unit: int
+    timeout_ms: int
 
 
 class Bank(Protocol):

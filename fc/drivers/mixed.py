@@ -5,21 +5,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fc.drivers.emulated import CONDITIONS, EmulatedDriver
-from fc.drivers.lines import GPIO, Bank, Line, Output
+from fc.drivers.lines import GPIO, Bank, Line, Module, Output
 from fc.drivers.wired import Terminals, Wired
 from protocol.devices import TRACK_CLEAR, Device
 
 POLL_MS = 10
 HEARTBEAT_MS = 100
 
-ModuleSettings = tuple[str, int, int, int]
-"""Host, port, unit id, and timeout in milliseconds."""
-
 
 @dataclass(frozen=True)
 class Io:
     devices: Mapping[Device, Terminals]
-    modules: Mapping[str, ModuleSettings] = field(default_factory=dict)
+    modules: Mapping[str, Module] = field(default_factory=dict)
     heartbeat: Output | None = None
     debounce_ms: int = 50
     settle_ms: int = 300
@@ -46,9 +43,9 @@ def open_bank(io: Io, name: str, clock: Callable[[], int]) -> Bank:
         from fc.drivers.gpio import GpioBank
 
         return GpioBank(safe, inputs)
-    from fc.drivers.modbus import ModbusBank, Module
+    from fc.drivers.modbus import ModbusBank
 
-    return ModbusBank(Module(*io.modules[name]), safe, inputs, clock)
+    return ModbusBank(io.modules[name], safe, inputs, clock)
 
 
 class MixedDriver:

@@ -6,24 +6,16 @@ import struct
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from pymodbus.client import ModbusTcpClient
 
+from fc.drivers.lines import Module
 from protocol.link import NEVER
 
 POLL_S, CLOSING_S = 0.02, 1.5
 READ_INPUTS, WRITE_COILS = 2, 15
 MAX_BITS = 1000
-
-
-@dataclass(frozen=True)
-class Module:
-    host: str
-    port: int
-    unit: int
-    timeout_ms: int
 
 
 def _runs(numbers: Collection[int]) -> Iterator[range]:

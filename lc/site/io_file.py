@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from fc.drivers.lines import GPIO, Line, Output
-from fc.drivers.mixed import Io, ModuleSettings
+from fc.drivers.lines import GPIO, Line, Module, Output
+from fc.drivers.mixed import Io
 from fc.drivers.wired import LAMPS_OF, ON_WHEN_SAFE, Terminals
 from lc.files.problems import Problems
 from lc.files.shapes import SECONDS, Choice, Entries, MapOf, Name, Number, Record, Shape
@@ -54,7 +54,7 @@ class IoReader:
         self._station, self._problems = station, problems
         self._taken: dict[tuple[object, ...], int] = {}
         self._host = ""
-        self._modules: dict[str, ModuleSettings] = {}
+        self._modules: dict[str, Module] = {}
         self._legends: Mapping[Device, Sequence[str]] | None = None
 
     def read(self, entry: Entries, wiring: Wiring, host: str) -> Io:
@@ -63,7 +63,7 @@ class IoReader:
             if module and module.get("address"):
                 address = read_address(module["address"], module.line, problems)
                 timeout_ms = round(1000 * module.value("timeout", MODULE_TIMEOUT_S))
-                self._modules[name] = (*address, module.value("unit", 1), timeout_ms)
+                self._modules[name] = Module(*address, module.value("unit", 1), timeout_ms)
                 if timeout_ms > self._station.presets.timeout_ms:
                     cause = f"module '{name}' may be silent for longer than a telegram"
                     problems.add(module.line, cause, f"Give it at most {self._station.presets.timeout_ms} ms.")
