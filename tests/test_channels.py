@@ -350,3 +350,10 @@ def test_of_two_channels_asked_to_reset_at_once_only_one_goes(pair, gap_ms):
 def test_the_shortest_loss_of_detection_reaches_the_lamp(at):
     trace = play(f'2 set: 1R-2R; {at} fail: {{points: "21"}}; {at + 0.01:.2f} repair: {{points: "21"}}', 11)
     assert trace.states("signal", "1R")[:3] == ["R", "Y", "R"]
+
+
+def test_a_flipped_bit_is_found_wherever_in_a_cycle_it_falls():
+    slow = "1 fault: delay, by: 0.03, for: 9"
+    for ms in range(0, 100, 20):
+        trace = play(f"{slow}; {3 + ms / 1000} fault: flip, channel: B", 6)
+        assert any("channel B is out" in words for words in trace.words("alarm")), ms

@@ -15,6 +15,8 @@ from protocol.payloads import DIGEST_SIZE, Offer, PeerWord
 from protocol.port import Datagram, Identity
 
 INNER_KINDS = ("flip", "wrong-output", "two-faced", "drift", "step")
+# A result that was already worked out, or is copied from a peer, would overwrite the bit before it was ever used.
+FLIP_STICKS_MS = 1000
 _PERMISSIVE = {"signal": d.CLEAR, "points": d.DRIVE_REVERSE}
 
 
@@ -25,6 +27,7 @@ class FaultyChannel(Channel):
         self._until = dict.fromkeys(INNER_KINDS, NEVER)
         self._true_now = now
         self._skew_ms, self._drift = 0.0, 0.0
+        self._flipped = self.agreement.base
         self._permissive = bytes(_PERMISSIVE.get(device.kind, 1) for each in engine.wirings for device in each.devices)
 
     def go_wrong(self, kind: str, seconds: float, by: float, now: int) -> None:
@@ -35,6 +38,7 @@ class FaultyChannel(Channel):
         elif kind == "step":
             self._skew_ms += 1000 * by
         elif kind == "flip":
+            self._until[kind] = now + FLIP_STICKS_MS
             self._flip()
         self.deadline = now
 
@@ -46,7 +50,7 @@ class FaultyChannel(Channel):
         values[self._rng.choice([slot for slot in holds if not values[slot]] or holds)] ^= 1
         relays = State(bytes(values), base.memory.relays.timing)
         memory = Memory(relays, base.memory.image, base.memory.pulsed, base.memory.answers)
-        self.agreement.base = replace(base, memory=memory)
+        self.agreement.base = self._flipped = replace(base, memory=memory)
 
     def _clock(self, now: int) -> int:
         if self._drift:
@@ -67,6 +71,8 @@ class FaultyChannel(Channel):
     def poll(self, now: int) -> list[Datagram]:
         own_now = self._clock(now)
         out = super().poll(own_now)
+        if now < self._until["flip"] and self.agreement.base is not self._flipped:
+            self._flip()
         self.deadline = now + max(round((self.deadline - own_now) / (1 + self._drift)), 1)
         return out
 
