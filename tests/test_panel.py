@@ -51,8 +51,14 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
     expect(page.locator('#diagram [data-id="1T"][data-track]').first).to_have_attribute("data-reserved", "true")
 
+    page.get_by_role("button", name="Circuits").click()
+    page.locator(f'#circuit [data-relay="1R-{SIGNAL}.ZR"]').click()
+    contact = page.locator('#circuit [data-relay="1TPR"]')
+    expect(contact).to_have_attribute("data-live", "true")
     live.run("ctl", "occupy", "1T")
     expect(page.locator("#inspector")).to_contain_text("needs: 1T counts as clear 1T.TPR")
+    expect(contact).to_have_attribute("data-live", "false")
+    expect(page.locator("#circuit .coil")).to_have_attribute("data-up", "false")
     live.run("ctl", "clear", "1T")
 
     page.select_option("[name=fault]", "flip")
@@ -74,6 +80,7 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
     page.locator("#slider").evaluate("(slider, at) => { slider.value = at; slider.oninput(); }", before)
     expect(page.locator("#banner")).to_contain_text("REPLAY")
+    expect(contact).to_have_attribute("data-live", "unknown")
     expect(device("signal", "1R")).to_have_attribute("data-state", "R")
     page.locator("#live").click()
     expect(device("signal", "1R")).to_have_attribute("data-state", "Y")

@@ -66,9 +66,11 @@ class Kind(StrEnum):
     NETWORK = "network"
     BENCH = "bench"
     MAPPING = "mapping"
+    RENAMES = "renames"
 
 
 def schema_text(kind: Kind) -> str:
+    from lc.circuit.renaming import RENAMES
     from lc.files.json_schema import json_schema
     from lc.shadow.mapping import MAPPING
     from lc.site.network import NETWORK
@@ -76,7 +78,7 @@ def schema_text(kind: Kind) -> str:
     from lc.testbed.bench import BENCH
     from lc.testbed.scenario_file import SCENARIO
 
-    shape = dict(zip(Kind, (STATION, SCENARIO, NETWORK, BENCH, MAPPING), strict=True))[kind]
+    shape = dict(zip(Kind, (STATION, SCENARIO, NETWORK, BENCH, MAPPING, RENAMES), strict=True))[kind]
     return json.dumps(json_schema(shape, f"Kubun {kind} file"), ensure_ascii=False, indent=1) + "\n"
 
 

@@ -7,8 +7,10 @@ from typing import Annotated
 
 import typer
 
+from lc.circuit.net import NotProvedError
 from lc.cli import (
     bench,
+    circuit,
     commissioning,
     ctl,
     deploy,
@@ -23,7 +25,7 @@ from lc.cli import (
     simulation,
     watch,
 )
-from lc.cli.common import BAD_INPUT, note
+from lc.cli.common import BAD_INPUT, FAILED, note
 from lc.files.problems import InputError
 
 BROKEN_PIPE = 141
@@ -64,6 +66,7 @@ for command in (
 ):
     app.command()(command)
 app.command("import")(files.import_layout)
+app.add_typer(circuit.app, name="circuit")
 app.add_typer(ctl.app, name="ctl")
 app.add_typer(remote.users, name="user")
 
@@ -100,6 +103,9 @@ def main() -> None:
     except InputError as error:
         note(error)
         sys.exit(BAD_INPUT)
+    except NotProvedError as error:
+        note(f"Not proved, so nothing was written: {error}. This is a fault in Kubun.")
+        sys.exit(FAILED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(BROKEN_PIPE)

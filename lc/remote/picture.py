@@ -4,6 +4,7 @@ from typing import Any
 
 from lc.logic import names as n
 from lc.logic.explain import Explainer
+from lc.logic.form import Expr
 from lc.site.connection import Connection
 from protocol.port import CHANNEL_NAMES
 from protocol.telegram import Mode
@@ -81,6 +82,10 @@ class Picture:
                     entry[key] = [self._names[peer] for peer in details[key] if peer in self._names]
                 entry["outvoted"] = sorted({self._names[peer] for peer, _ in details["suspects"]})
         return units
+
+    def are_up(self, relays: dict[str, Expr]) -> dict[str, bool] | None:
+        holds, values = self._engine.machine.holds, self._connection.view.values
+        return {name: holds(expr, values) for name, expr in relays.items()} if self.is_live else None
 
     def why(self, signal: str) -> list[dict[str, Any]]:
         """For each route from a signal: the conditions of its control relay that are false."""

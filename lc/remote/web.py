@@ -15,6 +15,9 @@ from typing import Any
 
 from aiohttp import web
 
+from lc.circuit.circuits import Circuits
+from lc.circuit.drawings import live_svg
+from lc.circuit.net import names
 from lc.drawing.svg import draw
 from lc.files.problems import InputError, Problem
 from lc.remote.metrics import metrics
@@ -59,6 +62,7 @@ class Web:
         # Cookies ignore ports, and one host may serve several stations.
         self._cookie = f"kubun-{self._settings.listen[1] if self._settings.listen else 0}"
         self._drawing: asyncio.Future[str] | None = None
+        self._circuits: asyncio.Future[Circuits] | None = None
         self.app = web.Application(middlewares=[self._guard], client_max_size=MAX_COMMAND_BYTES)
         self.app.add_routes(
             [
@@ -70,6 +74,8 @@ class Web:
                 web.get("/api/diagram", self._diagram),
                 web.get("/api/state", self._state),
                 web.get("/api/why", self._why),
+                web.get("/api/relays", self._relays),
+                web.get("/api/circuit", self._circuit),
                 web.get("/api/history", self._history),
                 web.get("/api/samples", self._samples),
                 web.post("/api/commands", self._command),
@@ -183,6 +189,29 @@ class Web:
         if signal not in self._monitor.network.station.signals:
             return _error(404, "there is no such signal")
         return web.json_response({"signal": signal, "routes": self._monitor.picture.why(signal)})
+
+    async def _all_circuits(self) -> Circuits:
+        if self._circuits is None:
+            connection = self._monitor.connection
+            self._circuits = asyncio.ensure_future(
+                asyncio.to_thread(Circuits, connection.table, connection.engine.logic)
+            )
+        return await asyncio.shield(self._circuits)
+
+    async def _relays(self, request: web.Request) -> web.Response:
+        circuits = await self._all_circuits()
+        labels = {name: label for name, label in circuits.labels.items() if label in circuits.relays}
+        return web.json_response({"relays": labels})
+
+    async def _circuit(self, request: web.Request) -> web.Response:
+        circuits = await self._all_circuits()
+        relay = circuits.relays.get(request.query.get("relay", ""))
+        if relay is None:
+            return _error(404, "there is no such relay")
+        shown = (circuits.relays.get(name) or circuits.inputs[name] for name in (relay.name, *names(relay.net)))
+        up = self._monitor.picture.are_up({each.name: each.running for each in shown})
+        drawing = live_svg(circuits, relay.name)
+        return web.json_response({"relay": relay.name, "meaning": relay.meaning, "svg": drawing, "up": up})
 
     async def _history(self, request: web.Request) -> web.Response:
         history, at = self._monitor.history, _number(request, "at", time.time())

@@ -2,6 +2,7 @@
 
 import { renderAlarms } from "./alarms.js";
 import { button, get, may, send, serverTime, session } from "./api.js";
+import { Circuit } from "./circuit.js";
 import { Diagram } from "./diagram.js";
 import { $, clockTime, html, show } from "./dom.js";
 import { Inspector } from "./inspector.js";
@@ -48,10 +49,12 @@ let heardAt = -Infinity;
 const inspector = new Inspector(station, render);
 const timeline = new Timeline(render);
 const units = new Units(station);
+const circuit = new Circuit();
 const plots = new Plots(station);
 const diagram = new Diagram(drawing, station.segments, (device) => {
   inspector.pick(device);
   plots.follow(inspector.picked);
+  circuit.follow(inspector.picked);
 });
 window.addEventListener("keydown", (event) => event.key === "Escape" && inspector.pick(null));
 
@@ -60,6 +63,7 @@ function render() {
   session.frozen = unreachable || timeline.at !== null;
   document.body.classList.toggle("unreachable", unreachable);
   timeline.render();
+  circuit.render(!session.frozen);
   diagram.mark(inspector.picked, inspector.choosing ? inspector.candidates : []);
   if (unreachable) {
     diagram.paint();
@@ -107,6 +111,7 @@ every(POLL_MS, async () => {
   render();
 });
 every(POLL_MS, () => inspector.refresh());
+every(POLL_MS, () => circuit.refresh());
 every(POLL_MS / 2, () => timeline.refresh());
 every(1000, () => plots.refresh(timeline.at ?? serverTime()));
 setInterval(render, POLL_MS);

@@ -1,0 +1,148 @@
+"""The circuits in a DXF file that uses our symbols, from what is drawn and nothing else."""
+
+import io
+import logging
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from ezdxf import recover
+from ezdxf.filemanagement import readfile
+from ezdxf.path import make_path
+
+from lc.circuit.dxf import BLOCKS, FORMAT, FORMAT_KEY, FRAME, LAYERS
+from lc.circuit.net import BACK, COIL, FRONT, REMOVED
+from lc.circuit.shapes import TERMINALS, TIMER
+from lc.circuit.tracing import Placed, Spot, Tracing, UnreadableError
+from lc.files.problems import InputError, Problem, Problems, fold
+
+MAX_BYTES = 64 * 1024 * 1024
+MAX_ENTITIES = 500_000
+MAX_NESTING = 8
+FARTHEST = 1e9
+
+_KINDS = {name: kind for kind, name in BLOCKS.items()}
+_WIRES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "SPLINE")
+_BINARY = b"AutoCAD Binary DXF"
+
+
+def is_drawing(path: Path) -> bool:
+    if path.suffix.lower() in (".dxf", ".dwg"):
+        return True
+    with path.open("rb") as file:
+        return bool(re.match(rb"(\xef\xbb\xbf)?\s*(999|0)\r?\n|" + _BINARY, file.read(40)))
+
+
+def read_dxf(path: Path) -> Tracing:
+    problems = Problems(str(path))
+    reader = _Reader(problems)
+    try:
+        reader.read(_opened(path).modelspace(), 0)
+        problems.raise_any()
+        tracing = reader.traced()
+    except UnreadableError as error:
+        raise InputError(Problem(str(path), None, error.cause, error.remedy)) from None
+    except RecursionError:
+        raise InputError(Problem(str(path), None, "a circuit is nested too deeply", "Split it.")) from None
+    tracing.remarks += [f"{count} {what}" for what, count in reader.left_out.items()]
+    return tracing
+
+
+def _opened(path: Path) -> Any:
+    if path.stat().st_size > MAX_BYTES:
+        raise UnreadableError(f"the file is over the limit of {MAX_BYTES >> 20} MB", "Check that it is the right one.")
+    data = path.read_bytes().removeprefix(b"\xef\xbb\xbf")
+    if not data.startswith(_BINARY) and not re.search(rb"0\s+EOF[\s\x1a\0]*$", data[-4096:]):
+        raise UnreadableError("this is not a DXF file, or it is cut short", "Save it from CAD as DXF.")
+    logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
+    try:
+        if data.startswith(_BINARY):
+            # Only the text reader decodes the \U+ codes in which older files have Japanese.
+            text = io.StringIO()
+            (binary := readfile(path)).write(text)
+            data = binary.encode(text.getvalue())
+        document = recover.read(io.BytesIO(data))[0]
+    except Exception as error:  # a damaged file raises almost anything
+        found = re.search(r"line (\d+)", str(error))
+        problem = Problem(str(path), found and int(found[1]), "the DXF is damaged", "Save it again from CAD.")
+        raise InputError(problem) from None
+    if document.header.custom_vars.get(FORMAT_KEY, str(FORMAT)) != str(FORMAT):
+        raise UnreadableError(f"its symbols are not of format {FORMAT}", "Upgrade Kubun.")
+    return document
+
+
+def _plain(text: str) -> str:
+    return text.replace("%%%", "%").replace("^ ", "^").strip()
+
+
+def _spot(vector: Any) -> Spot:
+    if not (abs(vector.x) < FARTHEST and abs(vector.y) < FARTHEST):
+        raise UnreadableError("something lies beyond any sheet", "Delete it.")
+    return vector.x, -vector.y
+
+
+class _Reader:
+    def __init__(self, problems: Problems) -> None:
+        self._problems = problems
+        self._wires: list[tuple[Spot, Spot]] = []
+        self._symbols: list[Placed] = []
+        self._count = 0
+        self.left_out: Counter[str] = Counter()
+
+    def read(self, entities: Iterable[Any], depth: int) -> None:
+        for entity in entities:
+            self._count += 1
+            if self._count > MAX_ENTITIES or depth > MAX_NESTING:
+                cause = f"it has more than {MAX_ENTITIES} entities, or blocks nested more than {MAX_NESTING} deep"
+                raise UnreadableError(cause, "Remove what is no part of the circuits.")
+            kind = entity.dxftype()
+            if kind not in (*_WIRES, "INSERT") or (layer := entity.dxf.layer.upper()) == FRAME:
+                continue
+            if layer == LAYERS[REMOVED]:
+                self.left_out["yellow items of earlier works are taken as gone"] += 1
+            elif kind != "INSERT":
+                self._wires += self._lengths(entity)
+            elif (name := entity.dxf.name.upper()) in _KINDS:
+                self._symbols += (self._symbol(_KINDS[name], each) for each in _copies(entity))
+            elif entity.block() is not None:
+                # Pasting as a block is common in CAD.
+                for each in _copies(entity):
+                    self.read(each.virtual_entities(), depth + 1)
+
+    @staticmethod
+    def _lengths(entity: Any) -> Iterator[tuple[Spot, Spot]]:
+        if entity.dxftype() == "LINE":
+            yield _spot(entity.dxf.start), _spot(entity.dxf.end)
+        elif entity.dxftype() != "POLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline:
+            yield from pairwise(map(_spot, make_path(entity).flattening(FARTHEST)))
+
+    def _symbol(self, kind: str, entity: Any) -> Placed:
+        fields = {each.dxf.tag.upper(): _plain(each.dxf.text) for each in entity.attribs}
+        matrix = entity.matrix44()
+        terminals = tuple(_spot(matrix.transform((tip, 0, 0))) for tip in TERMINALS[kind])
+        time = re.fullmatch(r"(\d{1,7}(?:\.\d+)?)\s*(?:s|sec|秒)?", fold(fields.get("SECONDS", "")))
+        symbol = Placed(kind, fields.get("NAME", ""), float(time[1]) if time and kind == TIMER else 0.0, terminals)
+        if kind in (FRONT, BACK, COIL, TIMER) and not symbol.name:
+            self._problems.add(None, f"the {BLOCKS[kind]} {symbol.where} has no name", "Fill in its attribute NAME.")
+        if kind == TIMER and not time:
+            self._problems.add(None, f"the timer {symbol.where} has no time", "Fill in its attribute SECONDS: 90 s.")
+        return symbol
+
+    def traced(self) -> Tracing:
+        coils = [math.dist(*symbol.terminals) for symbol in self._symbols if symbol.kind in (COIL, TIMER)]
+        if not coils or not median(coils):
+            remedy = "Start from `kubun circuit draw`, draw in model space, and do not explode its blocks."
+            raise UnreadableError("there is no coil in our symbols", remedy)
+        # The whole drawing may have been scaled, or put into other units.
+        return Tracing(self._wires, self._symbols, median(coils) / (max(TERMINALS[COIL]) - min(TERMINALS[COIL])))
+
+
+def _copies(insert: Any) -> Iterable[Any]:
+    if insert.mcount > MAX_ENTITIES // 100:
+        raise UnreadableError(f"an array has more than {MAX_ENTITIES // 100} copies", "Remove it.")
+    return list(insert.multi_insert()) if insert.mcount > 1 else [insert]
