@@ -17,6 +17,7 @@ from lc.circuit.net import BACK, COIL, FRONT, as_expr, leaves, names, size
 from lc.circuit.outside import abc_literals
 from lc.circuit.relay import Relay, relays_of
 from lc.circuit.relay_list import relay_list
+from lc.circuit.seal import sealed
 from lc.circuit.sheets import Drawing, Entry, with_coil
 from lc.circuit.svg import svg_of
 from lc.circuit.tracing import traced_shapes
@@ -199,7 +200,7 @@ def test_names_stay_text_and_never_run_together():
 
 def test_the_commands(tmp_path):
     (tmp_path / "circuits").mkdir()
-    (tmp_path / "circuits/circuits-099.svg").write_text("left from a longer drawing")
+    (tmp_path / "circuits/circuits-099.svg").write_bytes(sealed(b"left from a longer drawing", ".svg"))
     assert kubun("circuit", "draw", ASAHI, "-o", tmp_path / "one.svg").returncode == 0
     assert ElementTree.parse(tmp_path / "one.svg").getroot().tag.endswith("svg")
     run = kubun("circuit", "draw", ASAHI, cwd=tmp_path)

@@ -83,6 +83,7 @@ def test_points_are_not_detected_both_ways_but_may_be_detected_neither(pair):
 
 
 def test_a_wrong_result_is_never_given_out(monkeypatch):
+    minimiser._proved.cache_clear()
     monkeypatch.setattr(minimiser, "_least", lambda net, exclusive: net.parts[0])
     with pytest.raises(NotProvedError):
         minimise(parse_expression("P and Q and R and not S and T and not U and V"))

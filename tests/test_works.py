@@ -18,7 +18,7 @@ from lc.circuit.dxf import dxf_of
 from lc.circuit.dxf_reader import read_dxf
 from lc.circuit.expression import parse_expression
 from lc.circuit.minimise import minimise
-from lc.circuit.net import COIL, NEW, REMOVED, SERIES, Net, NotProvedError, group, size, swapped
+from lc.circuit.net import COIL, NEW, REMOVED, SERIES, Net, NotProvedError, group, renamed, size, swapped
 from lc.circuit.output import write_drawing
 from lc.circuit.relay import Relay
 from lc.circuit.shapes import Symbol
@@ -77,7 +77,8 @@ def test_random_works_are_both_circuits_as_drawn_and_cost_no_more_than_the_edits
         (sheet,) = Drawing("", "", "", [Entry("X", group(SERIES, (with_jumpers(both), Net(COIL, "X"))), "")], []).sheets
         assert list(faults_of(sheet)) == []
         assert same(traced_shapes(sheet.shapes, NEW).relays["X"].net, old)
-        assert same(traced_shapes(sheet.shapes, REMOVED).relays["X"].net, new)
+        assert same((after := traced_shapes(sheet.shapes, REMOVED)).relays["X"].net, new)
+        assert not after.wiring.near_misses(after.wiring.loose_ends()) and not after.wiring.loops()
     assert 0 < changes <= edits
 
 
@@ -117,7 +118,7 @@ def test_a_mapping_makes_renaming_and_swapping_no_change(tmp_path):
     )
     works = Works(circuits_of(ASAHI).relays, circuits_of(text), path)
     assert works.changes == {} and works.renamed["51WLR"] == "21WLR" and works.renamed["3RHR"] == "2RHR"
-    path.write_text("format: 1\nnames:\n  2R: 3Q\n  99R: 1R\n")
+    path.write_text("format: 1\nnames:\n  2R: 3Q\n  R: 1R\n")
     with pytest.raises(InputError, match=r"(?s)names.yaml:3: unknown device.*names.yaml:4: nothing in the old"):
         Works(circuits_of(ASAHI).relays, circuits_of(text), path)
 
@@ -171,8 +172,69 @@ def test_wires_that_cross_do_not_join_and_a_loose_contact_is_reported(cad):
         space.add_line(tips(space, "A")[0] + (-1, 9), tips(space, "A")[0] + (-1, -30))
 
     assert cad("A or B", cross).relays["X"].net == parse_expression("A or B")
-    traced = cad("A or B", lambda space: symbol(space, "B").translate(0, -1, 0))
+    traced = cad("A or B", lambda space: symbol(space, "B").translate(0, -3, 0))
     assert traced.relays["X"].net == parse_expression("A") and "contact of B" in traced.remarks[0]
+    assert "ends on nothing" in traced.remarks[1]
+
+
+def hide(space):
+    space.doc.layers.add("OFF").off()
+    space.add_line(*tips(space, "A"), {"layer": "OFF"})
+
+
+def foreign(space):
+    space.doc.blocks.rename_block("KUBUN_BACK", "KUBUN_BACK_1")
+    symbol(space, "B").dxf.name = "KUBUN_BACK_1"
+
+
+@pytest.mark.parametrize(
+    ("work", "cause"),
+    [
+        (lambda space: space.add_line(*(tip + Vec3(0, 0.5) for tip in tips(space, "A"))), "ends just off another"),
+        (lambda space: space.add_line(*tips(space, "A"), {"layer": "KUBUN-FRAME"}), "joins two wires"),
+        (lambda space: space.add_circle(tips(space, "A")[0], 0.4), "CIRCLE at .* neither a wire"),
+        (lambda space: space.add_spline([(5, 5), (5, 5), (5, 5)]), "SPLINE .* has no shape"),
+        (lambda space: symbol(space, "B").explode(), "has been exploded"),
+        (hide, "is hidden"),
+        (foreign, "KUBUN_BACK_1 at .* not one of our symbols"),
+    ],
+)
+def test_what_could_be_read_in_two_ways_is_refused(cad, work, cause):
+    with pytest.raises(InputError, match=cause):
+        cad("A and not B", work)
+
+
+def test_a_station_turned_round_or_without_its_first_sharer_keeps_its_relays():
+    new = circuits_of(ASAHI)
+    called = new.former_names({}, mirrored=True)
+    old = {
+        called[name]: r._replace(name=called[name], net=renamed(r.net, called.get)) for name, r in new.relays.items()
+    }
+    assert old != new.relays and Works(old, new).changes == {}
+    called = {name: {"2RASR": "0RASR", "2RMSlR": "0RMSlR"}.get(name, name) for name in called}
+    old = {
+        called[name]: r._replace(name=called[name], net=renamed(r.net, called.get)) for name, r in new.relays.items()
+    }
+    assert "0RASR" in old and Works(old, new).changes == {}
+
+
+def test_only_our_own_unedited_sheets_are_replaced_and_a_part_is_no_old_drawing(tmp_path):
+    drawing = Works(circuits_of(SMALL).relays, circuits_of(LONGER)).drawing(True, 8)
+    dxf, sheet, *_ = write_drawing(drawing, tmp_path, "works", [], force=False)
+    (stale := tmp_path / "works-098.svg").write_bytes(sheet.read_bytes())
+    (theirs := tmp_path / "works-099.svg").write_text("<svg/>")
+    write_drawing(drawing, tmp_path, "works", [], force=False)
+    assert theirs.exists() and not stale.exists()
+    sheet.write_text(sheet.read_text() + "<!-- checked -->")
+    with pytest.raises(InputError, match="has been edited"):
+        write_drawing(drawing, tmp_path, "works", [], force=False)
+    with pytest.raises(InputError, match="only the circuits that changed"):
+        read_dxf(dxf)
+
+
+def test_names_from_a_drawing_can_be_minimised():
+    net = minimise(parse_expression("1R(2R)R and(not(1R(2R)R) or 21TRSR(21N 22R))"))
+    assert {part.name for part in net.parts} == {"1R(2R)R", "21TRSR(21N 22R)"}
 
 
 def test_a_bridge_is_read_as_the_function_that_it_is(cad):

@@ -41,7 +41,7 @@ class Circuits:
         read = {name for net in nets for name in names(net)}
         return tuple((name, self._other_way[name]) for name in sorted(read) if self._other_way.get(name) in read)
 
-    def former_names(self, devices: Mapping[str, str]) -> dict[str, str]:
+    def former_names(self, devices: Mapping[str, str], mirrored: bool) -> dict[str, str]:
         """What each relay was called, given what some devices were called."""
-        former = labels_of(self.table, self.labels, self.sharing.shared, devices)
+        former = labels_of(self.table, self.labels, self.sharing.shared, devices, mirrored)
         return {label: former[name] for name, label in self.labels.items()}

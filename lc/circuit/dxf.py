@@ -1,6 +1,5 @@
 """Sheets as DXF, format 1: every symbol a block, with the relay's name as an attribute."""
 
-import hashlib
 import io
 import re
 from typing import Any
@@ -10,17 +9,20 @@ from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 
 from lc.circuit.net import NEW, REMOVED
+from lc.circuit.seal import sealed
 from lc.circuit.shapes import BLADES, NAME_ABOVE, NAME_SIZE, NOTE_BELOW, NOTE_SIZE, STROKES, TIMER, Shape, Text, Wire
 from lc.circuit.sheets import Drawing
 
 FORMAT = 1
 FORMAT_KEY = "KUBUN_FORMAT"
+PART_KEY = "KUBUN_PART"
 FRAME = "KUBUN-FRAME"
 LAYERS = {"": "KUBUN-CIRCUIT", NEW: "KUBUN-NEW", REMOVED: "KUBUN-REMOVED"}
 COLOURS = {"": 7, NEW: 1, REMOVED: 2}
 BLOCKS = {kind: f"KUBUN_{kind.upper()}" for kind in STROKES}
 BETWEEN = 23.0
 
+_DARK_YELLOW = 212, 168, 0  # CAD's own cannot be read on white
 _STYLE = "KUBUN"
 _CAPITAL = 0.7  # DXF gives the height of a capital, not the em
 
@@ -60,10 +62,13 @@ def _add(space: Any, shape: Shape, top: float, layer: str) -> None:
 def dxf_of(drawing: Drawing) -> bytes:
     document: Any = ezdxf.new("R2010", units=4)  # type: ignore[attr-defined]
     document.header.custom_vars.append(FORMAT_KEY, str(FORMAT))
+    if not drawing.is_whole:
+        document.header.custom_vars.append(PART_KEY, "changed circuits")
     document.styles.add(_STYLE, font="msgothic.ttc").set_extended_font_data("MS Gothic")
     document.layers.add(FRAME, color=7)
     for works, layer in LAYERS.items():
         document.layers.add(layer, color=COLOURS[works])
+    document.layers.get(LAYERS[REMOVED]).rgb = _DARK_YELLOW
     for kind, name in BLOCKS.items():
         block = document.blocks.new(name)
         for stroke in (*STROKES[kind], *([BLADES[kind][False]] if kind in BLADES else [])):
@@ -80,15 +85,4 @@ def dxf_of(drawing: Drawing) -> bytes:
     zoom.window(space, (0, -drawing.sheets[0].height), (drawing.sheets[0].width, 0))
     text = io.StringIO()
     document.write(text)
-    body = text.getvalue().encode()
-    return _seal(body) + body
-
-
-def _seal(body: bytes) -> bytes:
-    return b"999\nKubun %s\n" % hashlib.sha256(body).hexdigest().encode()
-
-
-def is_as_written(data: bytes) -> bool:
-    """A comment at the head of the file shows whether anyone has edited it."""
-    length = len(_seal(b""))
-    return data[:length] == _seal(data[length:])
+    return sealed(text.getvalue().encode(), ".dxf")

@@ -9,7 +9,9 @@ from lc.files.problems import InputError, Problem, fold
 MAX_TOKENS = 20_000
 MAX_DEPTH = 50
 
-_TOKEN = re.compile(r"[()（）]|[^\s()（）]+")
+# A drawing's own names may have brackets: 1R(2R)R, 21TRSR(21N).
+_BRACKETED = r"(?!(?i:not|and|or)\()[^\s()（）]{1,200}(?:\([^()\s]+\)[A-Za-z]*R\b|SR\([^()]+[NR]\))"
+_TOKEN = re.compile(rf"[()（）]|{_BRACKETED}|[^\s()（）]+")
 _SYMBOL = re.compile(r"[&|!~¬∧∨^*+=,;]")
 _DETECTIONS = {"NKR": "RKR", "NDR": "RDR", "KNPR": "KRPR"}
 _WORDS = {SERIES: "and", PARALLEL: "or"}

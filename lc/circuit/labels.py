@@ -16,11 +16,15 @@ _Rename = Callable[[str], str]
 
 
 def labels_of(
-    table: Table, relays: Iterable[str], shared: list[list[Route]], renames: Mapping[str, str] | None = None
+    table: Table,
+    relays: Iterable[str],
+    shared: list[list[Route]],
+    renames: Mapping[str, str] | None = None,
+    mirrored: bool = False,
 ) -> dict[str, str]:
-    """With `renames`, what the relays would be called if those devices had the other names."""
+    """With `renames`, what the relays would be called if devices had those names. `mirrored` swaps R and L."""
     renames = renames or {}
-    customary = dict(_customary(table, shared, lambda name: renames.get(name, name)))
+    customary = dict(_customary(table, shared, lambda name: renames.get(name, name), mirrored))
     either = "|".join(map(re.escape, sorted(renames, key=len, reverse=True))) or "(?!)"
     device = re.compile(rf"(?:^|(?<=[-@>\[ ]))(?:{either})(?=[-@>\[\]#/]|\.[^.]*$)")
     plain = {name: device.sub(lambda found: renames[found[0]], name) for name in relays}
@@ -30,7 +34,7 @@ def labels_of(
     return {name: label if taken[label] == 1 else plain[name] for name, label in labels.items()}
 
 
-def _customary(table: Table, shared: list[list[Route]], called: _Rename) -> Iterator[tuple[str, str]]:
+def _customary(table: Table, shared: list[list[Route]], called: _Rename, mirrored: bool) -> Iterator[tuple[str, str]]:
     station = table.station
 
     def run_together(owner: str, relay: str) -> tuple[str, str]:
@@ -56,8 +60,10 @@ def _customary(table: Table, shared: list[list[Route]], called: _Rename) -> Iter
 
     rightward = {piece.step for run in face_right(find_runs(table.layout), table.layout) for piece in run.pieces}
     for segment in table.segments.all:
-        lies = " ".join(called(name) + position[0].upper() for name, position in sorted(segment.points.items()))
-        way = "R" if segment.steps[0] in rightward else "L"
+        lies = " ".join(
+            name + lie[0].upper() for name, lie in sorted((called(each), at) for each, at in segment.points.items())
+        )
+        way = "R" if (segment.steps[0] in rightward) != mirrored else "L"
         yield n.unreserved(segment.id), f"{track(segment.section)}{way}SR" + (f"({lies})" if lies else "")
 
     sharers = {route: routes for routes in shared for route in routes}

@@ -38,7 +38,18 @@ def with_coil(relay: Relay) -> Net:
 
 
 class Drawing:
-    def __init__(self, station: str, title: str, edition: str, entries: Sequence[Entry], rows: Sequence[Row]) -> None:
+    def __init__(
+        self,
+        station: str,
+        title: str,
+        edition: str,
+        entries: Sequence[Entry],
+        rows: Sequence[Row],
+        was: Mapping[str, str] | None = None,
+    ) -> None:
+        """`was` has the former names of what is renamed."""
+        self.is_whole = True
+        self._was = was or {}
         self.title = f"{station}: {title}"
         self.sheets: list[Sheet] = []
         self.references: dict[str, str] = {}  # relay → sheet.circuit
@@ -96,6 +107,7 @@ class Drawing:
         coil = INPUT if row.is_input else self.references.get(name, AS_IS)
         figures = f"{coil:<8}{row.front:>5}{row.back:>5}  {f'NEEDS {row.repeaters}' if row.repeaters else '':<11}"
         places = " ".join(self.references[reader] for reader in row.read_by if reader in self.references)
+        places += f" (was {self._was[name]})" if name in self._was else ""
         for line in textwrap.wrap(places, 80) or [""]:
             yield fitted(name, _LIST_NAME - 1, NOTE_SIZE), (figures + line).rstrip()
             name, figures = "", " " * len(figures)

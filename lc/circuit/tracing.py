@@ -1,24 +1,23 @@
 """Reading circuits from their geometry alone, as someone with a meter would.
 
-Wires join where one ends on another, or at a junction dot; wires that merely cross do not. What lies
-between the supplies and a coil is then folded into series and parallel parts.
+What lies between the supplies and a coil is folded into series and parallel parts.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import combinations, product
+from itertools import combinations
 from typing import NamedTuple
 
 from lc.circuit.net import BACK, CLOSED, COIL, FRONT, OPEN, PARALLEL, SERIES, Net, group, leaves, size
 from lc.circuit.relay import Relay
 from lc.circuit.shapes import GAP, NEGATIVE, POSITIVE, TERMINALS, TIMER, Shape, Symbol, Wire
+from lc.circuit.wiring import Length, Spot, Wiring
 
-Spot = tuple[float, float]
-
-TOUCHING = 0.2
 MAX_CONTACTS = 5_000
-_TILE = 16
+
+
+def where(spot: Spot) -> str:
+    return f"at ({spot[0]:.0f}, {-spot[1]:.0f})"
 
 
 class Placed(NamedTuple):
@@ -31,8 +30,7 @@ class Placed(NamedTuple):
 
     @property
     def where(self) -> str:
-        x, y = self.terminals[0]
-        return f"at ({x:.0f}, {-y:.0f})"
+        return where(self.terminals[0])
 
 
 class UnreadableError(Exception):
@@ -63,11 +61,13 @@ def traced_shapes(shapes: Iterable[Shape], without: str = "none") -> "Tracing":
 
 
 class Tracing:
-    def __init__(self, wires: Sequence[tuple[Spot, Spot]], symbols: Sequence[Placed], scale: float = 1.0) -> None:
+    def __init__(self, wires: Sequence[Length], symbols: Sequence[Placed], scale: float = 1.0) -> None:
         self.relays: dict[str, Relay] = {}
         self.remarks: list[str] = []
         self._symbols = symbols
-        self._node = _nodes(wires, [spot for symbol in symbols for spot in symbol.terminals], scale)
+        terminals = [spot for symbol in symbols for spot in symbol.terminals]
+        self.wiring = Wiring(wires, terminals, scale)
+        self._node = {spot: self.wiring.node(spot) for spot in terminals}
         self._supply: dict[int, str] = {}
         self._touching: dict[int, list[int]] = defaultdict(list)
         self._used: set[int] = set()
@@ -159,36 +159,3 @@ def _join(links: dict[int, dict[int, _Link]], one: int, other: int, link: _Link)
         if there := links[one].get(other):
             link = _Link(group(PARALLEL, (there.net, link.net)), there.used | link.used)
         links[one][other], links[other][one] = link, link._replace(net=_backwards(link.net))
-
-
-def _nodes(wires: Sequence[tuple[Spot, Spot]], terminals: list[Spot], scale: float) -> dict[Spot, int]:
-    """A number for each terminal, the same for all that are wired together."""
-    numbers = {spot: n for n, spot in enumerate(dict.fromkeys([*terminals, *(end for wire in wires for end in wire)]))}
-    parents = list(range(len(numbers)))
-    near, side = TOUCHING * scale, _TILE * scale
-
-    def root(number: int) -> int:
-        while parents[number] != number:
-            parents[number] = parents[parents[number]]
-            number = parents[number]
-        return number
-
-    tiles: dict[tuple[int, ...], list[Spot]] = defaultdict(list)
-    for spot in numbers:
-        tiles[int(spot[0] // side), int(spot[1] // side)].append(spot)
-    for one, other in (*wires, *((spot, spot) for spot in terminals)):
-        spans = [
-            range(int((min(ends) - near) // side), int((max(ends) + near) // side) + 1)
-            for ends in zip(one, other, strict=True)
-        ]
-        for tile in tiles if len(spans[0]) * len(spans[1]) > len(tiles) else product(*spans):
-            for spot in tiles.get(tile, ()):
-                if _distance(spot, one, other) <= near:
-                    parents[root(numbers[spot])] = root(numbers[one])
-    return {spot: root(numbers[spot]) for spot in terminals}
-
-
-def _distance(spot: Spot, one: Spot, other: Spot) -> float:
-    x, y, across, down = spot[0] - one[0], spot[1] - one[1], other[0] - one[0], other[1] - one[1]
-    share = min(max((x * across + y * down) / (across * across + down * down or 1), 0), 1)
-    return math.hypot(x - share * across, y - share * down)

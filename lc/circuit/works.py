@@ -17,8 +17,7 @@ from lc.circuit.tracing import traced_shapes
 
 class Works:
     def __init__(self, old: Mapping[str, Relay], new: Circuits, mapping: Path | None = None) -> None:
-        known = dict.fromkeys(name for relay in old.values() for name in (relay.name, *names(relay.net)))
-        called = new_names(known, new, mapping)
+        called = new_names(old, new, mapping)
         self.renamed = {after: before for before, after in called.items() if before != after}
         self._new = new
         self._old = {
@@ -55,7 +54,10 @@ class Works:
         read = dict.fromkeys(name for relay in both.values() for name in names(relay.net))
         rows = relay_list(both, (Relay(name, Net(PARALLEL)) for name in read if name not in both), capacity)
         station = self._new.table.station
-        drawing = Drawing(station.name, "Works drawing", station.configuration_hash.hex()[:16], entries, rows)
+        drawing = Drawing(
+            station.name, "Works drawing", station.configuration_hash.hex()[:16], entries, rows, self.renamed
+        )
+        drawing.is_whole = not only_changed
         self.prove(drawing, only_changed)
         return drawing
 

@@ -20,7 +20,7 @@ app = typer.Typer(
 )
 
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="PATH", help="A folder, or an .svg or .dxf file.")]
-Force = Annotated[bool, typer.Option("--force", help="Write over a DXF even if it has been edited.")]
+Force = Annotated[bool, typer.Option("--force", help="Write over a drawing even if it has been edited.")]
 Contacts = Annotated[int, typer.Option(min=2, metavar="N", help="The contacts that one relay has.")]
 
 
@@ -176,11 +176,9 @@ def works(
     after = _circuits(new)
     if is_drawing(old):
         tracing = read_dxf(old)
-        before = tracing.relays
-        for remark in tracing.remarks:
-            note(f"{old}: {remark}.")
+        before, remarks = tracing.relays, tracing.remarks
     else:
-        before = _circuits(old).relays
+        before, remarks = _circuits(old).relays, []
     plan = Works(before, after, mapping)
     drawing = plan.drawing(only_changed, contacts)
     files = write_drawing(drawing, output, "works", [old, new], force)
@@ -190,12 +188,15 @@ def works(
     if as_json:
         places = {name: drawing.references[name] for name in plan.changes}
         result = {"changes": changes, **totals, "circuits": places, "renamed": plan.renamed, "proved": True}
-        print(json.dumps({**result, "files": list(map(str, files))}, ensure_ascii=False))
+        print(json.dumps({**result, "remarks": remarks, "files": list(map(str, files))}, ensure_ascii=False))
         return
     for name, found in plan.changes.items():
         words = ", ".join(f"{kind} {'+' if state == NEW else '-'}{n}" for (kind, state), n in sorted(found.items()))
         print(f"{drawing.references[name]:>7}  {name}: {words}")
     print(f"Changes: {changes}, in {len(plan.changes)} circuits. Relays and inputs renamed: {len(plan.renamed)}.")
     print(" ".join(f"{kind.title()}: {each[NEW]} new, {each[REMOVED]} removed." for kind, each in totals.items()))
-    print("Proved: without its red the drawing is the old logic, and without its yellow the new.")
+    for remark in remarks:
+        print(f"Check {old}: {remark}.")
+    as_read = ", as read with the remarks above" if remarks else ""
+    print(f"Proved: without its red the drawing is the old logic{as_read}, and without its yellow the new.")
     print(_written(drawing, files))
