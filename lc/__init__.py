@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lc.files.problems import InputError
     from lc.station.loader import load_station
+    from lc.table.line import load_line
     from lc.table.render import table_data
     from lc.table.table import Table
     from lc.testbed.scenario_file import load_scenario
     from lc.testbed.simulate import simulate
 
-__all__ = ["InputError", "Table", "load_scenario", "load_station", "simulate", "table_data"]
+__all__ = ["InputError", "Table", "load_line", "load_scenario", "load_station", "simulate", "table_data"]
 
 _HOMES = {
     "InputError": "lc.files.problems",
     "Table": "lc.table.table",
+    "load_line": "lc.table.line",
     "load_scenario": "lc.testbed.scenario_file",
     "load_station": "lc.station.loader",
     "simulate": "lc.testbed.simulate",

@@ -28,7 +28,10 @@ BARRIERS_DOWN, HEALTHY = 1, 2
 # Transponder.
 NO_WARNING = 1
 
-# Detector; and indicator or stop point, whose command is the number of a legend.
+# A link to a neighbouring controller has two bytes, and the same words go each way.
+LINK_BITS = ({"CLEAR": 1, "APPROACH": 2, "ASKS": 4, "GIVES": 8, "THROUGH": 16}, {"YY": 1, "Y": 2, "YG": 4, "G": 8})
+
+# Detector; and indicator, stop point or cab signal, whose command is the number of a legend.
 IN_ORDER = 1
 
 

@@ -1,5 +1,6 @@
 """A unit's place on the network: its links, every check in order, and the count of rejections."""
 
+import zlib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ CHANNELS = {"A": 1, "B": 2, "C": 3}
 CHANNEL_NAMES = {number: name for name, number in CHANNELS.items()}
 EMULATOR = 8  # the network emulator of a testbed
 FIRST_FIELD_CONTROLLER = 16
+# From here up, each link between two controllers has a block of ids for the channels at its two ends.
+FIRST_NEIGHBOUR = 0x4000
 # Consoles come and go, so each draws an id from here up, and they share a unit's console key.
 FIRST_CONSOLE = 0x8000
 MAX_CONSOLES = 32
@@ -135,6 +138,25 @@ class Port:
                 del self.consoles[min(self.consoles, key=lambda each: self.consoles[each].fresh_until)]
             self.consoles[console] = Link(key, self.identity.boot, console_timeout_ms(self.identity))
         return self.consoles[console]
+
+
+def link_block(name: str) -> int:
+    """Both ends work the ids out from the link's name."""
+    return FIRST_NEIGHBOUR + zlib.crc32(name.encode()) % 2000 * 8
+
+
+def across(unit: int, channel: int) -> int:
+    """The id of a channel at the other end of a link from `unit`."""
+    return (unit ^ 4) & ~3 | channel
+
+
+def channel_of(unit: int) -> int:
+    """A channel's own id, from its id on a link."""
+    return unit & 3
+
+
+def is_neighbour(unit: int) -> bool:
+    return FIRST_NEIGHBOUR <= unit < FIRST_CONSOLE
 
 
 def console_timeout_ms(identity: Identity) -> int:

@@ -7,11 +7,13 @@ breach once it has lasted three cycles, or the worst reaction time while faults 
 
 from collections.abc import Callable, Iterator
 
+from lc.assurance.cab_signals import CabSignals
 from lc.assurance.claims import FOREVER, Claim, Occupancy
 from lc.assurance.practice import Practice, overlap_levers
 from lc.assurance.ways import Way, leads_up_to, roads_ahead, way_from
 from lc.station.layout import Layout, Step
 from lc.station.model import Station
+from lc.station.speeds import surely_warned_s
 
 AT_STOP = ("R", "dark")
 # Trains are moved in steps of this, so their times are no finer.
@@ -37,6 +39,7 @@ class Judge:
         self._crossing_repaired_at: dict[str, int] = {}
         self._occupancy = Occupancy()
         self._practice = Practice(self._layout, self._states, self._occupancy)
+        self._cab_signals = CabSignals(self._layout, self._states)
         self._proceeding: dict[str, tuple[Way, int]] = {}
         self._claims: list[Claim] = []
         self._cancelled: set[str] = set()
@@ -104,9 +107,6 @@ class Judge:
         if closed_ms + TRAIN_STEP_MS < 1000 * self._station.presets.crossing_lead_s:
             how = f"only {closed_ms / 1000:.1f} s after it closed" if closed_ms else f"while it showed '{state}'"
             self._on_breach(crossing, f"train {train} reached crossing {crossing} {how}", now)
-
-    def accident(self, train: str, what: str, now: int) -> None:
-        self._on_breach(train, f"train {train} {what}", now)
 
     # Changes.
 
@@ -230,6 +230,7 @@ class Judge:
             for section in way.sections:
                 if (other := promised_to.setdefault(section, name)) != name:
                     yield name, f"signals {other} and {name} both show proceed into section {section}"
+        yield from self._cab_signals.wrongs()
         yield from self._practice.wrong_transponders(ways, now)
         for crossing, why in self._roads_needed(ways):
             if self._states.get(("crossing", crossing)) == "open":
@@ -267,7 +268,7 @@ class Judge:
         for way, steps, section in runs:
             if section in occupied:
                 for crossing, away_s in roads_ahead(steps + self._signalled_beyond(way, ways), layout):
-                    if away_s < self._warning_s:
+                    if away_s < surely_warned_s(self._station, crossing):
                         yield crossing, f"while a train in {section} is signalled toward it"
 
     def _signalled_beyond(self, way: Way, ways: dict[str, Way]) -> tuple[Step, ...]:

@@ -9,6 +9,7 @@ from lc.assurance.ways import Way
 from lc.assurance.wires import Wires
 from lc.station.layout import Layout, Step
 from lc.station.model import SHUNT_SPEED_KMH, Signal
+from lc.station.speeds import surely_warned_s
 
 RESPONSE_S = 4.0
 SEARCH_M = 10_000.0
@@ -106,7 +107,7 @@ class Nearing:
 
     def road(self, crossing: str, promised: Promised) -> Iterator[tuple[str, int]]:
         """Each section within the warning time, and the wire for a train in it that is bound for the road."""
-        layout, wires, presets = self._layout, self._wires, self._layout.station.presets
+        layout, wires = self._layout, self._wires
 
         def running_s(step: Step) -> float:
             return layout.track(step).length / (layout.track(step).speed / 3.6)
@@ -118,8 +119,6 @@ class Nearing:
                 for chunk in chunks_to(last, layout):
                     away = sum(map(running_s, chunk)) - beyond
                     seeds += [(step, away, self._open(chunk, promised)) for step in self._before(chunk)]
-        for last, _, way in self._search(
-            seeds, running_s, presets.crossing_close_s + presets.crossing_lead_s, promised
-        ):
+        for last, _, way in self._search(seeds, running_s, surely_warned_s(layout.station, crossing), promised):
             leads_out = wires.gates.any(*map(wires.lie_for, chunks_to(last, layout)))
             yield layout.section(last), wires.gates.all(no(wires.clear[layout.section(last)]), leads_out, way)

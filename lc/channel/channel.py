@@ -1,5 +1,6 @@
 """A channel: telegrams in, agreement, telegrams out. It has no socket, clock or thread."""
 
+from dataclasses import replace
 from typing import Any
 
 from lc.channel.agreement import Agreement, Endorsement, Heard, Sample
@@ -7,11 +8,12 @@ from lc.channel.desk import Desk
 from lc.channel.engine import Engine
 from lc.channel.field import FieldView
 from lc.channel.health import Health
+from lc.channel.neighbours import Beyond, Neighbours
 from lc.channel.retained import Lease, Store
 from protocol.layout import MalformedError
 from protocol.link import NEVER
 from protocol.payloads import COMMAND, Offer, PeerWord, Standing
-from protocol.port import FIRST_CONSOLE, FIRST_FIELD_CONTROLLER, Datagram, Identity, Message, Port
+from protocol.port import FIRST_CONSOLE, FIRST_FIELD_CONTROLLER, Datagram, Identity, Message, Port, is_neighbour
 from protocol.telegram import Cause, Kind, Mode
 
 DETAILS_EVERY_MS = 250
@@ -19,7 +21,8 @@ DETAILS_EVERY_MS = 250
 
 class Channel:
     def __init__(self, identity: Identity, engine: Engine, store: Store, now: int) -> None:
-        self.port = Port(identity)
+        self.port = Port(replace(identity, keys={u: key for u, key in identity.keys.items() if not is_neighbour(u)}))
+        self.neighbours: Beyond = Neighbours(engine.station, identity)
         self.engine = engine
         self.deadline = now
         self.field = FieldView(engine)
@@ -37,12 +40,15 @@ class Channel:
 
     def sample(self, now: int) -> Sample:
         numbers = {unit: report.number for unit, report in self.field.reports.items()}
-        return Sample(Offer(self.field.image(now), self._desk.orders(now)), numbers)
+        return Sample(Offer(self.field.image(now) + self.neighbours.image(now), self._desk.orders(now)), numbers)
 
     def field_cycles(self, now: int) -> list[int]:
         return self.field.voted_cycles(now)
 
     def receive(self, data: bytes, now: int, network: int = 0) -> int | None:
+        if self.neighbours.receive(data, now, network):
+            self.port.verdict = self.neighbours.verdict
+            return None
         message = self.port.receive(data, now, network)
         source = self.port.proved_source
         if source is not None and source >= FIRST_CONSOLE:
@@ -128,10 +134,12 @@ class Channel:
             self.port.send(unit, Kind.COMMAND, COMMAND.pack(cycle, numbers[unit], commands[span]), now)
             for unit, span in self.engine.terminals.spans.items()
         ]
+        out += self.neighbours.tell(cycle, commands[self.engine.terminals.links], now)
         if self.port.consoles:
             if not 0 <= now - self._details_at < DETAILS_EVERY_MS:
                 self._details_at = now
                 self._details = {**self._health.details(now), "trouble": self.lease.trouble}
+                self._details |= {"neighbours": troubles} if (troubles := self.neighbours.troubles(now)) else {}
             details = {**self._details, "links": self._health.links()} if self._counters_wanted else self._details
             self._counters_wanted = False
             out += self._desk.tell(cycle, commit.memory if commit else self.agreement.base.memory, details, now)

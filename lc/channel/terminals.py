@@ -42,7 +42,7 @@ def _inputs(device: Device, station: Station) -> dict[int, str]:
             }
         case "detector":
             return {d.IN_ORDER: n.detector_normal(name), d.REPORTED: n.detector_reported(name)}
-        case "indicator" | "stop_point":
+        case "indicator" | "stop_point" | "cab":
             return {d.IN_ORDER: n.display_good(device)}
     return {}
 
@@ -64,7 +64,7 @@ def _rules(device: Device, station: Station, relays: Container[str]) -> list[_Ru
             return [(codes[aspects[top]], tuple(ladder[:top])) for top in range(len(ladder), 0, -1)]
         case "detector":
             return []
-        case "indicator" | "stop_point":
+        case "indicator" | "stop_point" | "cab":
             numbers = takewhile(lambda number: n.legend(device, number) in relays, count(1))
             return [(number, ((n.legend(device, number), True),)) for number in reversed(list(numbers))]
         case "crossing":
@@ -75,22 +75,29 @@ def _rules(device: Device, station: Station, relays: Container[str]) -> list[_Ru
 def output_relays(station: Station, logic: Logic) -> list[str]:
     relays = logic.meanings
     devices = [Device(kind, name) for kind, names in station.devices.items() for name in names if kind != "section"]
-    return list(
-        dict.fromkeys(relay for dev in devices for _, needs in _rules(dev, station, relays) for relay, _ in needs)
-    )
+    worked = (relay for device in devices for _, needs in _rules(device, station, relays) for relay, _ in needs)
+    told = (n.told(link, word) for link in station.lineside.links for words in d.LINK_BITS for word in words)
+    return [*dict.fromkeys(worked), *told]
 
 
 class Terminals:
     def __init__(self, station: Station, wirings: Sequence[Wiring], machine: Machine) -> None:
         devices = [device for wiring in wirings for device in wiring.devices]
         slots = machine.slots
-        self.size = len(devices)
+        # The links' bytes come after those of every field controller.
+        links = [(link, words) for link in station.lineside.links for words in d.LINK_BITS]
+        self.size = len(devices) + len(links)
+        self.links = slice(len(devices), self.size)
         self.spans: dict[int, slice] = {}
         start = 0
         for wiring in wirings:
             self.spans[wiring.id] = slice(start, start + len(wiring.devices))
             start += len(wiring.devices)
         self._inputs = [[(bit, slots[name]) for bit, name in _inputs(device, station).items()] for device in devices]
+        for link, words in links:
+            heard = [(bit, slots[n.heard(link, word)]) for word, bit in words.items()]
+            self._inputs.append(heard + [(d.REPORTED, slots[n.link_reported(link)])] * (words is d.LINK_BITS[0]))
+        self._told = [[(bit, slots[n.told(link, word)]) for word, bit in words.items()] for link, words in links]
         self._rules = [
             [(command, [(slots[name], up) for name, up in needs]) for command, needs in _rules(device, station, slots)]
             for device in devices
@@ -109,4 +116,5 @@ class Terminals:
                 if all(values[slot] == up for slot, up in needs):
                     commands[index] = command
                     break
+        commands[self.links] = (sum(bit for bit, slot in bits if values[slot]) for bits in self._told)
         return bytes(commands)

@@ -58,9 +58,9 @@ class Board:
             self._log.append(event)
 
     def render(self, live: LiveRun, size: tuple[int, int]) -> RenderableType:
-        run, name = live.run, live.connection.network.station.name
+        run, name = live.run, live.connections[""].network.station.name
         if run.origin is None:
-            return Text(f"Starting {name}: {len(live.launcher.processes)} processes …")
+            return Text(f"Starting {name}: {len(live.launchers[''].processes)} processes …")
         grid = Table.grid(padding=(0, 2))
         grid.add_column(style="bold", no_wrap=True)
         grid.add_column()
@@ -77,7 +77,7 @@ class Board:
             for train in run.railway.trains.values()
         ]
         grid.add_row("Trains", Text("\n").join(trains) if trains else Text("none", "dim"))
-        for _, words in live.connection.view.alarms.values():
+        for _, words in live.connections[""].view.alarms.values():
             grid.add_row("ALARM", Text(words, "bold red"))
         room = max(size[1] - _OTHER_LINES - len(trains), 0)
         log = [Text(describe(event), "dim", no_wrap=True, overflow="ellipsis") for event in self._log][::-1][:room][

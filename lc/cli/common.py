@@ -20,6 +20,9 @@ DEFAULT_SITE = Path(".kubun")
 DEFAULT_NETWORK = DEFAULT_SITE / "network.yaml"
 
 StationFile = Annotated[Path, typer.Argument(metavar="STATION", help="The station file.", show_default=False)]
+LineFile = Annotated[
+    Path, typer.Argument(metavar="STATION", help="A station file, or a line file.", show_default=False)
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Seconds = Annotated[float | None, typer.Option(min=0, metavar="N", help="Stop after this long.", show_default=False)]
 LogicFile = Annotated[Path | None, typer.Option("--logic", metavar="FILE", help="Use these equations instead.")]
@@ -36,13 +39,18 @@ def examples_folder() -> Path:
 
 def table_and_logic(station: Path, logic: Path | None = None) -> tuple["Table", "Logic"]:
     from lc import Table, load_station
+
+    table = Table(load_station(station))
+    return table, logic_of(table, logic)
+
+
+def logic_of(table: "Table", logic: Path | None) -> "Logic":
     from lc.channel.terminals import output_relays
     from lc.logic.files import load_logic
     from lc.logic.generate import generate_logic
 
-    table = Table(load_station(station))
     generated = generate_logic(table)
-    return table, load_logic(logic, generated, output_relays(table.station, generated)) if logic else generated
+    return load_logic(logic, generated, output_relays(table.station, generated)) if logic else generated
 
 
 def progress_bar(transient: bool = False) -> "Progress":

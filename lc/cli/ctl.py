@@ -97,17 +97,19 @@ def turn(
 
 @app.command()
 def release(
-    name: Annotated[str, typer.Argument(help="A route, or with --crossing a crossing.", show_default=False)],
+    name: Annotated[str, typer.Argument(help="A route, a crossing or a section.", show_default=False)],
     crossing: Annotated[bool, typer.Option("--crossing", help="Release a crossing that has lost a train.")] = False,
+    section: Annotated[bool, typer.Option("--section", help="Release a section that a train never left.")] = False,
     network: NetworkFile = DEFAULT_NETWORK,
     url: Url = None,
     token: Token = None,
 ) -> None:
-    """Emergency release of a stuck route or crossing. It is timed, and raises an alarm.
+    """Emergency release of a stuck route, crossing or check-in section. It is timed, and raises an alarm.
 
     Example: kubun ctl release 1R-3R
     """
-    give({"command": "release_crossing" if crossing else "release", "target": name}, network, url, token)
+    command = "release_crossing" if crossing else "release_section" if section else "release"
+    give({"command": command, "target": name}, network, url, token)
 
 
 @app.command()

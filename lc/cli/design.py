@@ -3,27 +3,39 @@
 import json
 import sys
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lc.cli.common import AsJson, StationFile, note, usage_error
+from lc.cli.common import AsJson, LineFile, StationFile, note, usage_error
 from lc.files.problems import InputError
 
+if TYPE_CHECKING:
+    from lc.table.table import Table
 
-def check(station: StationFile) -> None:
-    """Validate a station file, and report every error at once.
+
+def check(station: LineFile) -> None:
+    """Validate a station file or a line file, and report every error at once.
 
     Example: kubun check config/stations/asahi.yaml
     """
-    from lc import Table, load_station
+    from lc.table.line import load_line
+
+    line = load_line(station)
+    for prefix, each in line.tables.items():
+        _check(each)
+        for name, link in each.station.lineside.links.items():
+            if prefix and (prefix, name) not in line.across:
+                note(f"{station}: link '{name}' of {each.station.name} leads off the line, to '{link.neighbour}'.")
+
+
+def _check(table: "Table") -> None:
     from lc.logic.generate import generate_logic
     from lc.station.wiring import wire
     from lc.table.cautions import cautions
     from lc.table.controls import SLOW_KMH
     from lc.table.warning_times import approaches, too_short
 
-    table = Table(load_station(station))
     equations = generate_logic(table).equations
     if refused := list(too_short(table)):
         raise InputError(*refused)

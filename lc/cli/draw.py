@@ -6,22 +6,22 @@ from typing import Annotated
 
 import typer
 
-from lc.cli.common import StationFile
+from lc.cli.common import LineFile
 from lc.files.problems import InputError, Problem
 
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file instead.")]
 
 
-def draw(station: StationFile, output: Output = None) -> None:
+def draw(station: LineFile, output: Output = None) -> None:
     """Print the track diagram as SVG.
 
     Example: kubun draw config/stations/sakuradai.yaml -o sakuradai.svg
     """
     from lc.drawing import svg
-    from lc.station.loader import load_station
+    from lc.station.line_file import load_rails
 
     # Bytes, because XML is UTF-8 whatever the terminal's encoding.
-    picture = svg.draw(load_station(station)).encode()
+    picture = svg.draw(load_rails(station)).encode()
     if output is None:
         sys.stdout.buffer.write(picture)
         sys.stdout.buffer.flush()

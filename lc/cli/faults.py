@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, StationFile, note, progress_bar, usage_error
+from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, LineFile, NetworkFile, note, progress_bar, usage_error
 
 
 def print_report(rows: Sequence[dict[str, Any]], title: str = "Faults", unfelt: str = "masked") -> None:
@@ -44,6 +44,7 @@ def inject(
     field: Annotated[str | None, _option("A field controller.")] = None,
     link: Annotated[tuple[str, str] | None, _option("The two ends of one link.")] = None,
     units: Annotated[list[str] | None, _option("One of several units; repeat it.", "--unit")] = None,
+    between: Annotated[str | None, _option("A link to a neighbouring station.")] = None,
     fibre: Annotated[str | None, _option("The field controller whose fibre is cut, or `trunk`.")] = None,
     splitter: Annotated[str | None, _option("The splitter that is cut, from 1.")] = None,
     direction: Annotated[str | None, _option("both, to or from the unit named first.")] = None,
@@ -74,8 +75,10 @@ def inject(
         raise usage_error("this station has no network emulator", "Start it with `kubun up --testbed`.")
     options = {"fault": kind, "for": seconds, "rate": rate, "channel": channel, "field": field, "link": link}
     options |= {"fibre": fibre, "splitter": splitter, "direction": direction, "network": on_network, "by": by}
-    given = {**options, "units": units or None, "length": length, "seed": seed}
-    fault = fault_from_options(given, site.controllers, Profile(site.medium, site.networks))
+    given = {**options, "units": units or None, "between": between, "length": length, "seed": seed}
+    fault = fault_from_options(
+        given, site.controllers, site.station.lineside.links, Profile(site.medium, site.networks)
+    )
     injection = LiveInjection(site)
 
     async def talk() -> str:
@@ -95,7 +98,7 @@ def inject(
 
 
 def campaign(
-    station: StationFile,
+    station: LineFile,
     hours: Annotated[float, typer.Option(min=0, max=100_000, help="Simulated hours of random operation.")] = 1.0,
     seed: Annotated[int, typer.Option(min=0, max=1 << 40, help="The first episode's seed; the rest count on.")] = 0,
     jobs: Annotated[int, typer.Option(min=1, help="Processes to use.")] = os.cpu_count() or 1,
@@ -115,13 +118,13 @@ def campaign(
     import multiprocessing
     import signal
 
-    from lc import Table, load_station
-    from lc.logic.generate import generate_logic
+    from lc import load_line
     from lc.testbed.campaign import EPISODE_S, run_episode, run_part, timetable_parts
     from lc.testbed.faults import CHANNEL_KINDS
     from lc.testbed.report import by_kind
+    from lc.testbed.simulate import engines_of
 
-    generate_logic(Table(load_station(station)))
+    engines_of(load_line(station))
     count = max(math.ceil(3600 * hours / EPISODE_S), 1)
     episode = partial(run_episode, station, seconds=max(3600 * hours / count, 5), logic_only=logic_only)
     parts = timetable_parts(station, scenario) if scenario else []

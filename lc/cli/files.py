@@ -62,6 +62,7 @@ def examples(folder: Annotated[Path, typer.Argument(help="A new folder.")] = Pat
 
 class Kind(StrEnum):
     STATION = "station"
+    LINE = "line"
     SCENARIO = "scenario"
     NETWORK = "network"
     BENCH = "bench"
@@ -74,11 +75,12 @@ def schema_text(kind: Kind) -> str:
     from lc.files.json_schema import json_schema
     from lc.shadow.mapping import MAPPING
     from lc.site.network import NETWORK
+    from lc.station.line_file import LINE
     from lc.station.schema import STATION
     from lc.testbed.bench import BENCH
-    from lc.testbed.scenario_file import SCENARIO
+    from lc.testbed.scenario_keys import SCENARIO
 
-    shape = dict(zip(Kind, (STATION, SCENARIO, NETWORK, BENCH, MAPPING, RENAMES), strict=True))[kind]
+    shape = dict(zip(Kind, (STATION, LINE, SCENARIO, NETWORK, BENCH, MAPPING, RENAMES), strict=True))[kind]
     return json.dumps(json_schema(shape, f"Kubun {kind} file"), ensure_ascii=False, indent=1) + "\n"
 
 

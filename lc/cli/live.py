@@ -1,10 +1,11 @@
 """Commands that start real processes."""
 
+import contextlib
 import tempfile
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,14 +13,17 @@ from lc.cli.common import (
     DEFAULT_NETWORK,
     DEFAULT_SITE,
     AsJson,
+    LineFile,
     NetworkFile,
     Seconds,
-    StationFile,
     examples_folder,
     note,
     usage_error,
 )
-from lc.files.problems import suggest
+from lc.files.problems import InputError, Problem, suggest
+
+if TYPE_CHECKING:
+    from lc.table.line import Line
 
 DEMO = "sakuradai.yaml"
 
@@ -54,7 +58,7 @@ def demo(
 
     Example: kubun demo --headless --seconds 30 --json
     """
-    from lc import Table, load_scenario
+    from lc import load_line, load_scenario
     from lc.cli.operate import operate
     from lc.site.folder import DISPOSABLE, Wishes, write_site
     from lc.testbed.scenario import Expect
@@ -62,14 +66,15 @@ def demo(
     with tempfile.TemporaryDirectory(prefix="kubun-demo-") as folder:
         wishes = Wishes(testbed=True, port=port, broker=broker, ca_file=ca_file)
         network = write_site(examples_folder() / "stations" / DEMO, Path(folder), DISPOSABLE, wishes)
-        timetable = load_scenario(examples_folder() / "scenarios" / DEMO, Table(network.station))
+        line = load_line(examples_folder() / "stations" / DEMO)
+        timetable = load_scenario(examples_folder() / "scenarios" / DEMO, line)
         # The user may set routes and inject faults too, so the timetable's expectations do not bind.
         steps = tuple(step for step in timetable.steps if not isinstance(step.action, Expect))
-        operate(network, True, replace(timetable, steps=steps), seconds, True, as_json, browse=not headless)
+        operate(line, [network], True, replace(timetable, steps=steps), seconds, True, as_json, browse=not headless)
 
 
 def up(
-    station: StationFile,
+    station: LineFile,
     commission: Annotated[bool, typer.Option("--commission", help="Declare the station empty and free.")] = False,
     scenario: Annotated[Path | None, typer.Option(metavar="FILE", help="Commission, play this, and stop.")] = None,
     testbed: Testbed = False,
@@ -83,42 +88,58 @@ def up(
     seconds: Seconds = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run all of a station on this host: three channels and its field controllers.
+    """Run all of a station, or of a line, on this host: three channels and its field controllers.
 
     Without --commission it starts held, as after a power cut.
 
     Example: kubun up config/stations/asahi.yaml --commission
     """
-    from lc import Table, load_scenario, load_station
+    from lc import load_line, load_scenario
     from lc.cli.operate import operate
-    from lc.site.folder import DISPOSABLE, NETWORK_FILE, Wishes, is_disposable, sole_use, write_site
+    from lc.site.folder import DISPOSABLE, NETWORK_FILE, Wishes, is_disposable, sole_use, write_sites
     from lc.site.network import load_network
     from lc.testbed.faults import Fault
+    from lc.testbed.scenario import Failure
 
-    table = Table(load_station(station))
-    played = load_scenario(scenario, table) if scenario else None
+    line = load_line(station)
+    played = load_scenario(scenario, line) if scenario else None
     if played:
+        for step in played.steps:
+            if isinstance(step.action, Failure) and step.action.device.kind == "link":
+                remedy = "Use 'fault: cut' with 'between' instead."
+                raise InputError(Problem(played.file, step.line, "a live link cannot be made to 'fail'", remedy))
         testbed |= any(isinstance(step.action, Fault) for step in played.steps) or played.profile.medium == "pon"
         medium = MediumName.PON if played.profile.medium == "pon" else medium
         networks = max(networks, played.profile.networks)
         seconds = played.until if seconds is None else seconds
-    with sole_use(site):
-        if is_disposable(site):
-            network = write_site(
-                station, site, DISPOSABLE, Wishes(testbed, medium, networks, monitor, port, broker, ca_file)
-            )
+    sites = _sites(line, site)
+    with contextlib.ExitStack() as held:
+        for folder in sites:
+            held.enter_context(sole_use(folder))
+        if all(map(is_disposable, sites)):
+            loaded = write_sites(sites, DISPOSABLE, Wishes(testbed, medium, networks, monitor, port, broker, ca_file))
         else:
-            network = load_network(site / NETWORK_FILE)
-        if network.station != table.station or (testbed and not network.is_testbed):
-            cause = f"{network.file} is for another version of the station, or has no emulator"
-            raise usage_error(cause, "Bring it up to date, or give another --site.")
+            loaded = [load_network(folder / NETWORK_FILE) for folder in sites]
+        for network, table in zip(loaded, line.tables.values(), strict=True):
+            if network.station != table.station or (testbed and not network.is_testbed):
+                cause = f"{network.file} is for another version of the station, or has no emulator"
+                raise usage_error(cause, "Bring it up to date, or give another --site.")
         if not commission and not played:
             note("It starts held: `kubun ctl acknowledge` after the release time, or `kubun ctl commission`.")
-        operate(network, commission or played is not None, played, seconds, False, as_json)
+        operate(line, loaded, commission or played is not None, played, seconds, False, as_json)
+
+
+def _sites(line: "Line", site: Path) -> dict[Path, Path]:
+    """Each station's folder and file."""
+    from lc.site.folder import site_folders
+
+    stations = [table.station for table in line.tables.values()]
+    folders = [site] if line.is_one_station else site_folders(site, stations)
+    return {folder: Path(station.file) for folder, station in zip(folders, stations, strict=True)}
 
 
 def network(
-    station: StationFile,
+    station: LineFile,
     site: Site = DEFAULT_SITE,
     testbed: Testbed = False,
     medium: Medium = MediumName.ETHERNET,
@@ -131,14 +152,19 @@ def network(
 
     Example: kubun network config/stations/asahi.yaml --site asahi
     """
-    from lc.site.folder import EDITABLE, Wishes, is_disposable, sole_use, write_site
+    from lc import load_line
+    from lc.site.folder import EDITABLE, Wishes, is_disposable, sole_use, write_sites
 
-    with sole_use(site):
-        if not is_disposable(site):
-            raise usage_error(f"'{site}' already holds a network file", "Give another --site, or remove it.")
-        written = write_site(station, site, EDITABLE, Wishes(testbed, medium, networks, True, port, broker, ca_file))
-    print(written.file)
-    note(f"Start `kubun monitor`, `kubun channel` A, B and C, and `kubun field` {', '.join(written.controllers)}.")
+    sites = _sites(load_line(station), site)
+    with contextlib.ExitStack() as held:
+        for folder in sites:
+            held.enter_context(sole_use(folder))
+            if not is_disposable(folder):
+                raise usage_error(f"'{folder}' already holds a network file", "Give another --site, or remove it.")
+        written = write_sites(sites, EDITABLE, Wishes(testbed, medium, networks, True, port, broker, ca_file))
+    for each in written:
+        print(each.file)
+        note(f"Start `kubun monitor`, `kubun channel` A, B and C, and `kubun field` {', '.join(each.controllers)}.")
 
 
 def channel(

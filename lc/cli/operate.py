@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import webbrowser
+from collections.abc import Sequence
 
 import typer
 
@@ -16,6 +17,7 @@ from lc.cli.trace import print_event
 from lc.monitor.events import Event
 from lc.remote.users import Role, Users
 from lc.site.network import Network
+from lc.table.line import Line
 from lc.testbed.live import LiveRun, StartUpError
 from lc.testbed.scenario import Scenario
 
@@ -41,7 +43,8 @@ async def _listening(address: tuple[str, int]) -> None:
 
 
 def operate(
-    network: Network,
+    line: Line,
+    networks: Sequence[Network],
     commission: bool,
     scenario: Scenario | None,
     seconds: float | None,
@@ -51,7 +54,7 @@ def operate(
 ) -> None:
     from lc.cli.board import Board
 
-    board = Board() if sys.stdout.isatty() and not as_json else None
+    board = Board() if sys.stdout.isatty() and not as_json and line.is_one_station else None
 
     def on_event(event: Event) -> None:
         if board:
@@ -59,16 +62,14 @@ def operate(
         else:
             print_event(event, as_json, flush=True)
 
-    live = LiveRun(network, on_event)
-    hint = f"Ctrl-C stops. From another terminal: kubun ctl status -n {network.file}"
+    live = LiveRun(line, networks, on_event)
+    links = [_login_link(network) for network in networks]
 
-    link = _login_link(network)
-
-    async def announce() -> None:
+    async def announce(network: Network, link: str | None) -> None:
         if link and network.monitor.listen:
             await _listening(network.monitor.listen)
             if not board:
-                note(f"Panel: {link}")
+                note(f"Panel{'' if line.is_one_station else ' of ' + network.station.name}: {link}")
             # Without a display, a text browser would take over the terminal.
             if browse and any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")):
                 threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
@@ -85,15 +86,19 @@ def operate(
         task = asyncio.ensure_future(live.play(commission, scenario, seconds, repeat))
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             asyncio.get_running_loop().add_signal_handler(number, task.cancel)
-        beside = [asyncio.ensure_future(each()) for each in ((announce, show) if board else (announce,))]
+        beside = [
+            asyncio.ensure_future(each) for each in (*map(announce, networks, links), *([show()] if board else []))
+        ]
         with contextlib.suppress(asyncio.CancelledError):
             await task
         for each in beside:
             each.cancel()
 
-    note(f"Starting {network.station.name}: channels A, B, C and {', '.join(network.controllers)}. {hint}")
-    if board and link:
-        note(f"Panel: {link}")
+    for network in networks:
+        hint = f"Ctrl-C stops. From another terminal: kubun ctl status -n {network.file}"
+        note(f"Starting {network.station.name}: channels A, B, C and {', '.join(network.controllers)}. {hint}")
+    if board and links[0]:
+        note(f"Panel: {links[0]}")
     try:
         asyncio.run(play())
     except StartUpError as error:

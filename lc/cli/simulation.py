@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, note, table_and_logic, usage_error
+from lc.cli.common import FAILED, AsJson, LineFile, LogicFile, logic_of, note, usage_error
 
 if TYPE_CHECKING:
     from lc.monitor.events import Event
 
 
 def sim(
-    station: StationFile,
+    station: LineFile,
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario file.", show_default=False)],
+    picture: Annotated[Path | None, typer.Argument(metavar="[SVG]", help="For --plot.", show_default=False)] = None,
     as_json: AsJson = False,
-    seed: Annotated[int | None, typer.Option(help="Seeds the faults and start-up.", show_default=False)] = None,
+    plot: Annotated[bool, typer.Option("--plot", help="Draw the trains' running, in SVG or plot.svg.")] = False,
+    seed: Annotated[int | None, typer.Option(help="Seeds faults, start-up and trains.", show_default=False)] = None,
     logic_only: Annotated[bool, typer.Option("--logic-only", help="Leave out network and voting.")] = False,
     logic: LogicFile = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the fault report as JSON.")] = None,
@@ -33,25 +35,48 @@ def sim(
     """
     from lc import simulate
     from lc.channel.terminals import output_relays
+    from lc.cli.plot import Plot
     from lc.cli.trace import print_event
     from lc.files.document import read_text
+    from lc.table.line import load_line
     from lc.testbed.bench import is_bench_file, run_bench_file
     from lc.testbed.scenario_file import parse_scenario
 
     if pcap and logic_only:
         raise usage_error("--logic-only sends no telegrams to capture", "Leave it out, or --pcap.")
-    table, equations = table_and_logic(station, logic)
-    if is_bench_file(text := read_text(scenario), str(scenario)):
+    if picture and station.suffix.lower() == ".svg":  # `--plot FILE` came first
+        picture, station, scenario = station, scenario, picture
+    if picture and not (plot and picture.suffix.lower() == ".svg"):
+        raise usage_error(f"'{picture}' is one argument too many", "A plot is asked for with --plot FILE.svg.")
+    line = load_line(station)
+    table = next(iter(line.tables.values()))
+    equations = logic_of(table, logic) if line.is_one_station else None
+    if logic and not equations:
+        raise usage_error("--logic is for one station", "Give a station file.")
+    if is_bench_file(text := read_text(scenario), str(scenario)) and equations:
         outputs = output_relays(table.station, equations)
         run = run_bench_file(text, str(scenario), equations, table.station.presets.cycle_ms, outputs)
         for event in run.trace:
             print_event(event, as_json)
         conclude(run.failures, str(scenario), "Every expectation held.")
         return
-    steps = parse_scenario(text, table, str(scenario))
+    steps = parse_scenario(text, line, str(scenario))
+    chart = Plot(line.layout) if plot else None
     with pcap.open("wb") if pcap else contextlib.nullcontext() as capture:
         show = partial(print_event, as_json=as_json)
-        outcome = simulate(table, steps, seed=seed, logic_only=logic_only, logic=equations, on_event=show, pcap=capture)
+        outcome = simulate(
+            line,
+            steps,
+            seed=seed,
+            logic_only=logic_only,
+            logic=equations,
+            on_event=show,
+            pcap=capture,
+            on_motion=chart.see if chart else None,
+        )
+    if chart:
+        (picture := picture or Path("plot.svg")).write_text(chart.svg(), encoding="utf-8")
+        note(f"Plot: {picture}")
     if report:
         report.write_text(json.dumps({"format": 1, "faults": outcome.faults}, indent=1), encoding="utf-8")
     if outcome.faults and not as_json:

@@ -15,9 +15,9 @@ from lc.files.document import Node, Scalar, parse, read_text
 from lc.files.problems import InputError, Problem, Problems, fold
 from lc.files.writing import as_yaml
 from lc.site.addresses import is_loopback
-from lc.site.keys import key_file, read_keys, write_keys
+from lc.site.keys import key_file, link_key_file, read_keys, write_keys
 from lc.site.network import MONITOR_UNIT, Network
-from protocol.port import FIRST_CONSOLE
+from protocol.port import CHANNEL_NAMES, CHANNELS, FIRST_CONSOLE
 
 BROKER_FOLDER = "_mosquitto"
 _MARK = ".kubun-bundles"
@@ -31,9 +31,13 @@ def write_bundles(network: Network, out: Path, new_keys: bool) -> list[Path]:
     out.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out.parent) as scratch:
         keyed = network
-        if new_keys or not any(network.keys.glob("*.key")):
+        if new_keys or not any(
+            key_file(network.keys, unit).exists() for unit in (*network.ids.values(), FIRST_CONSOLE)
+        ):
             keyed = replace(network, keys=Path(scratch, "keys"))
             write_keys(keyed.keys, network.ids.values())
+            for kept in filter(Path.exists, (link_key_file(network.keys, channel) for channel in CHANNEL_NAMES)):
+                _write(keyed.keys / kept.name, kept.read_bytes(), 0o600)
         for unit in (*network.ids.values(), FIRST_CONSOLE):
             read_keys(keyed, unit)
         (draft := Path(scratch, "bundles")).mkdir(mode=0o700)
@@ -92,6 +96,9 @@ def _write_host(network: Network, keys: Path, host: str, folder: Path) -> None:
     for name in names:
         source = key_file(keys, network.ids.get(name, FIRST_CONSOLE))
         _write(site / "keys" / source.name, source.read_bytes(), 0o600)
+        if name in CHANNELS and network.neighbours:
+            source = link_key_file(keys, CHANNELS[name])
+            _write(site / "keys" / source.name, source.read_bytes(), 0o600)
     groups = settings["monitor"] if isinstance(settings.get("monitor"), dict) else {}
     for group, key in ((group, key) for group, each in groups.items() if isinstance(each, dict) for key in each):
         if (fold(group), fold(key)) in _FILES:

@@ -169,3 +169,10 @@ def plain(node: Node) -> Any:
         if node.is_mapping
         else values
     )
+
+
+def has_key(text: str, file: str, key: str) -> bool:
+    """At the top level, which is how one kind of file is told from another."""
+    root = parse(text, Problems(file)) if key in fold(text) else None
+    keys = root.items[::2] if isinstance(root, Collection) and root.is_mapping else []
+    return any(isinstance(each, Scalar) and fold(each.text) == key for each in keys)

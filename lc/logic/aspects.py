@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lc.logic import names as n
 from lc.logic.crossings import Permits
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.links import beyond_clear, proved_at_least
 from lc.logic.sheet import Sheet
 from lc.station.model import OPPOSITE, Signal
 from lc.station.settings import ASPECT_ORDER
@@ -59,6 +60,7 @@ def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -
             *(no(n.drive(lever, position)) for lever in beside for position in OPPOSITE),
             *_overlap(table, route),
             *_track(table, route),
+            *beyond_clear(table, route),
             *map(n.detector_normal, control.detectors),
             *(n.display_good(device) for device in table.indicators_of[route]),
             *(any_of(name, wait) for wait in waits),
@@ -109,14 +111,11 @@ def _earns(table: Table, route: Route, aspect: str) -> Expr:
     sequence, rank = table.control[route].sequence, ASPECT_ORDER.index
     enough = [ahead for ahead in ASPECT_ORDER if rank(sequence[ahead]) >= rank(aspect)]
     beyond = route.next_signal
+    if enough and "R" not in enough and (link := table.link_after(route)):
+        return n.heard(link, enough[0])
     if beyond is None or "R" in enough:
         return ("R" if beyond or table.station.ends[route.to] == "buffer" else "G") in enough
-    least = next((ahead for ahead in enough if ahead in beyond.aspects), None)
-    if least is None:
-        return False
-    # Proved, so that a dark, failed or cut-off signal counts for no more than it really shows.
-    proved = n.shows_proceed(beyond.name) if least == beyond.aspects[1] else n.shows_at_least(beyond.name, least)
-    return all_of(n.proceed(beyond.name), proved)
+    return proved_at_least(beyond, enough[0]) if enough else False
 
 
 def display_input(sheet: Sheet, device: Device) -> None:

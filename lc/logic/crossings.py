@@ -9,6 +9,7 @@ from collections import defaultdict
 
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.links import unannounced
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.ways import open_ahead, passable
@@ -17,6 +18,7 @@ from lc.station.model import OPPOSITE
 from lc.table.displays import ARROWS
 from lc.table.routes import Route
 from lc.table.segments import Segment
+from lc.table.slow_trains import Excuse, excuses
 from lc.table.table import CrossingControl, Table
 from lc.table.zones import zone_behind
 from protocol.devices import Device
@@ -42,6 +44,7 @@ class _Crossing:
             # A train that the points send another way is not bound for the road.
             against = (n.settled(lever, OPPOSITE[position]) for lever, position in segment.points.items())
             self.ahead[segment] = all_of(self.ahead[segment], *map(no, against))
+        self.slow: dict[Segment, Expr] = defaultdict(bool)
         self.forget = any_of(n.START, n.crossing_emergency_due(self.name))
 
     def write(self, permits: Permits) -> None:
@@ -49,6 +52,9 @@ class _Crossing:
         sheet.input(n.crossing_reported(name), f"the report on crossing {name} is fresh")
         sheet.input(n.barriers_down(name), f"the barriers of {name} are down")
         sheet.input(n.crossing_healthy(name), f"crossing {name} reports no fault")
+        for excuse in excuses(self.table, self.control):
+            if excuse.segment in self.approaches:
+                self.slow[excuse.segment] = self._slow_train(excuse)
         lost = n.crossing_lost_train(name)
         self._emergency(lost)
         # The road's own sections first, so that they see the approach before it forgets the train.
@@ -62,7 +68,7 @@ class _Crossing:
                 n.READY,
                 n.crossing_reported(name),
                 *map(n.clear, road_sections),
-                *(any_of(n.clear(each.section), no(self.ahead[each])) for each in self.approaches),
+                *(any_of(n.clear(each.section), no(self.ahead[each]), self.slow[each]) for each in self.approaches),
                 *remembered.values(),
                 *(no(self._unseen_train(segment)) for segment in self.ahead),
                 *(no(self._delayed(route)) for route in self._routes()),
@@ -76,6 +82,19 @@ class _Crossing:
         self._permits(permits)
         if name in self.table.station.equipment.arrows:
             self._arrows(remembered)
+
+    def _slow_train(self, excuse: Excuse) -> Expr:
+        """Each relay picks while the head is in its section, and holds while the train is in the next."""
+        here, before = excuse.segment, n.road_open(self.name)
+        second = excuse.measures[1][0]
+        for number, ((measured, seconds), onward) in enumerate(zip(excuse.measures, (second, here), strict=True), 1):
+            name = n.slow(self.name, here.id, number)
+            within = all_of(before, n.occupied(measured.section), n.watched(measured.section), n.clear(onward.section))
+            # Another train must earn its own.
+            same_train = all_of(n.occupied(onward.section), n.watched(onward.section), no(n.entered(measured.section)))
+            meaning = f"the train took {seconds:g} s or more over {measured.section}"
+            before = self.sheet.relay(name, meaning, any_of(Delay(within, seconds), all_of(name, same_train)))
+        return before
 
     def _approaches_to(self, segment: Segment) -> list[Segment]:
         return [rear for rear in self.table.segments.before[segment] if rear in self.approaches]
@@ -124,7 +143,7 @@ class _Crossing:
     def _approach_memory(self, segment: Segment) -> str:
         section, ahead = segment.section, self.ahead[segment]
         onward = any_of(*(n.occupied(each.section) for each in self.table.segments.after[segment]))
-        train = all_of(n.occupied(section), ahead, no(self._leaving(segment, onward)))
+        train = all_of(n.occupied(section), ahead, no(self._leaving(segment, onward)), no(self.slow[segment]))
         return self._memory(segment, train, any_of(no(ahead), all_of(n.left(section), onward)))
 
     def _leaving(self, segment: Segment, onward: Expr) -> Expr:
@@ -157,7 +176,8 @@ class _Crossing:
         """Where the station ends too near the road to see a train in time, a route set is taken for a train."""
         too_near = self.control.zone[segment] < self.control.warning_s
         if too_near and self.table.station.ends.get(segment.entry) in ("line", "entry"):
-            return False if self.ahead[segment] is True else self.ahead[segment]
+            unseen = no(all_of(*unannounced(self.table, {segment: 0.0}, 1.0)))
+            return unseen if self.ahead[segment] is True else self.ahead[segment]
         return False
 
     def _permits(self, permits: Permits) -> None:

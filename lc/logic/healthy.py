@@ -2,6 +2,7 @@
 
 from lc.logic import names as n
 from lc.station.model import NORMAL, Station
+from lc.station.settings import ASPECT_ORDER
 from lc.table.table import Table
 
 
@@ -18,6 +19,8 @@ def up_at_rest(table: Table) -> set[str]:
     return {
         *(relay(name) for names, relays in owned for name in names for relay in relays),
         *map(n.display_good, table.displays),
+        *map(n.link_reported, table.links),
+        *(n.heard(name, word) for name in table.links for word in ("CLEAR", "APPROACH", *ASPECT_ORDER[1:])),
     }
 
 
@@ -27,4 +30,4 @@ def answers(station: Station) -> dict[str, tuple[str, bool]]:
     for name, signal in station.signals.items():
         found |= {n.shows_proceed(name): (n.proceed(name), False), n.shows_no_proceed(name): (n.proceed(name), True)}
         found |= {n.shows_at_least(name, each): (n.at_least(name, each), False) for each in signal.aspects[2:]}
-    return found
+    return found | {n.heard(name, "GIVES"): (n.told(name, "ASKS"), False) for name in station.lineside.links}

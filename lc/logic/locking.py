@@ -2,6 +2,7 @@
 
 from lc.logic import names as n
 from lc.logic.form import Delay, all_of, any_of, no
+from lc.logic.links import given_away, unannounced
 from lc.logic.release import release_relays
 from lc.logic.restart import NOT_READY
 from lc.logic.setting import demand
@@ -9,13 +10,16 @@ from lc.logic.sheet import Sheet
 from lc.logic.ways import open_ahead
 from lc.table.routes import Route
 from lc.table.table import Table
+from lc.table.zones import stopping_distance
 
 
 def approach_relay(sheet: Sheet, table: Table, signal: str) -> None:
     zone = table.approach[signal]
     ahead = open_ahead(sheet, table, f"signal {signal}", zone, table.segments.up_to(signal))
     clear = (any_of(n.clear(segment.section), no(ahead[segment])) for segment in zone)
-    sheet.relay(n.approach_clear(signal), f"no train is approaching {signal}", all_of(*clear))
+    # A neighbour's train is taken to be on its way here, whatever is set in between.
+    beyond = unannounced(table, zone, stopping_distance(table.station.signals[signal], table.layout, table.top_speed))
+    sheet.relay(n.approach_clear(signal), f"no train is approaching {signal}", all_of(*clear, *beyond))
 
 
 def locking_relays(sheet: Sheet, table: Table, route: Route) -> None:
@@ -81,7 +85,11 @@ def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:
             (no(n.not_entered(route.id)), "a train has entered it; the train or an emergency release frees it"),
             (no(lever), "it is already timing out"),
         )
-    sheet.relay(cancelled, f"route {route.id} is cancelled", all_of(asked, lever, n.not_entered(route.id)))
+    sheet.relay(
+        cancelled,
+        f"route {route.id} is cancelled",
+        all_of(any_of(asked, given_away(table, route)), lever, n.not_entered(route.id)),
+    )
     sheet.relay(
         lever,
         f"route {route.id} is set, and waits for its train",

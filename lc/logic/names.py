@@ -36,6 +36,11 @@ left = _relay("LEAVE")
 occupied = _relay("OCC")
 free = _relay("FREE")
 out_of_sequence = _relay("SEQUENCE")
+# With check-in and check-out. The first is an input.
+release_section = _relay("TRELEASE")
+section_emergency = _relay("TERR")
+checked_out = _relay("CHR")
+never_checked_out = _relay("TLOST")
 
 # Levers. `detected`, `points_reported` and `throw` are inputs; `drive` is an output.
 detected = _pair("NKR", "RKR")
@@ -119,11 +124,32 @@ tripped = _relay("TRIPPED")
 
 
 def display_good(device: Device) -> str:
-    return f"{device.name}.{'IOR' if device.kind == 'indicator' else 'POR'}"
+    return f"{device.name}.{_DISPLAYS[device.kind]}OR"
 
 
 def legend(device: Device, number: int) -> str:
-    return f"{device.name}#{number}.{'IR' if device.kind == 'indicator' else 'PR'}"
+    return f"{device.name}#{number}.{_DISPLAYS[device.kind]}R"
+
+
+_DISPLAYS = {"indicator": "I", "stop_point": "P", "cab": "CAB"}
+
+# Links. `link_reported` and `heard` are inputs, and `told` are outputs.
+link_reported = _relay("LVR")
+link_lost = _relay("LINKLOST")
+handed_over = _relay("HOR")
+line_clear = _relay("LFR")
+
+
+def heard(link: str, word: str) -> str:
+    return f"{link}.IN-{word}"
+
+
+def told(link: str, word: str) -> str:
+    return f"{link}.OUT-{word}"
+
+
+# Work zones.
+no_train_near = _relay("TAR")
 
 
 # Direction, area and closure levers. `turn` is an input.
@@ -164,6 +190,10 @@ road_open = _relay("XR")
 crossing_failed = _relay("XFAULT")
 crossing_lost_train = _relay("XLOST")
 leaving = _relay("AWAY")
+
+
+def slow(crossing: str, segment: str, measure: int) -> str:
+    return f"{crossing}@{segment}.SLOW{measure}"
 
 
 def no_train(crossing: str, segment: str) -> str:

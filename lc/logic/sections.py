@@ -7,6 +7,7 @@ The same goes for what a field controller says just after its restart.
 
 from lc.logic import names as n
 from lc.logic.form import Delay, all_of, any_of, no
+from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.table.table import Table
 
@@ -16,7 +17,10 @@ def section_relays(sheet: Sheet, table: Table, section: str) -> None:
     sheet.input(n.tr(section), f"track circuit {section} is clear")
     sheet.input(n.reported(section), f"the report on {section} is fresh")
     sheet.input(n.watched(section), f"the report on {section} is fresh, and its controller has not just restarted")
-    sheet.relay(clear, f"{section} counts as clear", Delay(n.tr(section), table.station.presets.clear_delay_s))
+    empty = _check_out(sheet, table, section) if section in table.station.lineside.checked else True
+    sheet.relay(
+        clear, f"{section} counts as clear", all_of(Delay(n.tr(section), table.station.presets.clear_delay_s), empty)
+    )
     sheet.relay(
         n.entered(section),
         f"{section} has just become occupied",
@@ -24,6 +28,30 @@ def section_relays(sheet: Sheet, table: Table, section: str) -> None:
     )
     sheet.relay(n.left(section), f"{section} has just become clear", all_of(clear, occupied))
     sheet.relay(occupied, f"{section} is known to be occupied", all_of(any_of(n.entered(section), occupied), no(clear)))
+
+
+def _check_out(sheet: Sheet, table: Table, section: str) -> str:
+    """Check-in and check-out (チェックイン・チェックアウト): a train is in until it is seen to have gone on."""
+    name, timing, pulse, silent = (
+        n.checked_out(section),
+        n.section_emergency(section),
+        n.release_section(section),
+        n.tr(section),
+    )
+    ways, wait_s = table.travelled(section), table.station.presets.emergency_release_s
+    onward = dict.fromkeys(each.section for way in ways for each in table.segments.after[way])
+    runs_out = any(table.station.ends.get(way.exit) in ("line", "exit") for way in ways)
+    gone_on = any_of(runs_out, *(sequence_relay(sheet, section, each) for each in onward))
+    lost = all_of(silent, no(name), n.READY)
+    sheet.request("release section", section, pulse, timing, NOT_READY, (no(lost), "it has lost no train"))
+    words = f"emergency release of section {section} is timing ({wait_s:g} s)"
+    sheet.alarm(timing, section, words, all_of(any_of(pulse, timing), lost))
+    out = all_of(silent, any_of(gone_on, n.START, Delay(timing, wait_s)))
+    checks_in = all_of(no(silent), n.watched(section))
+    sheet.relay(name, f"no train is checked in to {section}", any_of(out, all_of(name, no(checks_in))))
+    words = f"a train checked in to section {section} and never out, so it counts as occupied"
+    sheet.alarm(n.never_checked_out(section), section, words, Delay(lost, table.station.presets.worst_reaction_s))
+    return name
 
 
 def sequence_relay(sheet: Sheet, section: str, next_section: str) -> str:

@@ -11,11 +11,13 @@ from functools import partial
 from lc.logic import names as n
 from lc.logic.form import Expr, Obstacle, all_of, any_of, no
 from lc.logic.levers import authority, control_obstacles, direction_allows
+from lc.logic.links import line_obstacles
 from lc.logic.reservations import lever_holders
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.ways import passable
 from lc.station.model import OPPOSITE
+from lc.station.single_line import OUTBOUND
 from lc.table.routes import Route
 from lc.table.table import Table
 
@@ -104,7 +106,10 @@ def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
     if control.ahead:
         yield no(n.lever(control.ahead.id)), f"its overlap is route {control.ahead.id}, which must be set first"
     for name, position in control.directions.items():
-        yield no(direction_allows(table, name, position)), f"single line {name} is not set {position}"
+        if name in table.links and position == OUTBOUND:
+            yield from line_obstacles(name)
+        else:
+            yield no(direction_allows(table, name, position)), f"single line {name} is not set {position}"
     for name in control.closures:
         yield no(n.line_open(name)), f"the line is closed by {name}"
 

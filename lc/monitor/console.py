@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lc.channel.engine import MAX_ORDERS_A_CYCLE, ORDER_PATIENCE_MS, Engine
-from lc.monitor.diagnosis import Diagnosis
+from lc.monitor.diagnosis import Diagnosis, neighbour_alarms
 from lc.monitor.indications import Alarms
 from lc.monitor.orders import Order, not_for_operators
 from lc.monitor.view import View
@@ -157,6 +157,7 @@ class Console:
         for wiring in (each for each in self._engine.wirings if each.id in self.details and self.hears(each.id, now)):
             for words in self.details[wiring.id].get("io_troubles", ()):
                 alarms[f"io {wiring.name} {words}"] = (wiring.name, f"field controller {wiring.name}: {words}")
+        alarms |= neighbour_alarms(self._engine.station, heard)
         if self.other_logic:
             alarms["logic"] = ("station", "the channels run other logic than this console; use one Kubun release")
         self._noticed_at = {each: self._noticed_at.get(each, now) for each in alarms.items()}

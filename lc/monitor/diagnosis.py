@@ -8,7 +8,9 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from lc.channel.neighbours import neighbour_ids
 from lc.monitor.indications import Alarms
+from lc.station.model import Station
 from protocol.port import CHANNEL_NAMES, FIRST_CONSOLE
 
 _SUSPICIONS = {
@@ -136,3 +138,19 @@ class Diagnosis:
             ):
                 name = self._names[unit]
                 alarms[f"{why} {name}"] = (name, f"{self._called(unit)} {_SUSPICIONS[why]}")
+
+
+def neighbour_alarms(station: Station, heard: Mapping[int, Mapping[str, Any]]) -> Alarms:
+    """A neighbour's channel that two of ours miss. The link works on without it, but has no spare."""
+    said = Counter(
+        (why, peer) for each in heard.values() for why, peers in each.get("neighbours", {}).items() for peer in peers
+    )
+    alarms: Alarms = {}
+    for name, peer in neighbour_ids(station).items() if said else ():
+        link, _, channel = name.rpartition("/")
+        neighbour = station.lineside.links[link].neighbour
+        if said["foreign", peer] >= 2:
+            alarms[f"foreign {link}"] = (link, f"{neighbour} has other names, ends or timeout for link {link}")
+        elif said["unheard", peer] >= 2:
+            alarms[f"unheard {name}"] = (link, f"channel {channel} of {neighbour} is not heard on link {link}")
+    return alarms

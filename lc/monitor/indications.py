@@ -11,6 +11,11 @@ Alarms = dict[str, tuple[str, str]]
 class Indications:
     def __init__(self, table: Table, engine: Engine) -> None:
         self._levers = table.station.equipment.levers
+        lineside = table.station.lineside
+        self._two_states = {("link", name): (n.link_reported(name), "lost", "up") for name in lineside.links}
+        self._two_states |= {
+            ("work_zone", name): (n.no_train_near(name), "warning", "clear") for name in lineside.work_zones
+        }
         self._slots = slots = engine.machine.slots
         relays = (n.idle, n.emergency, n.not_entered, n.lever, n.locked)
         self._routes = {route: [slots.get(relay(route)) for relay in relays] for route in table.routes}
@@ -33,7 +38,8 @@ class Indications:
         return states
 
     def levers(self, values: bytes) -> dict[tuple[str, str], str]:
-        states = {}
+        """The special levers, and with them the links and work zones."""
+        states = {key: up if self.is_up(relay, values) else down for key, (relay, down, up) in self._two_states.items()}
         for name, (kind, (first, second)) in self._levers.items():
             if kind == "direction":
                 lies = (position for position in (first, second) if self.is_up(n.direction(name, position), values))

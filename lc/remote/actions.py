@@ -69,6 +69,7 @@ class Actions:
             "cancel": (Role.SIGNALLER, self._route),
             "release": (Role.SIGNALLER, self._route),
             "release_crossing": (Role.SIGNALLER, self._release_crossing),
+            "release_section": (Role.SIGNALLER, self._release_section),
             "throw": (Role.SIGNALLER, self._throw),
             "turn": (Role.SIGNALLER, self._turn),
             "acknowledge": (Role.SIGNALLER, self._acknowledge),
@@ -92,6 +93,10 @@ class Actions:
         return await self._order(
             command, "release crossing", _known(command, "target", "crossing", self._station.crossings)
         )
+
+    async def _release_section(self, command: Command, user: str) -> str:
+        section = _known(command, "target", "check-in section", self._station.lineside.checked)
+        return await self._order(command, "release section", section)
 
     async def _throw(self, command: Command, user: str) -> str:
         lever = _known(command, "target", "lever", self._station.levers)
@@ -192,7 +197,10 @@ class Actions:
             return "this station is not a testbed"
         profile = Profile(self._network.medium, self._network.networks)
         try:
-            ask_for_fault(self._connection, fault_from_options(options, self._network.controllers, profile))
+            ask_for_fault(
+                self._connection,
+                fault_from_options(options, self._network.controllers, self._station.lineside.links, profile),
+            )
         except InputError as error:
             raise InvalidError(" ".join(f"{each.cause}. {each.remedy}" for each in error.problems)) from None
         return ""

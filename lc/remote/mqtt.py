@@ -10,6 +10,7 @@ import hashlib
 import json
 import sqlite3
 import sys
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -27,6 +28,7 @@ MAX_COMMAND_BYTES = 16 * 1024
 MAX_COMMANDS_AT_ONCE = 64
 PUBLISH_EVERY_S = 0.1
 MEASURE_EVERY = 10
+WARNING_VALID_S = 3.0
 RETRY_S = 1.0
 TELL_AFTER_FAILURES = 5
 # MQTT 3.1.1 hides the retain flag from a live subscriber. Subscribing again brings a retained copy back.
@@ -86,7 +88,9 @@ class Mqtt:
     def _facts(self, measure: bool) -> Iterator[tuple[tuple[str, ...], Any]]:
         monitor = self._monitor
         for kind, states in monitor.states.items():
-            yield from ((("state", kind, name), {"state": state}) for name, state in states.items())
+            # A retained "clear" would outlive the monitor.
+            if kind != "work_zone":
+                yield from ((("state", kind, name), {"state": state}) for name, state in states.items())
         yield ("alarms",), monitor.alarms()
         # What is not heard is null, so that no old figure stays retained.
         for kind, currents in monitor.picture.milliamps().items():
@@ -101,12 +105,14 @@ class Mqtt:
     async def _publish(self, client: aiomqtt.Client) -> None:
         history = self._monitor.history
         published: dict[tuple[str, ...], Any] = {}
+        warned: dict[str, bool] = {}
         turn = 0
         while True:
             for levels, fact in list(self._facts(turn % MEASURE_EVERY == 0)):
                 if published.get(levels) != fact:
                     published[levels] = fact
                     await client.publish(self._topic(*levels), json.dumps(fact, ensure_ascii=False), retain=True)
+            await self._warn_workers(client, warned, turn % MEASURE_EVERY == 0)
             # Only now, so that "online" never stands over state from a former life.
             if turn % (10 * MEASURE_EVERY) == 0:
                 await client.publish(self._topic("status"), "online", qos=1, retain=True)
@@ -119,6 +125,14 @@ class Mqtt:
             if turn == 2 * MEASURE_EVERY:
                 self._failures, self._monitor.broker_trouble = 0, ""
             await asyncio.sleep(PUBLISH_EVERY_S)
+
+    async def _warn_workers(self, client: aiomqtt.Client, warned: dict[str, bool], again: bool) -> None:
+        """Never retained, and repeated: a receiver must take silence for a warning."""
+        for name, state in self._monitor.states.get("work_zone", {}).items():
+            if again or warned.get(name) != (state != "clear"):
+                warned[name] = state != "clear"
+                word = {"warning": warned[name], "time": time.time(), "valid_for": WARNING_VALID_S}
+                await client.publish(self._topic("warning", name), json.dumps(word))
 
     def _hear(self, client: aiomqtt.Client, message: aiomqtt.Message) -> None:
         payload = bytes(message.payload) if isinstance(message.payload, bytes | bytearray) else b""

@@ -29,7 +29,8 @@ class Translator:
         due = self.due(t)
         if kind == "alarm" and state.startswith("emergency release of"):
             self._guesses = [each for each in self._guesses if each.name != n.cancel(name)]
-            return [*due, *_pulse(t, n.release(name) if "route" in state.split()[:4] else n.release_crossing(name))]
+            release = {"route": n.release, "section": n.release_section}.get(state.split()[3], n.release_crossing)
+            return [*due, *_pulse(t, release(name))]
         before, self._states[kind, name] = self._states.get((kind, name)), state
         if name in self._station.equipment.levers and kind == self._station.equipment.levers[name][0]:
             return [*due, *_pulse(t, n.turn(name, state))]

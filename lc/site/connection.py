@@ -114,4 +114,4 @@ class Connection:
                         self._show(kind, name, state, now)
 
 
-_WITHOUT_POWER = {"signal": "dark", "transponder": "warn", "crossing": "fault"}
+_WITHOUT_POWER = {"signal": "dark", "transponder": "warn", "crossing": "fault", "cab": "none"}

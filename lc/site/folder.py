@@ -5,17 +5,19 @@ import fcntl
 import json
 import os
 import socket
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lc.files.document import read_text
 from lc.files.problems import InputError, Problem, Problems
 from lc.site.addresses import LOOPBACK
-from lc.site.keys import write_keys
+from lc.site.keys import write_keys, write_link_keys
 from lc.site.monitor_settings import read_broker
 from lc.site.network import Network, load_network, unit_ids
 from lc.station.loader import parse_station
+from lc.station.model import Station
+from protocol.port import CHANNELS
 from protocol.udp import bound_socket
 
 EMBEDDED = "embedded"
@@ -62,8 +64,19 @@ def _monitor_lines(wishes: Wishes, held: contextlib.ExitStack) -> list[str]:
 
 
 def write_site(station_file: Path, folder: Path, heading: str, wishes: Wishes) -> Network:
-    text = read_text(station_file)
-    ids = unit_ids(parse_station(text, str(station_file)))
+    return write_sites({folder: station_file}, heading, wishes)[0]
+
+
+def site_folders(site: Path, stations: Sequence[Station]) -> list[Path]:
+    """A line has a site for each station, named after its file."""
+    stems = [Path(station.file).stem for station in stations]
+    return [site / (stem if stems.count(stem) == 1 else f"{stem}-{n}") for n, stem in enumerate(stems, 1)]
+
+
+def write_sites(station_files: Mapping[Path, Path], heading: str, wishes: Wishes) -> list[Network]:
+    """For each folder its station, with the links between those stations joined up."""
+    texts = {folder: read_text(file) for folder, file in station_files.items()}
+    stations = {folder: parse_station(texts[folder], str(file)) for folder, file in station_files.items()}
     with contextlib.ExitStack() as held:
 
         def addresses() -> str:
@@ -72,16 +85,27 @@ def write_site(station_file: Path, folder: Path, heading: str, wishes: Wishes) -
             ]
             return json.dumps([f"127.0.0.1:{each.getsockname()[1]}" for each in sockets])
 
-        lines = ["format: 1", f"station: {STATION_COPY}", f"medium: {wishes.medium}", "units:"]
-        lines += [f"  {json.dumps(name, ensure_ascii=False)}: {{address: {addresses()}}}" for name in ids]
-        lines += [f"emulator: {{address: {addresses()}}}"] if wishes.testbed else []
-        lines += _monitor_lines(wishes, held) if wishes.monitor else []
-    folder.mkdir(parents=True, exist_ok=True)
-    # A copy, so that editing the original cannot give a restarted unit a different station.
-    (folder / STATION_COPY).write_bytes(text.encode())
-    write_keys(folder / "keys", ids.values())
-    (folder / NETWORK_FILE).write_text(heading + "\n".join(lines) + "\n", encoding="utf-8")
-    return load_network(folder / NETWORK_FILE)
+        files: dict[Path, list[str]] = {}
+        reached: dict[str, str] = {}
+        for folder, station in stations.items():
+            at, emulator = {name: addresses() for name in unit_ids(station)}, addresses() if wishes.testbed else None
+            lines = files[folder] = ["format: 1", f"station: {STATION_COPY}", f"medium: {wishes.medium}", "units:"]
+            lines += [f"  {json.dumps(name, ensure_ascii=False)}: {{address: {each}}}" for name, each in at.items()]
+            lines += [f"emulator: {{address: {emulator}}}"] if emulator else []
+            lines += _monitor_lines(wishes, held) if wishes.monitor else []
+            reached[station.name] = ", ".join(f"{name}: {emulator or at[name]}" for name in CHANNELS)
+            wishes = replace(wishes, port=None)
+    write_link_keys({folder / "keys": station for folder, station in stations.items()})
+    for folder, station in stations.items():
+        links = {name: link.neighbour for name, link in station.lineside.links.items() if link.neighbour in reached}
+        files[folder] += ["links:"] if links else []
+        files[folder] += [f"  {json.dumps(name, ensure_ascii=False)}: {{{reached[to]}}}" for name, to in links.items()]
+        folder.mkdir(parents=True, exist_ok=True)
+        # A copy, so that editing the original cannot give a restarted unit a different station.
+        (folder / STATION_COPY).write_bytes(texts[folder].encode())
+        write_keys(folder / "keys", unit_ids(station).values())
+        (folder / NETWORK_FILE).write_text(heading + "\n".join(files[folder]) + "\n", encoding="utf-8")
+    return [load_network(folder / NETWORK_FILE) for folder in stations]
 
 
 def is_disposable(folder: Path) -> bool:

@@ -30,6 +30,7 @@ _KINDS: dict[str, tuple[str, Shape]] = {
     "transponders": ("transponder", _wires(("clear",))),
     "detectors": ("detector", _wires(inputs=("normal",))),
     "indicators": ("indicator", MapOf(_OUTPUT, "legend")),
+    "cab_signals": ("cab", MapOf(_OUTPUT, "speed")),
 }
 _MODULE = Record(
     {"address": Name(), "unit": Number(0, 255, whole=True), "timeout": Number(0.05, 5, SECONDS)}, ("address",)
@@ -89,7 +90,7 @@ class IoReader:
         needed = set(named)
         if device.kind == "signal":
             needed = {lamp for aspect in self._station.signals[device.name].aspects for lamp in LAMPS_OF[aspect]}
-        elif device.kind == "indicator":
+        elif device.kind in ("indicator", "cab"):
             from lc.table.table import Table
 
             self._legends = self._legends or Table(self._station).legends()

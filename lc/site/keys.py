@@ -3,13 +3,16 @@
 import json
 import os
 import secrets
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from lc.channel.neighbours import neighbour_ids
 from lc.files.document import read_text
 from lc.files.problems import InputError, Problem
 from lc.site.network import Network
-from protocol.port import CHANNEL_NAMES, EMULATOR, FIRST_CONSOLE, FIRST_FIELD_CONTROLLER, Identity
+from lc.station.model import Station
+from protocol.port import CHANNEL_NAMES, EMULATOR, FIRST_CONSOLE, FIRST_FIELD_CONTROLLER, Identity, across
 from protocol.telegram import KEY_SIZE
 
 FORMAT = 1
@@ -28,22 +31,48 @@ def write_keys(folder: Path, units: Iterable[int]) -> None:
         for other in everyone:
             if other != one and str(other) not in files[one] and (other != EMULATOR or one == FIRST_CONSOLE):
                 files[one][str(other)] = files[other][str(one)] = secrets.token_hex(KEY_SIZE)
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     for unit, keys in files.items():
-        path = key_file(folder, unit)
-        path.unlink(missing_ok=True)
-        with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-            json.dump({"format": FORMAT, "keys": keys}, file, indent=1)
+        _write(key_file(folder, unit), keys)
+
+
+def link_key_file(folder: Path, channel: int) -> Path:
+    """Apart from the station's own keys, which can then be renewed without the neighbours."""
+    return folder / f"{CHANNEL_NAMES[channel]}-links.key"
+
+
+def write_link_keys(folders: Mapping[Path, Station]) -> None:
+    """For the stations of a line, each with its folder of keys."""
+    shared: dict[frozenset[object], str] = defaultdict(lambda: secrets.token_hex(KEY_SIZE))
+    for folder, station in folders.items():
+        for channel in CHANNEL_NAMES if station.lineside.links else ():
+            keys = {}
+            for name, peer in neighbour_ids(station).items():
+                neighbour = station.lineside.links[name.rpartition("/")[0]].neighbour
+                keys[str(peer)] = shared[frozenset((station.name, neighbour, peer, across(peer, channel)))]
+            _write(link_key_file(folder, channel), keys)
+
+
+def _write(path: Path, keys: Mapping[str, str]) -> None:
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
+        json.dump({"format": FORMAT, "keys": keys}, file, indent=1)
 
 
 def read_keys(network: Network, unit: int) -> dict[int, bytes]:
-    path = key_file(network.keys, unit)
     if unit == FIRST_CONSOLE:
         peers = list(network.addresses)
     elif unit in CHANNEL_NAMES:
         peers = [*(peer for peer in network.ids.values() if peer != unit), FIRST_CONSOLE]
     else:
         peers = [FIRST_CONSOLE] if unit == EMULATOR else [*CHANNEL_NAMES, FIRST_CONSOLE]
+    keys = _read(key_file(network.keys, unit), peers)
+    if unit in CHANNEL_NAMES and network.neighbours:
+        keys |= _read(link_key_file(network.keys, unit), network.neighbours)
+    return keys
+
+
+def _read(path: Path, peers: Iterable[int]) -> dict[int, bytes]:
     try:
         record = json.loads(read_text(path))
         keys = {peer: bytes.fromhex(record["keys"][str(peer)]) for peer in peers}

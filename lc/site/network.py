@@ -5,8 +5,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from fc.drivers.mixed import Io
+from lc.channel.neighbours import neighbour_ids
 from lc.files.document import read_text
 from lc.files.problems import Problems
 from lc.files.shapes import Choice, Either, Entries, Lined, ListOf, MapOf, Name, Record, Version, read_record
@@ -33,6 +35,7 @@ NETWORK = Record(
         "state": _PATH,
         "medium": Choice(("ethernet", "pon")),
         "units": MapOf(Record({"address": _ADDRESSES, "host": Name(), "io": IO}, ("address",)), "unit"),
+        "links": MapOf(Record(dict.fromkeys(CHANNELS, _ADDRESSES), tuple(CHANNELS)), "link"),
         "this_host": Name(),
         "configuration": Name(),
         "monitor": MONITOR,
@@ -56,11 +59,14 @@ class Network:
     io: Mapping[str, Io]  # by field controller
     this_host: str | None  # these two are a bundle's
     configuration: str | None
+    neighbours: Mapping[int, tuple[Address, ...]]  # where the channels beyond the links are reached
 
     def place_of(self, unit: int) -> Place:
         via = self.addresses.get(EMULATOR) if unit != EMULATOR else None
         peers = CHANNELS.values() if unit >= FIRST_FIELD_CONTROLLER else self.ids.values()
-        return Place(str(self.file), self.addresses[unit], {peer: via or self.addresses[peer] for peer in peers})
+        beyond = self.neighbours if unit < FIRST_FIELD_CONTROLLER else {}
+        known = {**{peer: self.addresses[peer] for peer in peers}, **beyond}
+        return Place(str(self.file), self.addresses[unit], {peer: via or at for peer, at in known.items()})
 
     @property
     def networks(self) -> int:
@@ -104,7 +110,12 @@ def load_network(path: Path) -> Network:
     listed = {ids[name]: entry for name, entry in units.items() if name in ids}
     listed |= {EMULATOR: entries["emulator"]} if "emulator" in entries else {}
     taken: dict[Address, int] = {}
-    addresses = {unit: _addresses(entry, taken, problems) for unit, entry in listed.items() if entry}
+    addresses = {
+        unit: _addresses(entry.value("address", []), taken, problems) for unit, entry in listed.items() if entry
+    }
+    neighbours = _neighbours(
+        entries.value("links", Entries(0)), station, len(addresses.get(CHANNELS["A"], ())), problems
+    )
     monitor = read_monitor(entries.get("monitor"), path.parent, problems)
     problems.raise_any()
     for unit, own in addresses.items():
@@ -122,8 +133,28 @@ def load_network(path: Path) -> Network:
             io[name] = reader.read(units[name]["io"], wirings[name], host)
     problems.raise_any()
     keys, state = (path.parent / entries.value(key, key) for key in ("keys", "state"))
-    medium, bundled = entries.value("medium", "ethernet"), map(entries.get, ("this_host", "configuration"))
-    return Network(path, station, keys, state, medium, ids, addresses, monitor, hosts, io, *bundled)
+    medium, this_host, configuration = (
+        entries.value("medium", "ethernet"),
+        entries.get("this_host"),
+        entries.get("configuration"),
+    )
+    return Network(
+        path, station, keys, state, medium, ids, addresses, monitor, hosts, io, this_host, configuration, neighbours
+    )
+
+
+def _neighbours(links: Entries, station: Station, networks: int, problems: Problems) -> dict[int, tuple[Address, ...]]:
+    """All three of a testbed's are at its emulator, so these may be alike."""
+    ids, found = neighbour_ids(station), {}
+    for name, entry in links.items():
+        if name not in station.lineside.links:
+            problems.unknown(links.line_of(name), "link", name, station.lineside.links)
+            continue
+        for channel, given in (entry or {}).items():
+            found[ids[f"{name}/{channel}"]] = own = _addresses(given or [], {}, problems)
+            if len(own) != networks:
+                problems.add(entry.line_of(channel), "this is not on the same networks as A", "Give one for each.")
+    return found
 
 
 def _hosts(
@@ -149,8 +180,7 @@ def _hosts(
     return hosts
 
 
-def _addresses(entry: Entries, taken: dict[Address, int], problems: Problems) -> tuple[Address, ...]:
-    given = entry.value("address", [])
+def _addresses(given: Any, taken: dict[Address, int], problems: Problems) -> tuple[Address, ...]:
     found = []
     for text, line in given if isinstance(given, list) else [given]:
         address = read_address(text, line, problems)

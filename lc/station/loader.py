@@ -1,17 +1,19 @@
 """From a station file to a `Station`, or to every error in it."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from lc.files.bulk import in_bulk
-from lc.files.document import read_text
-from lc.files.problems import Problems
+from lc.files.document import has_key, read_text
+from lc.files.problems import InputError, Problem, Problems
 from lc.files.shapes import Entries, read_record
 from lc.station.equipment import read_equipment
 from lc.station.hints import read_hints
 from lc.station.joints import Joints
-from lc.station.model import Place, Signal, Station, Track, Transponder
+from lc.station.lineside import read_lineside
+from lc.station.model import DirectionLever, Place, Signal, Station, Track, Transponder
 from lc.station.presets_file import read_presets
 from lc.station.schema import DEVICE_LISTS, STATION
 from lc.station.settings import ASPECT_ORDER, HEADS
@@ -27,7 +29,12 @@ def load_station(path: str | PathLike[str]) -> Station:
 @in_bulk()
 def parse_station(text: str, file: str = "station") -> Station:
     problems = Problems(file)
-    return _Loader(read_record(text, STATION, "the station file", problems), problems).station()
+    try:
+        return _Loader(read_record(text, STATION, "the station file", problems), problems).station()
+    except InputError:
+        if has_key(text, file, "stations") and not has_key(text, file, "tracks"):
+            raise InputError(Problem(file, None, "this is a line file", "Give one of its station files.")) from None
+        raise
 
 
 class _Loader:
@@ -57,6 +64,11 @@ class _Loader:
             self.assigned(list(points.values())),
         )
         equipment = read_equipment(self.file, known, self.problems)
+        lineside = read_lineside(self.file, known, self.place, self.problems)
+        # The link on a single line is its direction lever.
+        single = {name: link.end for name, link in lineside.links.items() if link.end in known["line end"]}
+        levers = {name: DirectionLever(end, True, True) for name, end in single.items()}
+        equipment = replace(equipment, direction_levers={**equipment.direction_levers, **levers})
         hints = read_hints(self.group("drawing"), self.file, self.problems)
         self.problems.raise_any()
         line_speed = self.file["line_speed"]
@@ -76,6 +88,7 @@ class _Loader:
             presets=presets,
             equipment=equipment,
             assigned=assigned,
+            lineside=lineside,
             hints=hints,
             file=self.problems.file,
             lines={
@@ -83,6 +96,12 @@ class _Loader:
                 for key in ("signals", "points", "crossings", "transponders")
                 for name, line in self.group(key).lines.items()
             }
+            | {
+                (key[:-1], name): line
+                for key in ("links", "work_zones")
+                for name, line in self.group(key).lines.items()
+            }
+            | ({("atc", ""): self.file.line_of("atc")} if "atc" in self.file else {})
             | {
                 (f"{noun} preset", name): line
                 for noun in ("signal", "route")

@@ -108,6 +108,30 @@ class Equipment:
 
 
 @dataclass(frozen=True)
+class Link:
+    end: str
+    neighbour: str
+
+
+@dataclass(frozen=True)
+class WorkZone:
+    sections: tuple[str, ...]
+    warning_s: float
+
+
+@dataclass(frozen=True)
+class Lineside:
+    links: Mapping[str, Link] = field(default_factory=dict)
+    timed: tuple[str, ...] = ()  # crossings
+    work_zones: Mapping[str, WorkZone] = field(default_factory=dict)
+    cab_sections: tuple[str, ...] = ()
+    cab_speeds: tuple[float, ...] = ()
+    checked: tuple[str, ...] = ()  # sections with check-in and check-out detection
+    platforms: Mapping[str, Place] = field(default_factory=dict)  # `down_is_forward` is the way that trains stop
+    gradients: Mapping[int, float] = field(default_factory=dict)  # by track: ‰, rising from its start
+
+
+@dataclass(frozen=True)
 class Presets:
     all_alternatives: bool = False
     cycle_s: float = 0.1
@@ -121,6 +145,12 @@ class Presets:
     levels: Levels = field(default_factory=Levels)
     as_given: Mapping[str, object] = field(default_factory=dict)  # the answers to the fields above, by their keys
     release_delays: Mapping[str, float] = field(default_factory=dict)  # by section
+
+    @property
+    def acceleration_kmh_s(self) -> float:
+        """The most that any train has."""
+        given = self.as_given.get("acceleration")
+        return given if isinstance(given, int | float) else 2.88
 
     @property
     def cycle_ms(self) -> int:
@@ -150,6 +180,7 @@ class Station:
     presets: Presets
     equipment: Equipment
     assigned: Mapping[str, tuple[tuple[str, str], ...]]  # field controller → (kind, name) of its devices
+    lineside: Lineside = field(default_factory=Lineside)
     hints: Hints = field(default_factory=Hints, compare=False)
     file: str = field(default="station", compare=False)
     lines: Mapping[tuple[str, str], int] = field(default_factory=dict, compare=False)
@@ -178,6 +209,7 @@ class Station:
                 *self.equipment.arrows,
             ),
             "stop_point": tuple(name for name, each in self.transponders.items() if each.kind == "p"),
+            "cab": self.lineside.cab_sections,
         }
 
     @cached_property
@@ -193,5 +225,7 @@ class Station:
     @cached_property
     def configuration_hash(self) -> bytes:
         """Covers what the file means, in its order; comments and spacing do not count."""
-        meaning = {key: value for key, value in asdict(self).items() if key not in ("hints", "file", "lines")}
+        # A station without the later keys keeps the hash that it had before there were any.
+        left_out = ("hints", "file", "lines", *["lineside"] * (self.lineside == Lineside()))
+        meaning = {key: value for key, value in asdict(self).items() if key not in left_out}
         return hashlib.sha256(json.dumps(meaning).encode()).digest()

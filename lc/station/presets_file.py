@@ -13,6 +13,7 @@ LEAST_CLOSE_S, LEAST_LEAD_S = 10, 15
 
 _RELEASE = Number(1, 3600, SECONDS)
 _DELAY = Number(0, 3600, SECONDS)
+_DETECTION = Choice(("track-circuit", "check-in"))
 _POSITIONS = MapOf(Choice((NORMAL, REVERSE)), "lever")
 _TIMES: dict[str, Shape] = {
     "cycle": Number(0.02, 1, SECONDS),
@@ -57,11 +58,13 @@ PRESETS = Record(
         "alternative_routes": Choice(("best", "all")),
         **_TIMES,
         "braking": Number(0.5, 6, {"km/h/s": 1.0}),
+        "acceleration": Number(0.2, 6, {"km/h/s": 1.0}),
+        "detection": _DETECTION,
         **_AT_ANY_LEVEL,
         "kinds": Record({kind: Record(_AT_ANY_LEVEL) for kind in SIGNAL_KINDS}),
         "signals": MapOf(Record({**_FOR_ONE, "approach_from": Name()}), "signal"),
         "routes": MapOf(Record(_FOR_A_ROUTE), "route", limit=220),
-        "sections": MapOf(Record({"release_delay": _DELAY}), "section"),
+        "sections": MapOf(Record({"release_delay": _DELAY, "detection": _DETECTION}), "section"),
     }
 )
 
@@ -98,7 +101,7 @@ def read_presets(entry: Entries, known: Mapping[str, Collection[str]], problems:
     presets = Presets(
         all_alternatives=entry.get("alternative_routes") == "all",
         levels=Levels(answers(entry, _AT_ANY_LEVEL), group("kinds"), group("signals", "signal"), group("routes")),
-        as_given=answers(entry, ("alternative_routes", "braking", *_TIMES)),
+        as_given=answers(entry, ("alternative_routes", "braking", "acceleration", "detection", *_TIMES)),
         release_delays={name: each.get("release_delay", 0.0) for name, each in group("sections", "section").items()},
         **given,
     )

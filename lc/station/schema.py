@@ -17,6 +17,7 @@ from lc.files.shapes import (
 )
 from lc.station.equipment import EQUIPMENT
 from lc.station.hints import HINTS
+from lc.station.lineside import LINESIDE
 from lc.station.model import END_KINDS, SIGNAL_KINDS
 from lc.station.presets_file import PRESETS
 from lc.station.settings import ASPECT_ORDER
@@ -40,6 +41,7 @@ _TRACK = Record(
         "section": Name(),
         "name": Name(),
         "speed": SPEED,
+        "gradient": Number(-100, 100, {"‰": 1.0, "%": 10.0}),
     },
     required=("from", "to", "length", "section"),
 )
@@ -57,7 +59,8 @@ _SIGNAL = Record(
 )
 _OVER = Record({**_PLACE, "down": Choice(("to", "from"))}, ("track", "at"))
 _CROSSING = Record(
-    {"over": ListOf(_OVER, "a place"), "obstacle_detector": Flag(), "direction_indicators": Flag()}, ("over",)
+    {"over": ListOf(_OVER, "a place"), **dict.fromkeys(("obstacle_detector", "direction_indicators", "timed"), Flag())},
+    ("over",),
 )
 _TRANSPONDER = Record(
     {
@@ -84,6 +87,7 @@ STATION = Record(
         "crossings": MapOf(_CROSSING, "crossing"),
         "transponders": MapOf(_TRANSPONDER, "transponder"),
         **EQUIPMENT,
+        **LINESIDE,
         "presets": PRESETS,
         "drawing": HINTS,
         "field_controllers": MapOf(

@@ -12,6 +12,11 @@ DEVICES_A_CONTROLLER = 12
 
 def wire(station: Station) -> tuple[Wiring, ...]:
     groups = {name: [Device(*device) for device in devices] for name, devices in station.assigned.items()}
+    for devices in groups.values():
+        # A cab signal is sent through the section's own controller.
+        devices += [
+            Device("cab", name) for kind, name in devices if kind == "section" and name in station.devices["cab"]
+        ]
     assigned = {device for devices in groups.values() for device in devices}
     names = (f"FC{number}" for number in count(1) if f"FC{number}" not in station.assigned)
     group: list[Device] | None = None
@@ -51,6 +56,8 @@ def _by_place(station: Station) -> list[list[Device]]:
         at[station.tracks[index].section].append(Device("detector", name))
     for name in station.devices["stop_point"]:
         at[station.tracks[station.transponders[name].place.track].section].append(Device("stop_point", name))
+    for section in station.devices["cab"]:
+        at[section].append(Device("cab", section))
     order: dict[str, None] = {}
     for root in station.sections:
         pending = [root]

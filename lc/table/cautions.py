@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 from lc.files.problems import Problem
 from lc.station.model import POINT_LEGS
+from lc.station.speeds import ceiling_kmh
 from lc.table.controls import time_to_stand
+from lc.table.links import APPROACH_S
+from lc.table.slow_trains import excuses
 from lc.table.table import Table
 from lc.table.zones import stopping_distance
 
@@ -43,7 +46,20 @@ def cautions(table: Table) -> Iterator[Problem]:
             if seconds < (needed := time_to_stand(route, segment, layout)):
                 cause = f"route {route.id} frees points {seconds:g} s after its train enters {segment.section}"
                 yield caution("route preset", route.id, cause, f"A slow train needs {needed:g} s to stop there.")
+    for track in (track for track in station.tracks if track.section in station.lineside.cab_sections):
+        if track.speed < (lowest := ceiling_kmh(station.lineside.cab_speeds[0])):
+            cause = f"'{track.section}' allows {track.speed:g} km/h, but ATC lets no train run under {lowest:g}"
+            yield caution("atc", "", cause, "It will send only 0; add a lower speed.")
+    for name, work_zone in station.lineside.work_zones.items():
+        for segment, away_s in table.work_zone(name)[0].items():
+            seen_s = away_s + APPROACH_S * (segment.entry in table.link_at)
+            if station.ends.get(segment.entry) in ("line", "entry") and seen_s < work_zone.warning_s:
+                cause = f"a train from '{segment.entry}' is seen only {seen_s:.0f} s before work zone '{name}'"
+                yield caution("work_zone", name, cause, "Post a lookout on that side.")
     for name, control in table.crossings.items():
+        if name in station.lineside.timed and not any(excuses(table, control)):
+            cause = f"crossing '{name}' is timed, but no train is slow enough to put its warning off"
+            yield caution("crossing", name, cause, "Divide the start of its approach into short sections.")
         for segment, away_s in control.zone.items():
             if station.ends.get(segment.entry) in ("line", "entry") and away_s < control.warning_s:
                 cause = f"end '{segment.entry}' is {away_s:.0f} s from crossing '{name}', which needs "

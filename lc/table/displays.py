@@ -1,4 +1,4 @@
-"""Devices that show one of several legends: route and track indicators, crossing arrows, and ATS-P's stop point.
+"""Devices that show one of several legends: route and track indicators, crossing arrows, stop points, cab signals.
 
 Legend 0 is what each shows without power or a vote.
 """
@@ -16,6 +16,7 @@ from protocol.devices import Device
 
 MAX_LEGENDS = 255
 THREE_WAYS = ("ahead", "left", "right")
+NO_SIGNAL = "none"
 ARROWS = ("dark", "down", "up", "both")
 
 
@@ -63,6 +64,9 @@ def displays(
     for name, transponder in station.transponders.items():
         if transponder.kind == "p":
             found[Device("stop_point", name)] = _stop_points(transponder, layout, from_signal)
+    for section in station.devices["cab"]:
+        speeds = (f"{kmh:g}" for kmh in station.lineside.cab_speeds)
+        found[Device("cab", section)] = [*map(Legend, (NO_SIGNAL, "0", *speeds))]
     for device, legends_ in found.items():
         if len(legends_) > MAX_LEGENDS:
             problems.add(None, f"{device.name} would have over {MAX_LEGENDS} things to show", "Give it fewer routes.")

@@ -13,6 +13,7 @@ from lc.station.single_line import single_line
 from lc.station.transponders import way_to_signal
 from lc.table.controls import control_of
 from lc.table.displays import displays, leads_into
+from lc.table.links import link_controls
 from lc.table.routes import Route, routes_from
 from lc.table.segments import Segment, Segments, reversed_levers
 from lc.table.zones import Zone, approach_zone, over_crossing, zone_behind
@@ -64,7 +65,10 @@ class Table:
             for name, signal in station.signals.items()
         }
         self.crossings = {name: self._crossing(name) for name in station.crossings}
+        self.links = {link.name: link for link in link_controls(self.layout, self.segments, self.rear_of, problems)}
+        self.link_at = {link.end: name for name, link in station.lineside.links.items()}
         self._check_presets(problems)
+        self._check_cab_signals(problems)
         problems.raise_any()
 
     def _check_presets(self, problems: Problems) -> None:
@@ -85,6 +89,29 @@ class Table:
             if route.settings.overlap_route or any(each.ahead is route for each in self.control.values()):
                 cause = f"block route {route.id} cannot lock, or be locked as, a route ahead"
                 problems.add(station.lines.get(("route preset", route.id)), cause, "Use 'overlap' instead.")
+
+    def _check_cab_signals(self, problems: Problems) -> None:
+        for section in self.station.devices["cab"]:
+            steps = {step for segment in self.travelled(section) for step in segment.steps}
+            if any(step.reversed() in steps for step in steps):
+                cause = f"trains run both ways through '{section}', but its one cab signal serves only one"
+                problems.add(self.station.lines.get(("atc", "")), cause, "Leave it out of the 'sections' of 'atc'.")
+
+    def travelled(self, section: str) -> list[Segment]:
+        """The segment routes of a section that a train can run over."""
+        return [
+            each for each in self.segments.in_section[section] if self.over_segment[each] or each in self.unsignalled
+        ]
+
+    def link_after(self, route: Route) -> str | None:
+        return None if route.next_signal else self.link_at.get(route.to)
+
+    def work_zone(self, name: str) -> tuple[Zone, float]:
+        """Where a train sets off the warning, and how many seconds back that should reach."""
+        zone = self.station.lineside.work_zones[name]
+        seeds = {segment: 0.0 for section in zone.sections for segment in self.segments.in_section[section]}
+        reach_s = zone.warning_s + self.station.presets.worst_reaction_s
+        return zone_behind(seeds, reach_s, lambda segment: segment.running_s, self.rear_of), reach_s
 
     def _by_id(self, problems: Problems) -> dict[str, Route]:
         routes: dict[str, Route] = {}

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from lc.files.document import Collection, Scalar, parse
-from lc.files.problems import Problems, fold
+from lc.files.document import has_key
+from lc.files.problems import Problems
 from lc.files.shapes import SECONDS, Choice, ListOf, Name, Number, Record, Version, read_record
 from lc.logic.evaluate import Machine, Relays
 from lc.logic.form import Logic
@@ -63,9 +63,7 @@ class Bench:
 
 
 def is_bench_file(text: str, file: str) -> bool:
-    root = parse(text, Problems(file))
-    keys = root.items[::2] if isinstance(root, Collection) and root.is_mapping else []
-    return any(isinstance(key, Scalar) and fold(key.text) == "inputs" for key in keys)
+    return has_key(text, file, "inputs")
 
 
 @dataclass(frozen=True)

@@ -10,20 +10,18 @@ from typing import Any
 from lc.channel.engine import Engine
 from lc.files.document import plain, read_text
 from lc.files.problems import InputError, Problem
-from lc.logic.generate import generate_logic
 from lc.monitor.events import Event
-from lc.station.loader import load_station
-from lc.table.table import Table
+from lc.table.line import Line, load_line
 from lc.testbed.random_scenario import Faults, random_scenario, with_faults
 from lc.testbed.report import Row, by_kind, ran_alone
 from lc.testbed.scenario import Enter, Expect
 from lc.testbed.scenario_file import parse_scenario, steps_in
-from lc.testbed.simulate import Simulation
+from lc.testbed.simulate import Simulation, engines_of
 
 EPISODE_S = 600
 
-Part = tuple[list[dict[str, Any]], float]
-"""Steps of a timetable, and how long they take."""
+Part = tuple[list[dict[str, Any]], float, list[str]]
+"""Steps of a timetable, how long they take, and the lines that go above them."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +35,9 @@ class Episode:
 
 
 @cache
-def _built(station: Path) -> tuple[Table, Engine]:
-    table = Table(load_station(station))
-    return table, Engine(table.station, generate_logic(table))
+def _built(station: Path) -> tuple[Line, dict[str, Engine]]:
+    line = load_line(station)
+    return line, engines_of(line)
 
 
 def run_episode(station: Path, seed: int, seconds: float = EPISODE_S, logic_only: bool = False) -> Episode:
@@ -56,28 +54,30 @@ def timetable_parts(station: Path, file: Path) -> list[Part]:
     if len(written) != len(scenario.steps):
         raise InputError(Problem(str(file), None, "two steps start on one line", "Write one step to a line."))
     parts: list[Part] = []
+    clock = scenario.headway
+    head = [f"headway: {{trains: {clock.trains}, lap: {clock.lap_s}, dwell: {clock.dwell_s}}}"] if clock else []
     steps: list[dict[str, Any]] = []
     start, about = 0.0, set[str]()
     for step in scenario.steps:
         if steps and not about and isinstance(step.action, Enter) and step.at - start >= EPISODE_S:
-            parts.append((steps, step.at - start))
+            parts.append((steps, step.at - start, head))
             steps, start = [], step.at - 2
         steps.append({**written[step.line], "at": round(step.at - start, 3)})
         if isinstance(step.action, Enter):
             about.add(step.action.arrival.name)
         elif isinstance(step.action, Expect) and (step.action.kind, step.action.state) == ("train", "gone"):
             about.discard(step.action.id)
-    return [*parts, (steps, scenario.until - start)]
+    return [*parts, (steps, scenario.until - start, head)]
 
 
 def run_part(station: Path, numbered: tuple[int, Part]) -> Episode:
-    seed, (steps, seconds) = numbered
-    return _run(station, seed, with_faults(_built(station)[0], seed, steps, seconds), False)
+    seed, (steps, seconds, head) = numbered
+    return _run(station, seed, with_faults(_built(station)[0], seed, steps, seconds, head), False)
 
 
 def _run(station: Path, seed: int, text: str, logic_only: bool) -> Episode:
-    table, engine = _built(station)
-    scenario = parse_scenario(text, table)
+    line, engines = _built(station)
+    scenario = parse_scenario(text, line)
     activity: Counter[str] = Counter()
     at_stop: set[str] = set()
 
@@ -87,10 +87,15 @@ def _run(station: Path, seed: int, text: str, logic_only: bool) -> Episode:
             (at_stop.add if event.state in ("R", "dark") else at_stop.discard)(event.id)
         activity["points thrown"] += (event.kind, event.state) == ("points", "moving")
         activity["sections entered"] += (event.kind, event.state) == ("section", "occupied")
-        activity["total restarts"] += event.kind == "alarm" and event.state.startswith("restarted")
+        activity["total restarts"] += event.kind == "alarm" and event.state.removeprefix(
+            f"{line.split(event.id)[0][:-1]}: "
+        ).startswith("restarted")
+        if line.across:
+            activity["single lines taken"] += (event.kind, event.state) == ("direction", "outbound")
+            activity["links lost"] += (event.kind, event.state) == ("link", "lost")
 
     try:
-        simulation = Simulation(table, engine, scenario, count, logic_only=logic_only)
+        simulation = Simulation(line, engines, scenario, count, logic_only=logic_only)
         simulation.run_until(scenario.until)
     except Exception:
         # A crash is a finding like any other, and its seed matters most.

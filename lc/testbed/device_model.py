@@ -9,7 +9,7 @@ from protocol.devices import Device
 
 def device_model(station: Station, legends: Mapping[Device, list[str]] | None = None) -> Model:
     presets = station.presets
-    if legends is None and (station.devices["indicator"] or station.devices["stop_point"]):
+    if legends is None and any(station.devices[kind] for kind in ("indicator", "stop_point", "cab")):
         # Only then does a field controller's process need the table.
         from lc.table.table import Table
 

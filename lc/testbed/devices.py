@@ -1,18 +1,25 @@
 """All of a station's emulated devices, in this process."""
 
+from collections.abc import Collection, Mapping
+
 from fc.drivers.emulated import EmulatedDriver
 from lc.channel.engine import Engine
 from lc.monitor.events import Emit
 from lc.table.table import Table
 from lc.testbed.device_model import device_model
+from lc.testbed.far_ends import FarEnd
 from protocol.devices import Device
 
 
 class EmulatedField:
-    def __init__(self, table: Table, engine: Engine, emit: Emit) -> None:
+    def __init__(self, table: Table, engine: Engine, emit: Emit, joined: Collection[str]) -> None:
+        """The links that are not `joined` to another station lead to stand-ins."""
+
         def changed(device: Device, state: str, now: int) -> None:
             emit(*device, state, now)
 
+        self.far_ends = {name: FarEnd() for name in table.links}
+        self.stand_ins: Mapping[str, FarEnd] = {name: end for name, end in self.far_ends.items() if name not in joined}
         model = device_model(table.station, table.legends())
         self.drivers = {w.id: EmulatedDriver(w.devices, model, changed) for w in engine.wirings}
         self._owner = {device: wiring.id for wiring in engine.wirings for device in wiring.devices}
@@ -31,6 +38,9 @@ class EmulatedField:
         self.touched(unit, now)
 
     def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
+        if device.kind == "link":
+            self.far_ends[device.name].lost = failed
+            return
         self.drivers[self._owner[device]].fail(device, failed, now, lamp)
         self.touched(self._owner[device], now)
 

@@ -1,28 +1,18 @@
 """Automatic route setting: each train's routes are asked for in turn, as they come free."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from lc.monitor.orders import Order
-from lc.table.table import Table
+from lc.table.line import Line
 from lc.testbed.railway import Railway
+from lc.testbed.scenario import Plan, Stand
 from lc.testbed.trains import Train
 
 RETRY_MS = 5000
 # A signal has cleared by then if it is going to, so a standing train has reached its stop.
 SETTLED_MS = 1000
-
-
-@dataclass(frozen=True)
-class Stand:
-    """Stand for a time at the end of the routes so far, and perhaps change ends."""
-
-    seconds: float
-    reverse: bool
-
-
-Plan = Sequence[str | Stand]
 
 
 @dataclass
@@ -36,12 +26,12 @@ class _Working:
 class Dispatcher:
     def __init__(
         self,
-        table: Table,
+        line: Line,
         railway: Railway,
         states: dict[tuple[str, str], str],
         ask: Callable[[str, Callable[[Order, int], None], int], None],
     ) -> None:
-        self._table, self._railway, self._states, self._ask = table, railway, states, ask
+        self._line, self._railway, self._states, self._ask = line, railway, states, ask
         self._workings: dict[str, _Working] = {}
 
     def plan(self, train: str, plan: Plan) -> None:
@@ -71,18 +61,20 @@ class Dispatcher:
                 train.reverse()
 
     def _set(self, name: str, working: _Working, now: int) -> None:
-        route = self._table.routes[name]
+        prefix, own = self._line.split(name)
+        table = self._line.tables[prefix]
+        route = table.routes[own]
 
         def done() -> None:
             working.plan.popleft()
-            working.berth, working.not_before = route.sections[-1], 0
+            working.berth, working.not_before = self._line.berth_after(prefix, route), 0
 
-        if route in self._table.automatic:
+        if route in table.automatic:
             done()
             return
-        rivals = (route, *self._table.conflicts(route))
-        busy = any(self._states.get(("route", r.id)) != "idle" for r in rivals if r not in self._table.permanent)
-        blocked = route.signal.is_main and any(self._states["section", s] != "clear" for s in route.sections)
+        rivals = (route, *table.conflicts(route))
+        busy = any(self._states.get(("route", prefix + r.id)) != "idle" for r in rivals if r not in table.permanent)
+        blocked = route.signal.is_main and any(self._states["section", prefix + s] != "clear" for s in route.sections)
         working.not_before = now + (500 if busy or blocked else RETRY_MS)
         if not busy and not blocked:
             self._ask(name, lambda order, _: None if order.refusal else done(), now)

@@ -6,6 +6,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
+from lc.channel.neighbours import neighbour_ids
 from lc.site.keys import identity_of, read_keys
 from lc.site.network import Network
 from lc.testbed.faults import TRANSMISSION_KINDS, Fault, Tally
@@ -14,7 +15,7 @@ from lc.testbed.medium import Profile
 from protocol import telegram
 from protocol.layout import MalformedError
 from protocol.payloads import STATUS, pack_details, unpack_details
-from protocol.port import CHANNEL_NAMES, EMULATOR, Datagram, Port
+from protocol.port import CHANNEL_NAMES, EMULATOR, Datagram, Port, across
 from protocol.telegram import Cause, Header, Kind
 
 MAX_IN_FLIGHT = 200_000
@@ -31,10 +32,15 @@ class Emulator:
         self.port = Port(identity_of(network, EMULATOR))
         self.deadline = now
         self.forward: Callable[[int, bytes, int], None] = lambda to, data, network: None
-        self._units = set(network.ids.values())
+        beyond = {name: unit for name, unit in neighbour_ids(network.station).items() if unit in network.neighbours}
+        self._units = {*network.ids.values(), *beyond.values()}
+        # To the injector a channel is the same unit on every link.
+        self._own = {across(peer, channel): channel for peer in beyond.values() for channel in CHANNEL_NAMES}
         keys = {channel: read_keys(network, channel) for channel in CHANNEL_NAMES}
         profile = Profile(network.medium, network.networks)
-        self._injector = Injector(network.ids, profile, lambda *ends: keys[min(ends)][max(ends)], 0)
+        self._injector = Injector(
+            {**network.ids, **neighbour_ids(network.station)}, profile, lambda *ends: keys[min(ends)][max(ends)], 0
+        )
         self._injector.recording = True
         self._in_flight: list[tuple[int, int, int, bytes, int]] = []
         self._order = count()
@@ -43,8 +49,13 @@ class Emulator:
 
     def receive(self, data: bytes, now: int, network: int = 0) -> int | None:
         header = telegram.read_header(data)
-        if isinstance(header, Header) and self._is_vital(header):
-            for each in self._injector.carry(header.source, header.destination, network, data, now):
+        ends = (
+            [self._own.get(each, each) for each in (header.source, header.destination)]
+            if isinstance(header, Header)
+            else []
+        )
+        if self._is_vital(set(ends)):
+            for each in self._injector.carry(ends[0], ends[1], network, data, now):
                 if not each.delay_ms:
                     self.forward(each.to, each.data, network)
                 elif len(self._in_flight) < MAX_IN_FLIGHT:
@@ -62,8 +73,7 @@ class Emulator:
                 self.port.reject(Cause.PAYLOAD, message.link)
         return self.port.proved_source
 
-    def _is_vital(self, header: Header) -> bool:
-        ends = {header.source, header.destination}
+    def _is_vital(self, ends: set[int]) -> bool:
         return len(ends) == 2 and ends <= self._units and min(ends) in CHANNEL_NAMES
 
     def _obey(self, request: dict[str, Any], now: int) -> None:

@@ -1,5 +1,6 @@
 """The keys that describe a fault, in a scenario step or on the command line."""
 
+from collections import abc
 from collections.abc import Mapping, Sequence
 
 from lc.files.document import Collection, Node, Scalar
@@ -20,6 +21,7 @@ FAULT_KEYS: dict[str, Shape] = {
     "field": Name(),
     "link": ListOf(Name(), "a unit"),
     "units": ListOf(Name(), "a unit"),
+    "between": Name(),
     "fibre": Name(),
     "splitter": Number(1, 10_000, whole=True),
     "direction": Choice(DIRECTIONS),
@@ -28,7 +30,7 @@ FAULT_KEYS: dict[str, Shape] = {
     "length": Number(1, 100_000, whole=True),
     "seed": SEED,
 }
-_PLACES = ("channel", "field", "link", "units", "fibre", "splitter")
+_PLACES = ("channel", "field", "link", "units", "between", "fibre", "splitter")
 _DEFAULT_BY = {"delay": 1.0, "drift": 0.05, "step": 5.0}
 _INSTANT = ("flip", "step")
 
@@ -41,15 +43,21 @@ def unit_named(name: str, controllers: Sequence[str], line: int | None, problems
     return name
 
 
-def read_fault(keys: Entries, controllers: Sequence[str], profile: Profile, problems: Problems) -> Fault:
+def read_fault(
+    keys: Entries, controllers: Sequence[str], links: abc.Collection[str], profile: Profile, problems: Problems
+) -> Fault:
     kind, line = keys["fault"], keys.line or None
 
     def wrong(cause: str, remedy: str) -> None:
         problems.add(line, cause, remedy)
 
     places = [key for key in _PLACES if keys.get(key) not in (None, "all")]
-    units, peers = _place(keys, places[0], controllers, problems) if places else ((), ())
-    if set(places) == {"channel", "field"}:
+    units, peers = _place(keys, places[0], controllers, problems) if places and places[0] != "between" else ((), ())
+    if "between" in places and set(places) <= {"channel", "between"}:
+        peers = tuple(f"{keys['between']}/{channel}" for channel in CHANNELS)
+        if keys["between"] not in links:
+            problems.unknown(line, "link to a neighbour", keys["between"], links)
+    elif set(places) == {"channel", "field"}:
         peers = (unit_named(keys["field"], controllers, line, problems),)
     elif len(places) > 1:
         wrong(f"the fault has both '{places[0]}' and '{places[1]}'", "Keep one.")
@@ -63,7 +71,7 @@ def read_fault(keys: Entries, controllers: Sequence[str], profile: Profile, prob
     elif (kind == "delay" and by < 0) or (kind == "drift" and not -0.9 <= by <= 9):
         wrong(f"'by' cannot be {by:g} for '{kind}'", "A delay is positive; a drift is from -0.9 to 9.")
     if kind in CHANNEL_KINDS:
-        for key in keys.keys() & {"rate", "link", "fibre", "splitter", "direction", "network"}:
+        for key in keys.keys() & {"rate", "link", "between", "fibre", "splitter", "direction", "network"}:
             wrong(f"'{key}' does not apply to '{kind}', which strikes a unit", "Remove it.")
         if kind != "kill" and {*units, *peers} - CHANNELS.keys():
             wrong(f"'{kind}' strikes only channels", "Name a channel.")
@@ -105,7 +113,9 @@ def _place(
     return names, ()
 
 
-def fault_from_options(options: Mapping[str, object], controllers: Sequence[str], profile: Profile) -> Fault:
+def fault_from_options(
+    options: Mapping[str, object], controllers: Sequence[str], links: abc.Collection[str], profile: Profile
+) -> Fault:
     """The same keys, as a command's options; None is an option that was not given."""
     problems = Problems("kubun inject")
     keys = Entries(0)
@@ -116,6 +126,6 @@ def fault_from_options(options: Mapping[str, object], controllers: Sequence[str]
         if value is not None:
             keys[key] = FAULT_KEYS[key].read(node, f"'{key}'", problems)
     problems.raise_any()
-    fault = read_fault(keys, controllers, profile, problems)
+    fault = read_fault(keys, controllers, links, profile, problems)
     problems.raise_any()
     return fault

@@ -29,6 +29,7 @@ class FaultyChannel(Channel):
         self._skew_ms, self._drift = 0.0, 0.0
         self._flipped = self.agreement.base
         self._permissive = bytes(_PERMISSIVE.get(device.kind, 1) for each in engine.wirings for device in each.devices)
+        self._permissive += b"\x0f" * (engine.terminals.size - len(self._permissive))
 
     def go_wrong(self, kind: str, seconds: float, by: float, now: int) -> None:
         self._clock(now)

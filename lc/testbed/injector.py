@@ -10,7 +10,7 @@ from lc.testbed import forgery
 from lc.testbed.faults import Tally
 from lc.testbed.medium import Medium, Profile
 from protocol import telegram
-from protocol.port import CHANNEL_NAMES, FIRST_CONSOLE, FIRST_FIELD_CONTROLLER
+from protocol.port import CHANNEL_NAMES, FIRST_CONSOLE, FIRST_FIELD_CONTROLLER, FIRST_NEIGHBOUR
 from protocol.telegram import Header
 
 RECORDED_A_BOOT = 50
@@ -50,7 +50,9 @@ class Injector:
     ) -> None:
         self.recording = False
         self._ids, self._key_of, self._seed = ids, key_of, seed
-        self._medium = Medium(profile, [unit for unit in ids.values() if unit >= FIRST_FIELD_CONTROLLER])
+        self._medium = Medium(
+            profile, [unit for unit in ids.values() if FIRST_FIELD_CONTROLLER <= unit < FIRST_NEIGHBOUR]
+        )
         self._plain = profile.medium == "ethernet"
         self._active: list[_Active] = []
         self._held: dict[_Link, Delivery] = {}
@@ -122,7 +124,7 @@ class Injector:
             case "delay":
                 return [*added, struck._replace(delay_ms=this.delay_ms + round(1000 * fault.by))]
             case "misroute":
-                others = [unit for unit in self._ids.values() if unit not in link[:2]]
+                others = [unit for unit in self._ids.values() if unit not in link[:2] and unit < FIRST_NEIGHBOUR]
                 return [*added, struck._replace(to=rng.choice(others))]
             case "reorder":
                 self._held[link] = struck

@@ -1,9 +1,11 @@
 """A scenario against real processes, in real time."""
 
 import asyncio
+import contextlib
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from fc.drivers.emulated import LAMPS
@@ -12,8 +14,9 @@ from lc.monitor.orders import Order
 from lc.site.connection import Connection
 from lc.site.launcher import Launcher
 from lc.site.network import Network
-from lc.table.table import Table
+from lc.table.line import Line
 from lc.testbed.emulator import fault_request
+from lc.testbed.far_ends import FarEnd
 from lc.testbed.faults import TRANSMISSION_KINDS, Fault
 from lc.testbed.run import Run
 from lc.testbed.scenario import Scenario
@@ -49,6 +52,7 @@ def ask_for_fault(connection: Connection, fault: Fault) -> int:
 class LiveStation:
     def __init__(self, connection: Connection, launcher: Launcher, seed: int) -> None:
         self.view = connection.view
+        self.stand_ins: Mapping[str, FarEnd] = {}
         self._connection, self._launcher = connection, launcher
         self._seeds = count(seed)
 
@@ -60,6 +64,8 @@ class LiveStation:
         self._connection.ask_device(Device("section", section), "shunted", occupied)
 
     def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
+        if device.kind == "link":
+            raise ValueError("a live link is lost by a fault")
         self._connection.ask_device(device, lamp or "failed", failed)
         for each in LAMPS if device.kind == "signal" and not (lamp or failed) else ():
             self._connection.ask_device(device, each, False)
@@ -77,61 +83,70 @@ class LiveStation:
 
 
 class LiveRun:
-    """Starts a station's processes, brings them into service if told to, and plays a scenario."""
+    """Starts the processes of a station or a line, brings them into service if told to, and plays a scenario."""
 
-    def __init__(self, network: Network, on_event: Callable[[Event], None]) -> None:
-        self.run = Run(Table(network.station), on_event)
-        self.connection = Connection(network, self.run.emit)
-        self.launcher = Launcher(network, self._exited)
+    def __init__(self, line: Line, networks: Sequence[Network], on_event: Callable[[Event], None]) -> None:
+        self.run = Run(line, on_event)
+        sites = dict(zip(line.tables, networks, strict=True))
+        self.connections = {prefix: Connection(each, self.run.posts[prefix].emit) for prefix, each in sites.items()}
+        self.launchers = {prefix: Launcher(each, partial(self._exited, prefix)) for prefix, each in sites.items()}
         self._exits: list[str] = []
 
-    def _exited(self, unit: str, words: str) -> None:
+    def _exited(self, prefix: str, unit: str, words: str) -> None:
         if unit not in ("monitor", "broker"):
             self._exits.append(words)
-        self.run.emit("process", unit, words, now_ms())
+        self.run.posts[prefix].emit("process", unit, words, now_ms())
 
     async def play(self, commission: bool, scenario: Scenario | None, seconds: float | None, repeat: bool) -> None:
-        with self.launcher:
-            async with self.connection.running():
-                trouble = await self._start_up(commission)
-                if not trouble:
-                    await self._play(scenario, seconds, repeat)
-        if trouble:
-            raise StartUpError(trouble)
+        async with contextlib.AsyncExitStack() as running:
+            for prefix, launcher in self.launchers.items():
+                running.enter_context(launcher)
+                await running.enter_async_context(self.connections[prefix].running())
+            troubles = await asyncio.gather(*(self._start_up(prefix) for prefix in self.connections))
+            if commission and not any(troubles):
+                troubles = await asyncio.gather(*map(self._commission, self.connections.values()))
+            if not any(troubles):
+                await self._play(scenario, seconds, repeat)
+        if any(troubles):
+            raise StartUpError(next(filter(None, troubles)))
 
-    async def _start_up(self, commission: bool) -> str:
-        connection, presets = self.connection, self.connection.network.station.presets
+    async def _start_up(self, prefix: str) -> str:
+        connection = self.connections[prefix]
 
         def all_up() -> bool:
-            self.launcher.tend()
+            self.launchers[prefix].tend()
             up = sum(state in ("voting", "working") for state in connection.states.values())
             return bool(self._exits) or (up == len(connection.network.ids) and bool(connection.view.values))
 
-        def settled() -> bool:
-            crossings = connection.network.station.crossings
-            quiet = not connection.view.alarms and all(connection.states["crossing", k] == "open" for k in crossings)
-            return quiet and now_ms() >= ready_at
-
         if not await connection.until(all_up, START_UP_S) or self._exits:
             return self._exits[0] if self._exits else f"the units did not all come up within {START_UP_S} s"
+        return ""
+
+    async def _commission(self, connection: Connection) -> str:
+        station, presets = connection.network.station, connection.network.station.presets
         ready_at = now_ms() + 1000 * max(presets.clear_delay_s, presets.worst_reaction_s) + 4 * presets.cycle_ms
-        if commission:
-            if refusal := (await connection.order("commission")).refusal:
-                return f"commissioning failed: {refusal}"
-            await connection.until(settled, (ready_at - now_ms()) / 1000 + 3)
+
+        def settled() -> bool:
+            roads_open = all(connection.states["crossing", name] == "open" for name in station.crossings)
+            return roads_open and not connection.view.alarms and now_ms() >= ready_at
+
+        if refusal := (await connection.order("commission")).refusal:
+            return f"commissioning failed: {refusal}"
+        await connection.until(settled, (ready_at - now_ms()) / 1000 + 3)
         return ""
 
     async def _play(self, scenario: Scenario | None, seconds: float | None, repeat: bool) -> None:
-        run = self.run
-        run.masked = bool(scenario and scenario.masked)
+        run, played = self.run, scenario or Scenario(0, ())
         origin = next_round = now_ms()
-        run.begin(LiveStation(self.connection, self.launcher, scenario.seed if scenario else 0), origin, live=True)
+        rigs = {key: LiveStation(self.connections[key], each, played.seed) for key, each in self.launchers.items()}
+        run.begin(rigs, played, origin, live=True)
         while True:
             now = now_ms()
             if scenario and now >= next_round:
                 run.schedule(scenario.steps, next_round)
                 next_round += max(round(1000 * scenario.until), 1000) if repeat else 1 << 60
-            self.launcher.tend()
+            for launcher in self.launchers.values():
+                launcher.tend()
             run.advance(now)
             if seconds is not None and now - origin >= 1000 * seconds:
                 return

@@ -1,8 +1,10 @@
 """The logic wired straight to the emulated devices, with no network and no voting."""
 
+from collections.abc import Collection
 from itertools import count, islice
 
 from lc.channel.engine import MAX_ORDERS_A_CYCLE, Engine
+from lc.channel.neighbours import WORD_SIZE
 from lc.monitor.events import Emit
 from lc.monitor.orders import Order, not_for_operators
 from lc.monitor.view import View
@@ -14,8 +16,8 @@ from protocol.payloads import Offer
 
 
 class LogicOnlyStation(EmulatedField):
-    def __init__(self, table: Table, engine: Engine, emit: Emit) -> None:
-        super().__init__(table, engine, emit)
+    def __init__(self, table: Table, engine: Engine, emit: Emit, joined: Collection[str] = ()) -> None:
+        super().__init__(table, engine, emit, joined)
         self.now = 0
         self.view = View(table, engine, emit)
         self.tallies: list[Tally] = []
@@ -39,6 +41,13 @@ class LogicOnlyStation(EmulatedField):
     def inject(self, fault: Fault, now: int) -> None:
         raise ValueError("the logic alone has no network to disturb")
 
+    @property
+    def next_time(self) -> int:
+        return min(self._cycle_at, *(driver.deadline for driver in self.drivers.values()))
+
+    def join(self, link: str, other: "LogicOnlyStation") -> None:
+        self.far_ends[link].other = other.far_ends[link]
+
     def run_until(self, until: int) -> None:
         while True:
             driver = min(self.drivers.values(), key=lambda each: each.deadline)
@@ -55,6 +64,7 @@ class LogicOnlyStation(EmulatedField):
     def _cycle(self, now: int) -> None:
         engine = self._engine
         image = mark_reported(b"".join([driver.sense(now) for driver in self.drivers.values()]))
+        image += b"".join([end.word(now) for end in self.far_ends.values()])
         given = islice(self._orders.items(), MAX_ORDERS_A_CYCLE)
         orders = tuple((number, engine.request_numbers[order.verb, order.target]) for number, order in given)
         before, self._memory = self._memory, engine.step(self._memory, Offer(image, orders))
@@ -62,6 +72,8 @@ class LogicOnlyStation(EmulatedField):
             commands = engine.commands(self._memory)
             for unit, span in engine.terminals.spans.items():
                 self.drivers[unit].drive(commands[span], now)
+            for index, end in enumerate(self.far_ends.values()):
+                end.told = commands[engine.terminals.links][WORD_SIZE * index :][:WORD_SIZE]
             self.view.show_relays(self._memory.relays.values, now)
         for number, _, refusal in self._memory.answers if orders else ():
             if order := self._orders.pop(number, None):

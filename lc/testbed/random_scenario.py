@@ -6,11 +6,14 @@ time, in which case they must all be masked. At the end all is put right, and a 
 
 import json
 import random
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import Any
 
+from lc.onboard.settings import CONTROLS
 from lc.station.model import NORMAL, REVERSE
 from lc.station.wiring import wire
+from lc.table.line import Line
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.testbed.faults import CHANNEL_KINDS, TRANSMISSION_KINDS
@@ -25,46 +28,63 @@ class Faults(StrEnum):
     COMBINED = "combined"
 
 
-def random_scenario(table: Table, seed: int, seconds: float, faults: Faults) -> str:
-    writer = _Writer(table, seed, seconds)
-    writer.traffic()
-    writer.requests()
-    writer.device_failures()
-    head = ["format: 1", f"seed: {seed}"]
+def random_scenario(table: Table | Line, seed: int, seconds: float, faults: Faults) -> str:
+    rng, steps, head = random.Random(seed), list[dict[str, Any]](), ["format: 1", f"seed: {seed}"]
+    writers = [_Writer(Line.of(table), prefix, rng, steps, seconds) for prefix in Line.of(table).tables]
+    for writer in writers:
+        writer.traffic()
+        writer.requests()
+        writer.device_failures()
     if faults is not Faults.NONE:
-        medium, networks = writer.rng.choice((("ethernet", 1), ("ethernet", 1), ("ethernet", 1), ("pon", 2)))
+        medium, networks = rng.choice((("ethernet", 1), ("ethernet", 1), ("ethernet", 1), ("pon", 2)))
         head += [f"network: {{medium: {medium}, networks: {networks}}}"]
         head += ["outputs: masked"] if faults is Faults.SINGLE else []
-        (writer.single_faults if faults is Faults.SINGLE else writer.combined_faults)(networks)
-    return writer.text(head, writer.recovery(faults is not Faults.NONE))
+        for writer in writers:
+            if faults is Faults.SINGLE:
+                # One network dark at each end of a link would be two faults.
+                writer.single_faults(networks if writer is writers[0] else 1)
+            else:
+                writer.combined_faults(networks)
+    at = max([writer.put_right(faults is not Faults.NONE) for writer in writers])
+    until = max([writer.works_again(at, faults is not Faults.NONE) for writer in writers])
+    for writer in writers:
+        until = writer.takes_single_lines(until)
+    return _text(head, steps, until)
 
 
-def with_faults(table: Table, seed: int, steps: list[dict[str, Any]], seconds: float) -> str:
+def with_faults(
+    table: Table | Line, seed: int, steps: list[dict[str, Any]], seconds: float, head: Sequence[str] = ()
+) -> str:
     """Part of a timetable, under single faults that must all be masked."""
-    writer = _Writer(table, seed, seconds)
-    writer.steps += steps
-    writer.single_faults(1)
-    return writer.text(["format: 1", f"seed: {seed}", "outputs: masked"], seconds)
+    rng, steps = random.Random(seed), list(steps)
+    for prefix in Line.of(table).tables:
+        _Writer(Line.of(table), prefix, rng, steps, seconds).single_faults(1)
+    return _text(["format: 1", f"seed: {seed}", "outputs: masked", *head], steps, seconds)
+
+
+def _text(head: list[str], steps: list[dict[str, Any]], until: float) -> str:
+    lines = (f"  - {json.dumps(step, ensure_ascii=False)}" for step in sorted(steps, key=lambda step: step["at"]))
+    return "\n".join([*head, f"until: {until:.12g}", "steps:", *lines]) + "\n"
 
 
 class _Writer:
-    def __init__(self, table: Table, seed: int, seconds: float) -> None:
-        self.rng = random.Random(seed)
-        self.steps: list[dict[str, Any]] = []
-        self._table, self._station, self._seconds = table, table.station, seconds
+    """Writes one station's steps."""
+
+    def __init__(
+        self, line: Line, prefix: str, rng: random.Random, steps: list[dict[str, Any]], seconds: float
+    ) -> None:
+        self.rng, self.steps, self._line, self._prefix = rng, steps, line, prefix
+        self._table = table = line.tables[prefix]
+        self._station, self._seconds = table.station, seconds
         self._worked = [route for route in table.routes.values() if route not in table.permanent]
         self._controllers = [wiring.name for wiring in wire(table.station)]
+        self._joined = [link for own, link in line.across if own == prefix]
+        self._levers = {name: each for name, each in table.station.equipment.levers.items() if name not in self._joined}
         # Busier in proportion, so that a large station is not left idle.
         self._size = max(len(self._worked) / 15, 1)
 
     def step(self, at: float, keys: dict[str, Any]) -> None:
-        self.steps.append({"at": round(at, 2), **keys})
-
-    def text(self, head: list[str], until: float) -> str:
-        steps = (
-            f"  - {json.dumps(step, ensure_ascii=False)}" for step in sorted(self.steps, key=lambda step: step["at"])
-        )
-        return "\n".join([*head, f"until: {until:.12g}", "steps:", *steps]) + "\n"
+        self.steps.append({"at": round(at, 2), **({"station": self._station.name} if self._prefix else {}), **keys})
 
     def undo(self, at: float, keys: dict[str, Any]) -> None:
         self.step(min(at, self._seconds), keys)
@@ -81,15 +101,22 @@ class _Writer:
         entries = self._entries()
         for number, at in enumerate(self.times(70 / self._size) if entries else ()):
             end, signal = self.rng.choice(entries)
-            train = {"train": f"T{number}", "from": end, "plan": self._plan(signal)}
+            train = {"train": f"{self._prefix}T{number}", "from": end, "plan": self._plan(signal)}
             speed = max(round(self._station.line_speed * self.rng.uniform(0.5, 1)), 1)
             self.step(at, {**train, "speed": speed, "length": self.rng.choice((10, 40, 120, 250))})
-            self.undo(at + TRAIN_LIFE_S, {"remove": f"T{number}"})
+            self.undo(at + TRAIN_LIFE_S * len(self._line.tables), {"remove": train["train"]})
+        platforms = list(self._station.lineside.platforms) if self._station.lineside.cab_sections else []
+        for number, at in enumerate(self.times(100) if platforms else ()):
+            name, ato = f"{self._prefix}A{number}", {"control": self.rng.choice(CONTROLS)}
+            self.step(at, {"train": name, "platform": self.rng.choice(platforms), "length": 60, "ato": ato})
+            self.undo(at + 2 * TRAIN_LIFE_S, {"remove": name})
 
     def _entries(self) -> list[tuple[str, str]]:
         """The ends from which plain line leads to a signal, with that signal."""
         layout, entries = self._table.layout, []
         for end, kind in self._station.ends.items():
+            if self._table.link_at.get(end) in self._joined:
+                continue
             for step in (
                 layout.walk(layout.leaving[end][0], lambda lever: "unknown") if kind in ("line", "entry") else ()
             ):
@@ -100,18 +127,22 @@ class _Writer:
 
     def _plan(self, signal: str) -> list[Any]:
         plan: list[Any] = []
-        for _ in range(12):
-            if not self._table.from_signal[signal]:
+        prefix, table = self._prefix, self._table
+        for _ in range(12 * len(self._line.tables)):
+            if not table.from_signal[signal]:
                 break
-            route = self.rng.choice(self._table.from_signal[signal])
-            plan.append(route.id)
-            if route.next_signal is None:
+            route = self.rng.choice(table.from_signal[signal])
+            plan.append(prefix + route.id)
+            onward, link = route.next_signal, table.link_after(route) or ""
+            if (prefix, link) in self._line.across:
+                prefix = self._line.across[prefix, link]
+                table = self._line.tables[prefix]
+                onward = table.links[link].signal
+            if onward is None:
                 break
             if self.rng.random() < 0.25:
                 plan.append({"wait": self.rng.randint(1, 20)})
-            layout = self._table.layout
-            posts = layout.signals_before(layout.first_step[route.next_signal.name])
-            signal = self.rng.choice(posts).name
+            signal = self.rng.choice(table.layout.signals_before(table.layout.first_step[onward.name])).name
         return plan
 
     def requests(self) -> None:
@@ -129,7 +160,7 @@ class _Writer:
         for at in self.times(10 / self._size) if self._station.levers else ():
             self.step(at, {"throw": rng.choice(self._station.levers), "to": rng.choice((NORMAL, REVERSE))})
 
-        for name, (_, positions) in self._station.equipment.levers.items():
+        for name, (_, positions) in self._levers.items():
             for at in self.times(150):
                 self.step(at, {"turn": name, "to": positions[1]})
                 self.undo(at + rng.choice((1, 10, 40)), {"turn": name, "to": positions[0]})
@@ -138,6 +169,7 @@ class _Writer:
         rng = self.rng
         devices = [(kind, name) for kind, names in self._station.devices.items() for name in names]
         devices = [device for device in devices if device[0] != "stop_point"]
+        devices += [("link", name) for name in self._table.links if name not in self._joined]
         for at in self.times(60 / self._size):
             kind, name = rng.choice(devices)
             self.step(at, {"fail": {kind: name}})
@@ -203,12 +235,16 @@ class _Writer:
                 elif kind == "kill" and rng.random() < 0.15:
                     where = {"field": rng.choice(self._controllers)}
                 self._fault(min(at + rng.random(), self._seconds), kind, where)
+        for name in self._joined:
+            for at in self.times(40):
+                across = {"between": name, **({"channel": rng.choice("ABC")} if rng.random() < 0.3 else {})}
+                self._fault(at, rng.choice(list(TRANSMISSION_KINDS)), across)
         for at in self.times(1500):
             self._fault(at, "kill", {"units": units})
         for at in self.times(30):
             self.step(at, {"acknowledge": "restart"})
 
-    def recovery(self, channels: bool) -> float:
+    def put_right(self, channels: bool) -> float:
         """What a maintainer and a signaller would do to bring the station back."""
         presets, at = self._station.presets, self._seconds + 5
         pause_s = 8 * presets.telegram_timeout_s
@@ -221,13 +257,38 @@ class _Writer:
             self.step(at, {"release": route.id})
         for crossing in self._station.crossings:
             self.step(at, {"release_crossing": crossing})
+        for section in self._station.lineside.checked:
+            self.step(at, {"release_section": section})
         at += self._table.longest_release_s * 1.05 + 5
         self.step(at, {"acknowledge": "restart"})
-        for name, (_, positions) in self._station.equipment.levers.items():
-            self.step(at + 1, {"turn": name, "to": positions[0]})
+        for name, (_, positions) in self._levers.items():
+            self.step(at + 1, {"turn": name, "to": positions[name in self._table.links]})
         for name in self._station.equipment.detectors:
             self.step(at + 1, {"repair": {"detector": name}})
         at += 3 + max((self._table.control[route].overlap_s for route in self._worked), default=0)
+        return at + 4 * presets.worst_reaction_s * bool(self._table.links)
+
+    def takes_single_lines(self, at: float) -> float:
+        """Each station in turn must be able to take its single lines, and give them up."""
+        table, presets = self._table, self._station.presets
+        for link in self._joined:
+            leaving = [
+                r
+                for r in self._worked
+                if table.control[r].directions.get(link) == "outbound" and r not in table.automatic
+            ]
+            for route in [each for each in leaving if each.settings.central and not table.control[each].ahead][:1]:
+                self.step(at, {"set": route.id})
+                at += 2 * presets.worst_reaction_s * len(self._line.tables)
+                self.step(at, {"expect": {"direction": link, "state": "outbound"}})
+                self.step(at, {"cancel": route.id})
+                at += route.settings.approach_release * (route.settings.approach_locking == "stick") + 10
+        return at
+
+    def works_again(self, at: float, channels: bool) -> float:
+        presets = self._station.presets
+        for link in self._table.links:
+            self.step(at, {"expect": {"link": link, "state": "up"}})
         for channel in CHANNELS if channels else ():
             self.step(at, {"expect": {"channel": channel, "state": "voting"}})
         for crossing in self._station.crossings:
@@ -246,6 +307,9 @@ class _Writer:
                 + near_road * (presets.crossing_close_s + presets.crossing_lead_s)
             )
             self.step(at, {"expect": {"signal": route.signal.name, "state": self._aspect(route)}})
+            if self._joined:
+                self.step(at, {"cancel": route.id})
+                at += route.settings.approach_release * (route.settings.approach_locking == "stick") + 5
         return round(at + 1)
 
     def _is_plain(self, route: Route) -> bool:
@@ -254,7 +318,7 @@ class _Writer:
         onward = table.from_signal[route.next_signal.name] if route.next_signal else []
         on_demand = any(each in table.automatic - table.permanent for each in (route, *onward, *table.conflicts(route)))
         special = control.ahead or control.directions or route.signal.kind == "calling-on" or not route.settings.central
-        return not (on_demand or special)
+        return not (on_demand or special or any(map(table.link_after, (route, *onward))))
 
     def _aspect(self, route: Route, depth: int = 4) -> str:
         if not route.signal.is_main:

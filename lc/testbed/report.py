@@ -34,7 +34,11 @@ class Report:
         self._alarms: list[tuple[Event, str]] = []
 
     def see(self, event: Event, alarms: Alarms) -> None:
-        if (event.kind, event.state) in (("field_controller", "restrictive"), ("field_controller", "down")):
+        if (event.kind, event.state) in (
+            ("field_controller", "restrictive"),
+            ("field_controller", "down"),
+            ("link", "lost"),
+        ):
             self._safe.append(event)
         elif event.kind == "alarm":
             key = next((key for key, alarm in alarms.items() if alarm == (event.id, event.state)), "")

@@ -1,15 +1,18 @@
 """What a scenario needs of a running station, be it live, simulated, or the logic alone."""
 
+from collections.abc import Mapping
 from typing import Protocol
 
 from lc.monitor.orders import Order
 from lc.monitor.view import View
+from lc.testbed.far_ends import FarEnd
 from lc.testbed.faults import Fault
 from protocol.devices import Device
 
 
 class Rig(Protocol):
     view: View
+    stand_ins: Mapping[str, FarEnd]  # by link
 
     def give(self, order: Order, now: int) -> None: ...
 

@@ -1,70 +1,83 @@
-"""Plays a scenario against a station, under the eye of the judge, and writes the trace."""
+"""Plays a scenario against a station or a line, under the eye of the judges, and writes the trace."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
+from lc.assurance.between import LinkJudge
 from lc.assurance.claims import FOREVER
-from lc.assurance.judge import TRAIN_STEP_MS, Judge
-from lc.monitor.events import Event
+from lc.assurance.judge import TRAIN_STEP_MS
+from lc.monitor.events import IN_WORDS, Event
 from lc.monitor.orders import Order
-from lc.table.table import Table
+from lc.table.line import Line
 from lc.testbed import scenario as s
 from lc.testbed.dispatcher import Dispatcher
 from lc.testbed.faults import Fault
+from lc.testbed.fleet import Fleet
+from lc.testbed.post import Post
 from lc.testbed.railway import Railway
 from lc.testbed.rig import Rig
-from lc.testbed.scenario_file import STATES
-
-# A flipped bit or a jump of the clock takes effect at once, but may be felt for a little while.
-AFTERMATH_MS = 3000
+from lc.testbed.scenario_keys import STATES
 
 
 class Run:
-    """Give `emit` to the rig, let the rig come into service, then call `begin` and `advance`."""
+    """Give each post's `emit` to its rig, let the rigs come into service, then call `begin` and `advance`."""
 
-    def __init__(self, table: Table, on_event: Callable[[Event], None]) -> None:
+    def __init__(self, line: Line, on_event: Callable[[Event], None]) -> None:
         self.states: dict[tuple[str, str], str] = {}
         self.failures: list[Event] = []
         self.origin: int | None = None
-        self.masked = False
-        self._table, self._on_event = table, on_event
+        self.posts = {prefix: Post(table, partial(self._record, prefix)) for prefix, table in line.tables.items()}
+        self._line, self._on_event = line, on_event
         self._steps: deque[tuple[int, s.Step]] = deque()
-        self._judge = Judge(table.station, lambda name, words, now: self.emit("breach", name, words, now))
-        self._off: set[str] = set()
-        self._faults_until = -FOREVER
+        self._between: LinkJudge | None = None
         self._tick_at = 0
 
     def emit(self, kind: str, name: str, state: str, now: int) -> None:
+        """For what belongs to no one station."""
+        self._record("", kind, name, state, now)
+
+    def _record(self, prefix: str, kind: str, name: str, state: str, now: int) -> bool:
+        name = prefix + name
         if kind in STATES:
             if self.states.get((kind, name)) == state:
-                return
+                return False
             self.states[kind, name] = state
         if self.origin is None:
-            return
+            return False
+        state = f"{prefix[:-1]}: {state}" if prefix and kind in IN_WORDS else state
         event = Event((now - self.origin) / 1000, kind, name, state)
         if kind in ("breach", "unmet"):
             self.failures.append(event)
         self._on_event(event)
-        if kind in self._table.station.devices or kind in ("direction", "closure"):
-            self._judge.see(kind, name, state, now)
-        elif self.masked and (kind, state) == ("field_controller", "restrictive"):
-            self.emit("unmet", name, f"expected every fault to be masked, but {name} lost its vote", now)
+        if self._between and prefix:
+            self._between.see(kind, name, state, now)
+        return True
 
-    def begin(self, rig: Rig, now: int, live: bool = False) -> None:
-        self._rig, self.origin, self._tick_at = rig, now, now
-        self.railway = Railway(self._table.layout, rig, self.states, self._judge, self.emit)
-        self._dispatcher = Dispatcher(self._table, self.railway, self.states, self._set_for_train)
-        if live:
-            # Anyone may kill a process or inject a fault from outside.
-            self._faults_until = FOREVER
-            self._judge.disturb(FOREVER)
+    def begin(self, rigs: Mapping[str, Rig], scenario: s.Scenario, now: int, live: bool = False) -> None:
+        self.origin, self._tick_at, line = now, now, self._line
+        for prefix, post in self.posts.items():
+            post.rig, post.masked = rigs[prefix], scenario.masked
+            if live:
+                # Anyone may kill a process or inject a fault from outside.
+                post.disturb(FOREVER)
+        self.fleet = Fleet(line.layout, scenario, self.emit, self._on_event, now)
+        self.railway = Railway(line, self.posts, self.states, self.emit, self.fleet)
+        self._dispatcher = Dispatcher(line, self.railway, self.states, self._set_for_train)
         first = self.states.copy()
         self.states.clear()
         # Signals last, so that the judge meets them over track that it already knows.
         for (kind, name), state in sorted(first.items(), key=lambda item: item[0][0] == "signal"):
-            self.emit(kind, name, state, now)
-        for subject, words in rig.view.alarms.values():
-            self.emit("alarm", subject, words, now)
+            prefix, own = line.split(name)
+            self.posts[prefix].emit(kind, own, state, now)
+        for post in self.posts.values():
+            for subject, words in post.rig.view.alarms.values():
+                post.emit("alarm", subject, words, now)
+        if line.across:
+            stations = {prefix: table.station for prefix, table in line.tables.items()}
+            self._between = LinkJudge(line.layout, stations, self.states, partial(self.emit, "breach"))
+            self._share_disturbance()
+            self._between.see("signal", "", "", now)
 
     def schedule(self, steps: Iterable[s.Step], start: int) -> None:
         self._steps.extend((start + round(1000 * step.at), step) for step in steps)
@@ -73,73 +86,70 @@ class Run:
     def deadline(self) -> int:
         busy = self.railway.trains or self.railway.waiting
         return min(
-            self._steps[0][0] if self._steps else FOREVER, self._tick_at if busy else FOREVER, self._judge.deadline
+            self._steps[0][0] if self._steps else FOREVER,
+            self._tick_at if busy else FOREVER,
+            self._between.deadline if self._between else FOREVER,
+            *(post.judge.deadline for post in self.posts.values()),
         )
 
     def advance(self, now: int) -> None:
         while self._steps and self._steps[0][0] <= now:
             self._act(self._steps.popleft()[1], now)
+            self._share_disturbance()
         if now >= self._tick_at:
             # A live run that is held up lets its trains lose the time too.
             self._tick_at = (self._tick_at if now < self._tick_at + TRAIN_STEP_MS else now) + TRAIN_STEP_MS
             self.railway.run(TRAIN_STEP_MS, now)
             self._dispatcher.run(now)
-        self._judge.advance(now)
+        for post in self.posts.values():
+            post.judge.advance(now)
+        if self._between:
+            self._between.advance(now)
+
+    def _share_disturbance(self) -> None:
+        if self._between:
+            self._between.disturbed_until = max(post.disturbed_until for post in self.posts.values())
 
     def _act(self, step: s.Step, now: int) -> None:
+        prefix = step.station
         match step.action:
             case s.Command(verb, target):
-                self.command(verb, target, lambda order, now: None, now)
+                self._command(prefix, verb, target, lambda order, now: None, now)
             case s.Force(section, occupied):
-                self.railway.force(section, occupied, now)
+                self.railway.force(prefix + section, occupied, now)
             case s.Failure(device, failed, lamp):
-                self._rig.fail(device, failed, now, lamp)
+                self.posts[prefix].rig.fail(device, failed, now, lamp)
             case s.Enter(arrival, plan):
                 if arrival not in self.railway.waiting:
                     self.railway.waiting.append(arrival)
                     self._dispatcher.plan(arrival.name, plan)
             case s.Remove(train):
                 self.railway.remove(train, now)
+            case s.Drive() | s.TrainFailure() as action:
+                self.fleet.obey(action, now)
             case s.Power(unit, on):
-                (self._off.discard if on else self._off.add)(unit)
-                self._disturb(now)
-                self._rig.power(unit, on, now)
+                self.posts[prefix].power(unit, on, now)
             case Fault() as fault:
-                self._disturb(now + round(1000 * (fault.seconds + max(fault.by, 0))))
-                self.emit("fault", fault.kind, f"{fault}, for {fault.seconds:g} s", now)
-                self._rig.inject(fault, now)
+                self.posts[prefix].inject(fault, now)
             case s.Expect(kind, name, state):
-                found = self.states.get((kind, name), "not there")
-                if found != state:
+                name = prefix + name
+                if (found := self.states.get((kind, name), "not there")) != state:
                     self.emit("unmet", name, f"line {step.line}: expected {kind} {name} {state}, found {found}", now)
 
-    def _disturb(self, until: int) -> None:
-        self._faults_until = max(self._faults_until, until + AFTERMATH_MS)
-        if not self.masked:
-            self._judge.disturb(FOREVER if self._off else self._faults_until)
+    def _set_for_train(self, name: str, then: Callable[[Order, int], None], now: int) -> None:
+        prefix, own = self._line.split(name)
+        table = self._line.tables[prefix]
+        route = table.routes[own]
+        local = any(self.states["area", prefix + area] == "local" for area in table.control[route].areas)
+        self._command(prefix, "local set" if local or not route.settings.central else "set", own, then, now)
 
-    def _set_for_train(self, route: str, then: Callable[[Order, int], None], now: int) -> None:
-        control = self._table.control[self._table.routes[route]]
-        local = any(self.states["area", area] == "local" for area in control.areas)
-        self.command(
-            "local set" if local or not self._table.routes[route].settings.central else "set", route, then, now
-        )
-
-    def command(self, verb: str, target: str, then: Callable[[Order, int], None], now: int) -> None:
-        def answered(order: Order, now: int) -> None:
-            if order.refusal:
-                self.emit("refusal", target or "station", f"{order}: {order.refusal}", now)
-            else:
-                self.emit("accepted", target or "station", str(order), now)
-                if verb == "cancel":
-                    self._judge.cancelled(self._table.routes[target].signal.name)
-            then(order, now)
-
+    def _command(self, prefix: str, verb: str, target: str, then: Callable[[Order, int], None], now: int) -> None:
+        post = self.posts[prefix]
         if verb == "release":
-            route = self._table.routes[target]
-            self._judge.emergency_release(route.signal.name, now)
-            self.railway.excuse(set(route.sections))
-        elif verb in ("acknowledge", "commission") and not self._rig.view.in_service:
-            self._judge.restarted()
-            self.railway.excuse()
-        self._rig.give(Order(verb, target, answered), now)
+            route = post.table.routes[target]
+            post.judge.emergency_release(route.signal.name, now)
+            self.railway.excuse({prefix + section for section in route.sections})
+        elif verb in ("acknowledge", "commission") and not post.rig.view.in_service:
+            post.judge.restarted()
+            self.railway.excuse({prefix + section for section in post.table.station.sections})
+        post.command(verb, target, then, now)

@@ -1,11 +1,12 @@
 """A scenario: what happens to a station, and when."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from lc.testbed.dispatcher import Plan
+from lc.onboard.settings import Settings
 from lc.testbed.faults import Fault
 from lc.testbed.medium import Profile
-from lc.testbed.railway import Arrival
 from protocol.devices import Device
 
 
@@ -26,6 +27,53 @@ class Failure:
     device: Device
     failed: bool
     lamp: str | None = None
+
+
+@dataclass(frozen=True)
+class Stand:
+    """Stand for a time at the end of the routes so far, and perhaps change ends."""
+
+    seconds: float
+    reverse: bool
+
+
+Plan = Sequence[str | Stand]
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """Its names are the line's."""
+
+    name: str
+    end: str  # or its platform
+    speed_kmh: float
+    length: float
+    careless: bool = False
+    at_platform: bool = False
+    ato: Settings | None = None
+    load: float | None = None  # from 0 to 1; None is by the seed
+
+
+@dataclass(frozen=True)
+class Drive:
+    """What the crew of a train with ATO do, by the keys of the file."""
+
+    train: str
+    acts: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class TrainFailure:
+    train: str
+    part: str
+    failed: bool
+
+
+@dataclass(frozen=True)
+class Headway:
+    trains: int
+    lap_s: float
+    dwell_s: float
 
 
 @dataclass(frozen=True)
@@ -52,7 +100,7 @@ class Expect:
     state: str
 
 
-Action = Command | Force | Failure | Enter | Remove | Power | Fault | Expect
+Action = Command | Force | Failure | Enter | Remove | Drive | TrainFailure | Power | Fault | Expect
 
 
 @dataclass(frozen=True)
@@ -60,6 +108,7 @@ class Step:
     at: float
     action: Action
     line: int = 0
+    station: str = ""  # on a line, the prefix of the names in the action
 
 
 @dataclass(frozen=True)
@@ -70,3 +119,4 @@ class Scenario:
     seed: int = 0
     masked: bool = False  # every fault is to be masked: no field controller may lose its vote
     file: str = "scenario"
+    headway: Headway | None = None

@@ -5,121 +5,72 @@ from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
-from fc.drivers.emulated import LAMPS
 from lc.files.document import Collection, Node, Scalar, parse, read_text
 from lc.files.problems import Problems, fold, suggest
-from lc.files.shapes import (
-    METRES,
-    SECONDS,
-    Choice,
-    Either,
-    Entries,
-    ListOf,
-    Name,
-    Number,
-    Record,
-    Shape,
-    Version,
-    read_record,
-)
+from lc.files.shapes import Entries, read_record
+from lc.onboard.settings import MIN_DWELL_S, TARGET_STEP_KMH, Settings
+from lc.station.joined import prefix_of
+from lc.station.layout import Step
 from lc.station.model import NORMAL, REVERSE
-from lc.station.schema import SPEED
 from lc.station.wiring import wire
+from lc.table.line import Line
 from lc.table.table import Table
 from lc.testbed import scenario as s
-from lc.testbed.dispatcher import Stand
-from lc.testbed.fault_keys import FAULT_KEYS, MAX_SECONDS, SEED, read_fault, unit_named
-from lc.testbed.medium import PROFILES, Profile
-from lc.testbed.railway import Arrival
-from protocol.devices import ASPECTS, Device
+from lc.testbed.fault_keys import read_fault, unit_named
+from lc.testbed.headway import lap_of
+from lc.testbed.medium import Profile
+from lc.testbed.scenario_keys import ACTIONS, CAN_FAIL, OF_TRAINS, SCENARIO, STATES
+from protocol.devices import Device
 from protocol.port import CHANNELS
 
-STATES: dict[str, tuple[str, ...]] = {
-    "signal": (*ASPECTS.values(), "dark"),
-    "points": (NORMAL, REVERSE, "moving", "unknown"),
-    "section": ("clear", "occupied"),
-    "crossing": ("open", "warning", "closed", "fault"),
-    "transponder": ("warn", "clear"),
-    "detector": ("normal", "tripped"),
-    "indicator": (),
-    "stop_point": (),
-    "direction": ("inbound", "outbound", "neither"),
-    "area": ("central", "local"),
-    "closure": ("open", "closed"),
-    "route": ("idle", "setting", "locked", "releasing"),
-    "channel": ("voting", "joining", "down"),
-    "field_controller": ("working", "restrictive", "down"),
-    "train": ("waiting", "running", "stopped", "braked", "overrun", "gone"),
-}
-_ROUTE = Name(limit=220)
-_TIME = Number(0, MAX_SECONDS, SECONDS)
-_CAN_FAIL = ("points", "signal", "crossing", "section", "transponder", "detector", "indicator")
-_DEVICE = Record({**dict.fromkeys(_CAN_FAIL, Name()), "lamp": Choice(LAMPS)})
-_MOVE: Shape = Either(_ROUTE, Record({"wait": _TIME, "reverse": _TIME}))
 
-# Each action's key, and the other keys that go with it.
-_ACTIONS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("set", "cancel", "release", "release_crossing", "acknowledge", "occupy", "clear"), ()),
-    **dict.fromkeys(("fail", "repair", "remove", "stop", "start", "expect"), ()),
-    "set": ("as",),
-    "throw": ("to", "as"),
-    "turn": ("to",),
-    "train": ("from", "speed", "length", "plan", "driver"),
-    "fault": tuple(FAULT_KEYS),
-}
-_STEP_KEYS: dict[str, Shape] = {
-    "at": _TIME,
-    **dict.fromkeys(_ACTIONS, Name()),
-    **FAULT_KEYS,
-    **dict.fromkeys(("set", "cancel", "release"), _ROUTE),
-    "acknowledge": Choice(("restart",)),
-    "to": Choice((NORMAL, REVERSE, "inbound", "outbound", "central", "local", "open", "closed")),
-    "as": Choice(("central", "local")),
-    "driver": Choice(("attentive", "ignores-signals")),
-    "fail": _DEVICE,
-    "repair": _DEVICE,
-    "from": Name(),
-    "speed": SPEED,
-    "length": Number(1, 10_000, METRES),
-    "plan": ListOf(_MOVE, "a move"),
-    "expect": Record({**dict.fromkeys(STATES, _ROUTE), "state": Name()}, ("state",)),
-}
-_PROFILE_KEYS: dict[str, Shape] = {"medium": Choice(PROFILES), "networks": Number(1, 2, whole=True)}
-SCENARIO = Record(
-    {
-        "format": Version(1),
-        "until": _TIME,
-        "seed": SEED,
-        "network": Record(_PROFILE_KEYS),
-        "outputs": Choice(("masked",)),
-        "steps": ListOf(Record(_STEP_KEYS, ("at",)), "a step"),
-    },
-    ("until",),
-)
-
-
-def load_scenario(path: str | PathLike[str], table: Table) -> s.Scenario:
+def load_scenario(path: str | PathLike[str], table: Table | Line) -> s.Scenario:
     """Read a scenario for a station. Raises `InputError` with every fault that it holds."""
     return parse_scenario(read_text(Path(path)), table, str(path))
 
 
-def parse_scenario(text: str, table: Table, file: str = "scenario") -> s.Scenario:
+def parse_scenario(text: str, table: Table | Line, file: str = "scenario") -> s.Scenario:
     problems = Problems(file)
     entries = read_record(text, SCENARIO, "the scenario file", problems)
     network = entries.value("network", Entries(0))
     profile = Profile(network.value("medium", "ethernet"), network.value("networks", 1))
-    reader = _StepReader(table, profile, entries.value("steps", []), problems)
+    line, listed = Line.of(table), entries.value("steps", [])
+    readers = {prefix: _StepReader(line, prefix, profile, listed, problems) for prefix in line.tables}
     steps = []
-    for step in entries.value("steps", []):
-        action = reader.action(step)
+    for step in listed:
+        if (prefix := _station_of(step, line, problems)) is None:
+            continue
+        action = readers.get(prefix, next(iter(readers.values()))).action(step)
         if action is None or step.get("at") is None:
             continue
         if entries.get("until") is not None and step["at"] > entries["until"]:
             problems.add(step.line, f"the step at {step['at']:g} s would never run", "Raise 'until'.")
-        steps.append(s.Step(step["at"], action, step.line))
+        steps.append(s.Step(step["at"], action, step.line, "" if _is_of_train(step) else prefix))
+    headway = entries.get("headway")
+    if headway and not lap_of(line.layout):
+        problems.add(headway.line, "'headway' needs all the platforms on one ring of plain line", "Remove it.")
     problems.raise_any()
     steps.sort(key=lambda each: each.at)
-    return s.Scenario(entries["until"], tuple(steps), profile, entries.value("seed", 0), "outputs" in entries, file)
+    headway = headway and s.Headway(headway["trains"], headway["lap"], headway.value("dwell", MIN_DWELL_S))
+    masked = "outputs" in entries
+    return s.Scenario(entries["until"], tuple(steps), profile, entries.value("seed", 0), masked, file, headway)
+
+
+def _is_of_train(step: Entries) -> bool:
+    inner = (step.get(verb) or () for verb in ("expect", "fail", "repair"))
+    return bool(step.keys() & {"remove", "drive"}) or any(kind in each for each in inner for kind in OF_TRAINS)
+
+
+def _station_of(step: Entries, line: Line, problems: Problems) -> str | None:
+    """The prefix of the step's names."""
+    known = {table.station.name: prefix for prefix, table in line.tables.items()}
+    if (name := step.get("station")) and name not in known:
+        problems.unknown(step.line_of("station"), "station", name, known)
+    elif name or line.is_one_station or _is_of_train(step):
+        return prefix_of(name) if name and not line.is_one_station else ""
+    elif "station" not in step:
+        problems.add(step.line, "on a line, this step needs a 'station'", f"Add one of: {', '.join(known)}.")
+    return None
 
 
 def steps_in(text: str) -> list[Node]:
@@ -131,8 +82,9 @@ def steps_in(text: str) -> list[Node]:
 
 
 class _StepReader:
-    def __init__(self, table: Table, profile: Profile, steps: list[Entries], problems: Problems) -> None:
-        self._table, self._profile, self._problems = table, profile, problems
+    def __init__(self, line: Line, prefix: str, profile: Profile, steps: list[Entries], problems: Problems) -> None:
+        self._table = table = line.tables[prefix]
+        self._line, self._prefix, self._profile, self._problems = line, prefix, profile, problems
         self._controllers = [wiring.name for wiring in wire(table.station)]
         levers = table.station.equipment.levers
         self._known: dict[str, abc.Collection[str]] = {
@@ -143,7 +95,12 @@ class _StepReader:
             "channel": CHANNELS,
             "field_controller": self._controllers,
             "train": dict.fromkeys(step["train"] for step in steps if step.get("train")),
+            "train with ATO": [step.value("train", "") for step in steps if step.keys() & {"ato", "platform"}],
             "end": table.station.ends,
+            "platform": table.station.lineside.platforms,
+            "link": table.links,
+            "work_zone": table.station.lineside.work_zones,
+            "check-in section": table.station.lineside.checked,
         }
 
     def _named(self, kind: str, name: str, line: int) -> str:
@@ -164,12 +121,12 @@ class _StepReader:
         return None
 
     def action(self, step: Entries) -> s.Action | None:
-        verb = self._one_of(step, _ACTIONS, "the step")
+        verb = self._one_of(step, ACTIONS, "the step")
         if verb is None:
             return None
-        for key in step.keys() - {"at", verb, *_ACTIONS[verb]}:
+        for key in step.keys() - {"at", "station", verb, *ACTIONS[verb]}:
             self._problems.add(step.line_of(key), f"'{key}' does not go with '{verb}'", "Remove it.")
-        for key in {"throw": ("to",), "turn": ("to",), "train": ("from",)}.get(verb, ()):
+        for key in {"throw": ("to",), "turn": ("to",)}.get(verb, ()):
             if key not in step:
                 self._problems.add(step.line, f"'{verb}' has no '{key}'", f"Add '{key}:'.")
                 return None
@@ -183,6 +140,14 @@ class _StepReader:
                 return s.Command(where + verb, self._named("route", value, line))
             case "release_crossing":
                 return s.Command("release crossing", self._named("crossing", value, line))
+            case "release_section":
+                return s.Command("release section", self._named("check-in section", value, line))
+            case "drive":
+                self._check_target(step)
+                acts = {key: step[key] for key in ACTIONS[verb] if key in step}
+                if not acts:
+                    self._problems.add(line, "'drive' does nothing", f"Add one of: {', '.join(ACTIONS[verb])}.")
+                return s.Drive(self._named("train with ATO", value, line), acts)
             case "acknowledge":
                 return s.Command(verb)
             case "throw" | "turn":
@@ -195,11 +160,17 @@ class _StepReader:
             case "occupy" | "clear":
                 return s.Force(self._named("section", value, line), verb == "occupy")
             case "fail" | "repair":
-                kind = self._one_of(value, _CAN_FAIL, f"'{verb}'")
+                kind = self._one_of(value, CAN_FAIL, f"'{verb}'")
                 if kind is None or value[kind] is None:
                     return None
                 if "lamp" in value and kind != "signal":
                     self._problems.add(line, "only a signal has a 'lamp'", "Remove it.")
+                if ("part" in value) != (kind == "train"):
+                    self._problems.add(line, "a train, and nothing else, fails by a 'part'", "Give both, or neither.")
+                elif kind == "train":
+                    return s.TrainFailure(
+                        self._named("train with ATO", value[kind], line), value["part"], verb == "fail"
+                    )
                 return s.Failure(Device(kind, self._named(kind, value[kind], line)), verb == "fail", value.get("lamp"))
             case "remove":
                 return s.Remove(self._named("train", value, line))
@@ -210,28 +181,67 @@ class _StepReader:
             case "fault":
                 if "length" in step:
                     step["length"] = round(step["length"])
-                return read_fault(step, self._controllers, self._profile, self._problems)
+                return read_fault(step, self._controllers, self._table.links, self._profile, self._problems)
         return self._expectation(value)
 
-    def _train(self, step: Entries) -> s.Enter:
-        station = self._table.station
-        end = self._named("end", step["from"], step.line_of("from"))
-        if station.ends.get(end) == "exit":
-            self._problems.add(step.line_of("from"), f"trains only leave by '{end}'", "Choose another end.")
-        plan: list[str | Stand] = []
+    def _train(self, step: Entries) -> s.Enter | None:
+        if not (way_in := self._one_of(step, ("from", "platform"), "'train'")):
+            return None
+        plan: list[str | s.Stand] = []
         for move in step.get("plan", []):
             if isinstance(move, str):
-                plan.append(self._named("route", move, step.line_of("plan")))
+                plan.append(self._route_on_line(move, step.line_of("plan")))
             elif key := self._one_of(move, ("wait", "reverse"), "the move"):
-                plan.append(Stand(move.value(key, 0), key == "reverse"))
-        arrival = Arrival(
+                plan.append(s.Stand(move.value(key, 0), key == "reverse"))
+        given, ato = step.get("ato", Entries(step.line)), None
+        if "ato" in step or way_in == "platform":
+            self._check_target(given)
+            ato = Settings(**{key: value for key, value in given.items() if key != "load"})
+            if "driver" in step or any(isinstance(move, s.Stand) and move.reverse for move in plan):
+                self._problems.add(step.line, "a train with ATO has no 'driver', and cannot reverse", "Remove it.")
+        arrival = s.Arrival(
             step["train"],
-            end,
-            step.get("speed", station.line_speed),
+            self._prefix + (self._end(step) if way_in == "from" else self._platform(step)),
+            step.get("speed", self._table.station.line_speed),
             step.get("length", 100.0),
             step.get("driver") == "ignores-signals",
+            way_in == "platform",
+            ato,
+            given.get("load"),
         )
         return s.Enter(arrival, tuple(plan))
+
+    def _end(self, step: Entries) -> str:
+        end, line = self._named("end", step["from"], step.line_of("from")), step.line_of("from")
+        if self._table.station.ends.get(end) == "exit":
+            self._problems.add(line, f"trains only leave by '{end}'", "Choose another end.")
+        elif (self._prefix, self._table.link_at.get(end)) in self._line.across:
+            self._problems.add(line, f"'{end}' is joined to another station", "Choose an end of the whole line.")
+        return end
+
+    def _platform(self, step: Entries) -> str:
+        name, table = self._named("platform", step["platform"], step.line_of("platform")), self._table
+        if mark := table.station.lineside.platforms.get(name):
+            way = Step(mark.track, mark.down_is_forward)
+            if not any(way in segment.steps for segment in table.travelled(table.layout.section(way))):
+                self._problems.add(
+                    step.line, f"no train runs the way that platform '{name}' faces", "See its 'toward'."
+                )
+        return name
+
+    def _route_on_line(self, name: str, line: int) -> str:
+        """Another station's route is written with that station's name first."""
+        prefix, own = self._line.split(name)
+        if name in self._table.routes or prefix not in self._line.tables:
+            return self._prefix + self._named("route", name, line)
+        if own not in self._line.tables[prefix].routes:
+            self._problems.unknown(line, "route", name, [prefix + each for each in self._line.tables[prefix].routes])
+        return name
+
+    def _check_target(self, entries: Entries) -> None:
+        if (entries.get("target") or 0) % TARGET_STEP_KMH:
+            remedy = f"Give a multiple of {TARGET_STEP_KMH:g} km/h."
+            self._problems.add(entries.line_of("target"), f"there is no target of {entries['target']:g}", remedy)
 
     def _expectation(self, entries: Entries) -> s.Expect | None:
         kind = self._one_of(entries, STATES, "'expect'")
@@ -242,4 +252,5 @@ class _StepReader:
         if state is None:
             cause = f"a {kind} has no state '{entries['state']}'"
             self._problems.add(entries.line_of("state"), cause, f"Use one of: {', '.join(states)}.")
-        return s.Expect(kind, self._named(kind, entries[kind], entries.line_of(kind)), state or "")
+        name = self._named("train with ATO" if kind in ("atc", "doors") else kind, entries[kind], entries.line_of(kind))
+        return s.Expect(kind, name, state or "")

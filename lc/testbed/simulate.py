@@ -1,7 +1,8 @@
 """A scenario in virtual time."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, BinaryIO
 
 from lc.channel.engine import Engine
@@ -10,11 +11,13 @@ from lc.logic.form import Logic
 from lc.logic.generate import generate_logic
 from lc.monitor.events import Event
 from lc.monitor.orders import Order
+from lc.table.line import Line
 from lc.table.table import Table
 from lc.testbed import scenario as s
 from lc.testbed.faults import Fault
 from lc.testbed.logic_only import LogicOnlyStation
 from lc.testbed.pcap import Capture
+from lc.testbed.railway import OnMotion
 from lc.testbed.report import Report
 from lc.testbed.run import Run
 from lc.testbed.virtual import VirtualStation
@@ -32,59 +35,87 @@ class Outcome:
 class Simulation:
     def __init__(
         self,
-        table: Table,
-        engine: Engine,
+        table: Table | Line,
+        engine: Engine | Mapping[str, Engine],
         scenario: s.Scenario,
         on_event: Callable[[Event], None],
         seed: int | None = None,
         logic_only: bool = False,
     ) -> None:
-        def seen(event: Event) -> None:
-            self.report.see(event, self.rig.view.alarms)
-            on_event(event)
-
-        self.report = Report(table.station.presets)
-        self.run = Run(table, seen)
-        self.run.masked = scenario.masked
-        self.rig: VirtualStation | LogicOnlyStation
+        """A line has an engine for each prefix."""
+        line, engines = Line.of(table), {"": engine} if isinstance(engine, Engine) else engine
+        scenario = scenario if seed is None else replace(scenario, seed=seed)
         if logic_only:
             _refuse_network_steps(scenario)
-            self.rig = LogicOnlyStation(table, engine, self.run.emit)
-        else:
-            seed = scenario.seed if seed is None else seed
-            self.rig = VirtualStation(table, engine, scenario.profile, seed, self.run.emit)
-            self.rig.injector.recording = any(getattr(step.action, "kind", "") == "replay" for step in scenario.steps)
-        self.origin = self._commission(table)
-        self.run.begin(self.rig, self.origin)
+        self.run = Run(line, on_event)
+        self.rigs: dict[str, Any] = {}
+        self._reports = {prefix: Report(each.station.presets) for prefix, each in line.tables.items()}
+        for index, (prefix, post) in enumerate(self.run.posts.items()):
+            joined = [link for own, link in line.across if own == prefix]
+            post.on_news = partial(self._report, prefix)
+            if logic_only:
+                self.rigs[prefix] = LogicOnlyStation(post.table, engines[prefix], post.emit, joined)
+            else:
+                own_seed = scenario.seed + (index << 50)
+                rig = VirtualStation(post.table, engines[prefix], scenario.profile, own_seed, post.emit, joined)
+                rig.injector.recording = any(getattr(step.action, "kind", "") == "replay" for step in scenario.steps)
+                self.rigs[prefix] = rig
+        for (prefix, link), far in line.across.items():
+            self.rigs[prefix].join(link, self.rigs[far])
+        self.rig: VirtualStation | LogicOnlyStation = next(iter(self.rigs.values()))
+        self.origin = self._commission(line)
+        self.run.begin(self.rigs, scenario, self.origin)
         self.run.schedule(scenario.steps, self.origin)
 
-    def _commission(self, table: Table) -> int:
+    def _report(self, prefix: str, kind: str, name: str, state: str, now: int) -> None:
+        event = Event((now - self.origin) / 1000, kind, name, state)
+        self._reports[prefix].see(event, self.rigs[prefix].view.alarms)
+
+    def _commission(self, line: Line) -> int:
         """Before 0 s the units start, are commissioned, and let their timers and barriers settle."""
-        presets = table.station.presets
-        started = 8 * presets.timeout_ms
-        self.rig.run_until(started)
-        self.rig.give(Order("commission", "", lambda order, now: None), started)
-        settled_s = max(presets.clear_delay_s, presets.worst_reaction_s) + 2 + 12 * presets.cycle_s
+        presets = [table.station.presets for table in line.tables.values()]
+        started = max(8 * each.timeout_ms for each in presets)
+        self._run_rigs(started)
+        for rig in self.rigs.values():
+            rig.give(Order("commission", "", lambda order, now: None), started)
+        settled_s = max(max(each.clear_delay_s, each.worst_reaction_s) + 2 + 12 * each.cycle_s for each in presets)
         origin = started + 1000 * round(settled_s)
-        self.rig.run_until(origin)
+        self._run_rigs(origin)
         return origin
 
+    def _run_rigs(self, until: int) -> None:
+        """In step, since a telegram from one may be the next thing that happens in another."""
+        rigs = self.rigs.values()
+        while len(rigs) > 1 and (now := min(rig.next_time for rig in rigs)) <= until:
+            for rig in rigs:
+                rig.run_until(now)
+        for rig in rigs:
+            rig.run_until(until)
+
     def faults(self) -> list[dict[str, Any]]:
-        return [self.report.row(tally, self.origin) for tally in self.rig.tallies]
+        return [
+            {**(row := self._reports[prefix].row(tally, self.origin)), "fault": prefix + row["fault"]}
+            for prefix, rig in self.rigs.items()
+            for tally in rig.tallies
+        ]
 
     def run_until(self, seconds: float) -> None:
         end = self.origin + round(1000 * seconds)
         while True:
             # The judge may set itself a deadline while the rig runs, so never run far.
             now = max(min(self.run.deadline, self.rig.now + 1000, end), self.rig.now)
-            self.rig.run_until(now)
+            self._run_rigs(now)
             self.run.advance(now)
             if now >= end:
                 return
 
 
+def engines_of(line: Line, logic: Logic | None = None) -> dict[str, Engine]:
+    return {prefix: Engine(table.station, logic or generate_logic(table)) for prefix, table in line.tables.items()}
+
+
 def simulate(
-    table: Table,
+    table: Table | Line,
     scenario: s.Scenario,
     *,
     seed: int | None = None,
@@ -92,16 +123,20 @@ def simulate(
     logic: Logic | None = None,
     on_event: Callable[[Event], None] | None = None,
     pcap: BinaryIO | None = None,
+    on_motion: OnMotion | None = None,
 ) -> Outcome:
     """Run a scenario on a newly commissioned station, judged by the safety rules."""
     trace: list[Event] = []
-    engine = Engine(table.station, logic or generate_logic(table))
-    simulation = Simulation(table, engine, scenario, on_event or trace.append, seed, logic_only)
-    if pcap and isinstance(simulation.rig, VirtualStation):
-        capture, origin = Capture(pcap), simulation.origin
-        simulation.rig.tap = lambda source, to, network, data, now: capture.record(
-            source, to, network, data, now - origin
-        )
+    simulation = Simulation(
+        table, engines_of(Line.of(table), logic), scenario, on_event or trace.append, seed, logic_only
+    )
+    origin = simulation.origin
+    if pcap and not logic_only:
+        capture = Capture(pcap)
+        for rig in simulation.rigs.values():
+            rig.tap = lambda source, to, network, data, now: capture.record(source, to, network, data, now - origin)
+    if on_motion:
+        simulation.run.railway.on_motion = lambda train, now: on_motion(train, now - origin)
     simulation.run_until(scenario.until)
     return Outcome(trace, simulation.run.failures, simulation.faults())
 

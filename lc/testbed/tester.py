@@ -50,7 +50,11 @@ class Tester:
     def command(self, verb: str, target: str) -> str:
         """Returns the reason for a refusal, or nothing."""
         key, _, rest = verb.removeprefix("local ").partition(" ")
-        step = {"release_crossing": target} if rest == "crossing" else {key: target, **({"to": rest} if rest else {})}
+        step = (
+            {f"release_{rest}": target}
+            if rest in ("crossing", "section")
+            else {key: target, **({"to": rest} if rest else {})}
+        )
         seen = len(self.trace)
         self._do(s.Command(verb, target), step | ({"as": "local"} if verb.startswith("local ") else {}))
         return next((event.state for event in self.trace[seen:] if event.kind == "refusal"), "")
@@ -98,7 +102,9 @@ class Tester:
         """Puts the special levers, and the route that is its overlap, as the route needs them."""
         table, control = self.table, self.table.control[route]
         for name, way in control.directions.items():
-            if self.state("direction", name) == way:
+            if name in table.links:
+                self._turn_link(name, way)
+            if name in table.links or self.state("direction", name) == way:
                 continue
             if not table.station.equipment.direction_levers[name].automatic:
                 self.command(f"turn {way}", name)
@@ -112,6 +118,12 @@ class Tester:
         for area in control.areas:
             if self.state("area", area) != (wanted := "central" if route.settings.central else "local"):
                 self.command(f"turn {wanted}", area)
+
+    def _turn_link(self, name: str, way: str) -> None:
+        """The neighbour is a stand-in, which asks for the line when told to."""
+        if (self.state("direction", name) == "inbound") != (way == "inbound"):
+            self.command(f"turn {way}", name)
+            self.wait(self.table.station.presets.worst_reaction_s + 2 * self.beat_s)
 
     def ask(self, route: Route) -> str:
         self.prepare(route)

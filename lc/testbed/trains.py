@@ -13,7 +13,6 @@ from typing import Protocol
 from lc.station.layout import Layout, Step
 from lc.station.model import SHUNT_SPEED_KMH, Signal
 
-ACCELERATION = 0.8  # m/s²
 # Against the braking rate that the station is designed for.
 SERVICE_BRAKE, EMERGENCY_BRAKE = 1.15, 1.7
 STOPS_SHORT_M = 3.0
@@ -27,6 +26,9 @@ class Lineside(Protocol):
     def aspect(self, signal: str) -> str: ...
 
     def blades(self, lever: str) -> str: ...
+
+    def cab_signal(self, train: "Train") -> float | None:
+        """In km/h; None is no signal."""
 
     def obstruction(self, step: Step, train: "Train") -> float | None:
         """How far along a step the nearest other train begins."""
@@ -64,6 +66,7 @@ class Train:
         self._aspect_limit = math.inf
         self._lineside, self._layout = lineside, lineside.layout
         self._service = SERVICE_BRAKE * self._layout.station.presets.braking_kmh_s / 3.6
+        self._acceleration = self._layout.station.presets.acceleration_kmh_s / 3.6
         self._emergency = self._service * EMERGENCY_BRAKE / SERVICE_BRAKE
         # It was already braking, outside the station, for whatever it sees on entry.
         self.speed = self._top
@@ -127,6 +130,15 @@ class Train:
         """The sections that the train is in, or may run into as the signals stand."""
         return self.sections() | {self._layout.section(step) for _, _, step in self._limits()}
 
+    def within_braking(self) -> set[str]:
+        """The sections that the train is in, or would run into if it were stopped now."""
+        reach, sections = self.speed**2 / self._service + 5 * self.speed, self.sections()
+        for away, _, onward in self._ahead():
+            if away > reach or onward is None:
+                break
+            sections.add(self._layout.section(onward))
+        return sections
+
     def _track_limit(self) -> float:
         return min(self._layout.track(step).speed for step in self.body) / 3.6
 
@@ -148,7 +160,7 @@ class Train:
         self.braked |= self.brake_after_s <= 0
         permitted = self._permitted()
         before = self.speed
-        self.speed = max(min(permitted, before + ACCELERATION * seconds), before - self._emergency * seconds)
+        self.speed = max(min(permitted, before + self._acceleration * seconds), before - self._emergency * seconds)
         # A driver does not inch up to a signal.
         if not before and permitted < min(CREEP, self._top, self._track_limit()):
             self.speed = 0.0

@@ -3,7 +3,7 @@
 import hashlib
 import random
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
 from heapq import heappop, heappush
@@ -11,19 +11,21 @@ from heapq import heappop, heappush
 from fc.controller import FieldController
 from fc.drivers.emulated import EmulatedDriver
 from lc.channel.engine import Engine
+from lc.channel.neighbours import neighbour_ids
 from lc.monitor.console import Console
 from lc.monitor.events import Emit
 from lc.monitor.orders import Order
 from lc.monitor.view import View
 from lc.table.table import Table
 from lc.testbed.devices import EmulatedField
+from lc.testbed.far_ends import WithStandIns
 from lc.testbed.faults import TRANSMISSION_KINDS, Fault, Tally
 from lc.testbed.faulty_channel import INNER_KINDS, FaultyChannel
-from lc.testbed.injector import Injector
+from lc.testbed.injector import Delivery, Injector
 from lc.testbed.medium import Profile
 from protocol.link import NEVER, Harmless
 from protocol.payloads import Standing
-from protocol.port import CHANNEL_NAMES, CHANNELS, FIRST_CONSOLE, Identity, Unit
+from protocol.port import CHANNEL_NAMES, CHANNELS, FIRST_CONSOLE, Identity, Unit, across, channel_of, is_neighbour
 
 WIRE_MS = 1
 # What a socket holds for a frozen process.
@@ -61,8 +63,10 @@ class Host:
 
 
 class VirtualStation(EmulatedField):
-    def __init__(self, table: Table, engine: Engine, profile: Profile, seed: int, emit: Emit) -> None:
-        super().__init__(table, engine, emit)
+    def __init__(
+        self, table: Table, engine: Engine, profile: Profile, seed: int, emit: Emit, joined: Collection[str] = ()
+    ) -> None:
+        super().__init__(table, engine, emit, joined)
         self.now = 0
         self.view = View(table, engine, emit)
         self.tallies: list[Tally] = []
@@ -72,7 +76,10 @@ class VirtualStation(EmulatedField):
         self.hosts = {number: Host(number, name) for name, number in CHANNELS.items()}
         self.hosts |= {each.id: Host(each.id, each.name, driver=self.drivers[each.id]) for each in engine.wirings}
         self._ids = {host.name: number for number, host in self.hosts.items()}
-        self.injector = Injector(self._ids, profile, self._key, seed)
+        neighbours = neighbour_ids(engine.station)
+        self._link_of = {unit: link for name, unit in neighbours.items() if (link := name[:-2]) in joined}
+        self._beyond: dict[str, VirtualStation] = {}
+        self.injector = Injector(self._ids | neighbours, profile, self._key, seed)
         self._arrivals: dict[int, list[_Arrival]] = {}
         self._wakes: dict[int, list[Host]] = {}
         self._actions: dict[int, list[Callable[[int], None]]] = {}
@@ -84,8 +91,14 @@ class VirtualStation(EmulatedField):
         self._console = self.hosts[FIRST_CONSOLE] = Host(FIRST_CONSOLE, "console", self.console)
         self._wake(self._console, 0)
 
+    def join(self, link: str, other: "VirtualStation") -> None:
+        self._beyond[link] = other
+
     def _key(self, one: int, other: int) -> bytes:
-        return hashlib.sha256(f"{self._seed} {min(one, other)} {max(one, other)}".encode()).digest()
+        low, high = sorted((one, other))
+        # The two ends of a link have different seeds.
+        seed, (low, high) = (0, sorted((across(high, low), high))) if is_neighbour(high) else (self._seed, [low, high])
+        return hashlib.sha256(f"{seed} {low} {high}".encode()).digest()
 
     def _identity(self, unit: int, peers: list[int], configuration: bytes = b"") -> Identity:
         station = self._engine.station
@@ -115,8 +128,10 @@ class VirtualStation(EmulatedField):
             identity = self._identity(host.id, list(CHANNEL_NAMES))
             host.unit = FieldController(identity, wiring, host.driver, self._engine.station.presets.cycle_ms, now)
         elif on:
-            identity = self._identity(host.id, [*self._ids.values(), FIRST_CONSOLE], configuration)
-            host.unit = FaultyChannel(identity, self._engine, host.store, now)
+            identity = self._identity(host.id, [*self._ids.values(), FIRST_CONSOLE, *self._link_of], configuration)
+            host.unit = channel = FaultyChannel(identity, self._engine, host.store, now)
+            if ends := {i: end for i, (name, end) in enumerate(self.far_ends.items()) if name in self.stand_ins}:
+                channel.neighbours = WithStandIns(channel.neighbours, ends)
         self._show(host, now)
         self._wake(host, now)
 
@@ -183,6 +198,10 @@ class VirtualStation(EmulatedField):
             self._mark(time)
             self._wakes.setdefault(time, []).append(host)
 
+    @property
+    def next_time(self) -> int:
+        return self._times[0] if self._times else LATER
+
     def run_until(self, until: int) -> None:
         times = self._times
         while times and times[0] <= until:
@@ -230,6 +249,10 @@ class VirtualStation(EmulatedField):
     def _send(self, source: int, datagrams: list[tuple[int, bytes]], now: int) -> None:
         if not datagrams:
             return
+        if self._link_of:
+            for to, data in (each for each in datagrams if each[0] in self._link_of):
+                self._send_across(source, to, data, now)
+            datagrams = [each for each in datagrams if each[0] not in self._link_of]
         if self.injector.idle and self._profile.networks == 1 and not self.tap:
             self._mark(now + WIRE_MS)
             self._arrivals[now + WIRE_MS] += [(to, data, 0, None) for to, data in datagrams]
@@ -237,11 +260,27 @@ class VirtualStation(EmulatedField):
         for to, data in datagrams:
             for network in range(self._profile.networks):
                 for each in self.injector.carry(source, to, network, data, now):
-                    time = now + WIRE_MS + each.delay_ms
-                    self._mark(time)
-                    self._arrivals[time].append((each.to, each.data, network, each.tally))
-                    if self.tap:
-                        self._at(time, partial(self.tap, source, each.to, network, each.data))
+                    self._arrive(source, network, each, now)
+
+    def _send_across(self, channel: int, to: int, data: bytes, now: int) -> None:
+        """A telegram on a link meets the faults of both stations."""
+        link = self._link_of[to]
+        there, source = self._beyond[link], across(to, channel)
+        for network in () if self.far_ends[link].lost or there.far_ends[link].lost else range(self._profile.networks):
+            for sent in self.injector.carry(channel, to, network, data, now):
+                if sent.to != to:
+                    self._arrive(channel, network, sent, now)
+                    continue
+                for each in there.injector.carry(source, channel_of(to), network, sent.data, now):
+                    whole = each._replace(delay_ms=sent.delay_ms + each.delay_ms, tally=each.tally or sent.tally)
+                    there._arrive(source, network, whole, now)
+
+    def _arrive(self, source: int, network: int, delivery: Delivery, now: int) -> None:
+        time = now + WIRE_MS + delivery.delay_ms
+        self._mark(time)
+        self._arrivals[time].append((delivery.to, delivery.data, network, delivery.tally))
+        if self.tap:
+            self._at(time, partial(self.tap, source, delivery.to, network, delivery.data))
 
     def _show(self, host: Host, now: int) -> None:
         unit = host.unit

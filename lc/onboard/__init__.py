@@ -1,0 +1,3 @@
+"""What is on board a train: its ATC and ATO, and a model of the vehicle that they drive."""
+
+__all__: list[str] = []

@@ -1,0 +1,61 @@
+"""The tables of a line's stations, and their rails joined up. A station by itself is a line of one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+from lc.files.document import read_text
+from lc.station.joined import joined, prefix_of
+from lc.station.layout import Layout
+from lc.station.line_file import is_line_file, read_line
+from lc.station.loader import parse_station
+from lc.table.routes import Route
+from lc.table.table import Table
+
+
+@dataclass(frozen=True)
+class Line:
+    tables: Mapping[str, Table]  # by the prefix of their names in the layout, which is empty for a station by itself
+    layout: Layout
+
+    @staticmethod
+    def of(table: "Table | Line") -> "Line":
+        return table if isinstance(table, Line) else Line({"": table}, table.layout)
+
+    @property
+    def is_one_station(self) -> bool:
+        return "" in self.tables
+
+    def split(self, name: str) -> tuple[str, str]:
+        """A name on the line, as its station's prefix and that station's own name for it."""
+        prefix = "" if self.is_one_station else name[: name.find("/") + 1]
+        return prefix, name[len(prefix) :]
+
+    @cached_property
+    def across(self) -> dict[tuple[str, str], str]:
+        """For each prefix and link, the prefix at the other end, if that is on the line."""
+        return {
+            (prefix, name): prefix_of(link.neighbour)
+            for prefix, table in self.tables.items()
+            for name, link in table.station.lineside.links.items()
+            if prefix_of(link.neighbour) in self.tables
+        }
+
+    def berth_after(self, prefix: str, route: Route) -> str:
+        """Where a train stands at the end of a route."""
+        link = self.tables[prefix].link_after(route) or ""
+        if (far := self.across.get((prefix, link))) and (entry := self.tables[far].links[link].entry):
+            return far + entry[-1]
+        return prefix + route.sections[-1]
+
+
+def load_line(path: str | PathLike[str]) -> Line:
+    """Read a line file or a station file, to give to `load_scenario` and `simulate` in place of a table."""
+    path = Path(path)
+    if not is_line_file(text := read_text(path), str(path)):
+        return Line.of(Table(parse_station(text, str(path))))
+    name, stations = read_line(path)
+    tables = {prefix_of(each): Table(station) for each, station in stations.items()}
+    return Line(tables, Layout(joined(name, stations, str(path))))

@@ -1,0 +1,70 @@
+"""One station's part in a run: its rig and its judge. All here goes by the station's own names."""
+
+from collections.abc import Callable
+
+from lc.assurance.claims import FOREVER
+from lc.assurance.judge import Judge
+from lc.monitor.orders import Order
+from lc.table.table import Table
+from lc.testbed.faults import Fault
+from lc.testbed.rig import Rig
+
+# A flipped bit or a jump of the clock takes effect at once, but may be felt for a little while.
+AFTERMATH_MS = 3000
+
+
+class Post:
+    rig: Rig
+
+    def __init__(self, table: Table, record: Callable[[str, str, str, int], bool]) -> None:
+        """`record` writes a line of the trace, and is false if that was no news."""
+        self.table = table
+        self.masked = False
+        self.disturbed_until = -FOREVER
+        self.judge = Judge(table.station, lambda name, words, now: self.emit("breach", name, words, now))
+        self.on_news: Callable[[str, str, str, int], None] = lambda kind, name, state, now: None
+        self._record = record
+        self._off: set[str] = set()
+        self._faults_until = -FOREVER
+
+    def emit(self, kind: str, name: str, state: str, now: int) -> None:
+        if not self._record(kind, name, state, now):
+            return
+        self.on_news(kind, name, state, now)
+        if kind in self.table.station.devices or kind in ("direction", "closure"):
+            self.judge.see(kind, name, state, now)
+        elif self.masked and (kind, state) in (("field_controller", "restrictive"), ("link", "lost")):
+            self.emit("unmet", name, f"expected every fault to be masked, but {name} lost its vote", now)
+
+    def disturb(self, until: int) -> None:
+        self._faults_until = max(self._faults_until, until + AFTERMATH_MS)
+        if not self.masked or until == FOREVER:
+            self.disturbed_until = FOREVER if self._off else self._faults_until
+            self.judge.disturb(self.disturbed_until)
+
+    def power(self, unit: str, on: bool, now: int) -> None:
+        (self._off.discard if on else self._off.add)(unit)
+        self.disturb(now)
+        self.rig.power(unit, on, now)
+
+    def inject(self, fault: Fault, now: int) -> None:
+        self.disturb(now + round(1000 * (fault.seconds + max(fault.by, 0))))
+        self.emit("fault", fault.kind, f"{fault}, for {fault.seconds:g} s", now)
+        self.rig.inject(fault, now)
+
+    def command(self, verb: str, target: str, then: Callable[[Order, int], None], now: int) -> None:
+        def answered(order: Order, now: int) -> None:
+            if order.refusal:
+                self.emit("refusal", target or "station", f"{order}: {order.refusal}", now)
+            else:
+                self.emit("accepted", target or "station", str(order), now)
+                if verb == "cancel":
+                    self.judge.cancelled(self.table.routes[target].signal.name)
+            then(order, now)
+
+        order = Order(verb, target, answered)
+        if verb.startswith("turn ") and (stand_in := self.rig.stand_ins.get(target)):
+            stand_in.asks_until = FOREVER if verb == "turn inbound" else now
+            order.settle("", now)
+        else:
+            self.rig.give(order, now)

@@ -1,0 +1,101 @@
+"""The keys of a scenario file, format 1, and the states that it can expect."""
+
+from fc.drivers.emulated import LAMPS
+from lc.files.shapes import KMH, METRES, SECONDS, Choice, Either, Flag, ListOf, Name, Number, Record, Shape, Version
+from lc.onboard.settings import CONTROLS, HANDLE, MODES, PARTS
+from lc.station.model import NORMAL, REVERSE
+from lc.station.schema import SPEED
+from lc.testbed.fault_keys import FAULT_KEYS, MAX_SECONDS, SEED
+from lc.testbed.medium import PROFILES
+from protocol.devices import ASPECTS
+
+STATES: dict[str, tuple[str, ...]] = {
+    "signal": (*ASPECTS.values(), "dark"),
+    "points": (NORMAL, REVERSE, "moving", "unknown"),
+    "section": ("clear", "occupied"),
+    "crossing": ("open", "warning", "closed", "fault"),
+    "transponder": ("warn", "clear"),
+    "detector": ("normal", "tripped"),
+    "indicator": (),
+    "stop_point": (),
+    "cab": (),
+    "link": ("up", "lost"),
+    "work_zone": ("clear", "warning"),
+    "direction": ("inbound", "outbound", "neither"),
+    "area": ("central", "local"),
+    "closure": ("open", "closed"),
+    "route": ("idle", "setting", "locked", "releasing"),
+    "channel": ("voting", "joining", "down"),
+    "field_controller": ("working", "restrictive", "down"),
+    "train": ("waiting", "running", "stopped", "braked", "overrun", "gone"),
+    "atc": ("released", "service", "emergency"),
+    "doors": ("open", "closed"),
+}
+OF_TRAINS = ("train", "atc", "doors")
+_ROUTE = Name(limit=220)
+_TIME = Number(0, MAX_SECONDS, SECONDS)
+CAN_FAIL = ("points", "signal", "crossing", "section", "transponder", "detector", "indicator", "cab", "link", "train")
+_DEVICE = Record({**dict.fromkeys(CAN_FAIL, Name()), "lamp": Choice(LAMPS), "part": Choice(PARTS)})
+_MOVE: Shape = Either(_ROUTE, Record({"wait": _TIME, "reverse": _TIME}))
+_CREW: dict[str, Shape] = {"mode": Choice(MODES), "target": Number(0, 300, KMH)}
+_ATO = Record(
+    {**_CREW, "control": Choice(CONTROLS), "band": Number(5, 20, KMH), "integral": Flag(), "load": Number(0, 1)}
+)
+
+# Each action's key, and the other keys that go with it.
+ACTIONS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(
+        ("set", "cancel", "release", "release_crossing", "release_section", "acknowledge", "occupy", "clear"), ()
+    ),
+    **dict.fromkeys(("fail", "repair", "remove", "stop", "start", "expect"), ()),
+    "set": ("as",),
+    "throw": ("to", "as"),
+    "turn": ("to",),
+    "train": ("from", "platform", "speed", "length", "plan", "driver", "ato"),
+    "drive": ("mode", "target", "handle", "doors", "hold"),
+    "fault": tuple(FAULT_KEYS),
+}
+_STEP_KEYS: dict[str, Shape] = {
+    "at": _TIME,
+    **dict.fromkeys(ACTIONS, Name()),
+    **FAULT_KEYS,
+    **dict.fromkeys(("set", "cancel", "release"), _ROUTE),
+    "acknowledge": Choice(("restart",)),
+    "to": Choice((NORMAL, REVERSE, "inbound", "outbound", "central", "local", "open", "closed")),
+    "as": Choice(("central", "local")),
+    "driver": Choice(("attentive", "ignores-signals")),
+    "fail": _DEVICE,
+    "repair": _DEVICE,
+    "station": Name(),
+    "from": Name(),
+    "platform": Name(),
+    "ato": _ATO,
+    **_CREW,
+    "handle": Choice(tuple(HANDLE)),
+    "doors": Choice(("open", "closed")),
+    "hold": _TIME,
+    "speed": SPEED,
+    "length": Number(1, 10_000, METRES),
+    "plan": ListOf(_MOVE, "a move"),
+    "expect": Record({**dict.fromkeys(STATES, _ROUTE), "state": Name()}, ("state",)),
+}
+_PROFILE_KEYS: dict[str, Shape] = {"medium": Choice(PROFILES), "networks": Number(1, 2, whole=True)}
+SCENARIO = Record(
+    {
+        "format": Version(1),
+        "until": _TIME,
+        "seed": SEED,
+        "network": Record(_PROFILE_KEYS),
+        "outputs": Choice(("masked",)),
+        "headway": Record(
+            {
+                "trains": Number(1, 100, whole=True),
+                "lap": Number(60, 86_400, SECONDS),
+                "dwell": Number(30, 600, SECONDS),
+            },
+            ("trains", "lap"),
+        ),
+        "steps": ListOf(Record(_STEP_KEYS, ("at",)), "a step"),
+    },
+    ("until",),
+)
