@@ -26,7 +26,7 @@ def test_every_command_has_an_example_in_its_help():
 
 def test_the_public_names_are_these():
     assert all(getattr(lc, name) for name in lc.__all__)
-    assert lc.__all__ == ["InputError", "Table", "load_scenario", "load_station", "simulate", "table_data"]
+    assert lc.__all__ == ["InputError", "Table", "load_line", "load_scenario", "load_station", "simulate", "table_data"]
 
 
 def test_check_table_and_logic():

@@ -11,6 +11,7 @@ from lc.assurance.promises import Promises
 from lc.assurance.ways import Way, roads_ahead
 from lc.assurance.wires import Output, Wires
 from lc.station.model import Transponder
+from lc.station.settings import ASPECT_ORDER
 from lc.station.transponders import way_to_signal
 
 RULES = {
@@ -25,6 +26,7 @@ RULES = {
     "transponder": "A transponder warns for a governed move at stop",
     "crossing": "A crossing warns for a train on it, or in a reserved warning section",
     "restart": "After a restart nothing is permitted until the release time and the operator's word",
+    "link": "A signal toward a neighbour has its word, and a single line is never both used and given away",
 }
 
 
@@ -58,6 +60,7 @@ class Rules:
             self._transponders(),
             self._roads(),
             self._restart(),
+            self._links(),
         )
         self.cases = [case for part in parts for case in part]
 
@@ -209,6 +212,26 @@ class Rules:
             for section, train in self.promises.nearing.road(name, self.promises.now):
                 words = f"crossing {name} is open while a train in {section} has the way to it"
                 yield self._never("crossing", ("crossing", name), words, train)
+
+    def _links(self) -> Iterator[Case]:
+        gates, heard, told = self._gates, self._wires.heard, self._wires.told
+        for link, end in ((name, each.end) for name, each in self._station.lineside.links.items()):
+            for name, promise in self.promises.of.items():
+                way, signal = promise.way, promise.way.signal.name
+                if not way.signal.is_main or self._layout.target(way.steps[-1]) != end:
+                    continue
+                wrongs = {"the line beyond is not reported clear": no(heard[link, "CLEAR"])}
+                if way.end == "line":
+                    wrongs["the neighbour does not give the line"] = no(heard[link, "GIVES"])
+                    wrongs["this end does not ask for the line"] = no(told[link, "ASKS"])
+                    wrongs["this end gives the line away"] = told[link, "GIVES"]
+                for words, wire in wrongs.items():
+                    says = f"signal {signal} clears for {name} while {words}"
+                    yield self._never("link", ("signal", signal), says, promise.signalled, wire)
+                if "R" not in way.settings.sequence:
+                    proceeds = gates.any(*(heard[link, aspect] for aspect in ASPECT_ORDER[1:]))
+                    says = f"signal {signal} shows better than Y though the neighbour reports no proceed"
+                    yield self._never("link", ("aspect", signal), says, promise.signalled, no(proceeds))
 
     def _restart(self) -> Iterator[Case]:
         gates, wires, clock = self._gates, self._wires, self._clock

@@ -33,6 +33,8 @@ class Wires:
     detected: Mapping[tuple[str, str], int]
     proved: Mapping[str, int]  # a signal's lamps are proved to show some proceed aspect
     untripped: Mapping[str, int]
+    heard: Mapping[tuple[str, str], int]  # by link and word
+    told: Mapping[tuple[str, str], int]
     asked: Mapping[tuple[str, str], int]  # by verb and target
     # Proceed; better than Y; driven; road open; no warning. Each is the permissive side of its device.
     permits: Mapping[Output, int]

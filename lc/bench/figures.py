@@ -12,6 +12,7 @@ from pathlib import Path
 from lc.bench import logic, processes, virtual
 from lc.bench.line import ROUTES_A_STATION, line_text
 from lc.logic.generate import generate_logic
+from lc.onboard.trials import trial_stop
 from lc.proof.prover import PROVED, Prover
 from lc.station.loader import load_station
 from lc.table.table import Table
@@ -48,6 +49,7 @@ class Benchmark:
             "memory": self._memory,
             "sim": self._sim,
             "proof": self._proof,
+            "stops": self._stops,
             "week": self._week,
         }
 
@@ -95,6 +97,11 @@ class Benchmark:
             if any(each.result != PROVED for each in Prover(table, generate_logic(table), 3600).verdicts()):
                 raise RuntimeError(f"{name} was not proved")
             yield Figure(f"kubun prove, {what}", time.perf_counter() - start, "s", target)
+
+    def _stops(self) -> Iterator[Figure]:
+        errors = sorted(100 * abs(trial_stop(seed).error_m) for seed in range(10 if self._quick else 1000))
+        yield Figure(f"Stopping error, the worst of {len(errors):,} stops", errors[-1], "cm", 35)
+        yield Figure("Stopping error, 99th percentile", errors[math.ceil(0.99 * len(errors)) - 1], "cm", 10)
 
     def _week(self) -> Iterator[Figure]:
         days = list(virtual.daily_mb(self._examples / "template.yaml", 7))

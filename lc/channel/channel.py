@@ -22,7 +22,8 @@ DETAILS_EVERY_MS = 250
 class Channel:
     def __init__(self, identity: Identity, engine: Engine, store: Store, now: int) -> None:
         self.port = Port(replace(identity, keys={u: key for u, key in identity.keys.items() if not is_neighbour(u)}))
-        self.neighbours: Beyond = Neighbours(engine.station, identity)
+        neighbours = Neighbours(engine.station, identity, self.port.rejected)
+        self.neighbours: Beyond = neighbours
         self.engine = engine
         self.deadline = now
         self.field = FieldView(engine)
@@ -30,7 +31,7 @@ class Channel:
         self._commits: list[Endorsement] = []
         self.agreement = Agreement(identity, engine, self.lease, self, self._commits.append, now)
         self._desk = Desk(engine, self.port)
-        self._health = Health(self.port, self.agreement, self.field, now)
+        self._health = Health(self.port, self.agreement, self.field, neighbours.links, now)
         self._keep_alive_ms = engine.station.presets.cycle_ms * 3 // 2
         self._commanded_at = self._details_at = NEVER
         self._details: dict[str, Any] = {}

@@ -1,10 +1,12 @@
 """What a channel notices about its peers and links. It feeds alarms, and decides nothing."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from lc.channel.agreement import Agreement
 from lc.channel.field import FieldView
+from protocol.link import Link
 from protocol.payloads import Standing
 from protocol.port import CHANNELS, Port
 from protocol.telegram import Cause
@@ -19,8 +21,11 @@ CLOCK_TOLERANCE_MS = 100
 
 
 class Health:
-    def __init__(self, port: Port, agreement: Agreement, field: FieldView, now: int) -> None:
+    def __init__(
+        self, port: Port, agreement: Agreement, field: FieldView, beyond: Mapping[int, Link], now: int
+    ) -> None:
         self._port, self._agreement, self._field = port, agreement, field
+        self._all_links = {**port.links, **beyond}
         peers = agreement.seals.peers
         self._matched_at = dict.fromkeys(peers, now)
         self._same_inputs_at = dict.fromkeys(peers, now)
@@ -45,7 +50,7 @@ class Health:
 
     def links(self) -> dict[int, dict[str, int]]:
         """The links with most rejections, by cause."""
-        worst = sorted(self._port.links.items(), key=lambda item: -item[1].rejected.total())[:MAX_LINKS_SHOWN]
+        worst = sorted(self._all_links.items(), key=lambda item: -item[1].rejected.total())[:MAX_LINKS_SHOWN]
         return {unit: {str(cause): n for cause, n in link.rejected.items()} for unit, link in worst if link.rejected}
 
     def _compare(self, peer: int, now: int) -> None:
@@ -79,7 +84,7 @@ class Health:
 
     def _troubled(self, now: int) -> list[int]:
         """The links that have lately had many telegrams rejected, lost or slow. 0 stands for strangers."""
-        counts = {unit: link.troubles for unit, link in self._port.links.items()}
+        counts = {unit: link.troubles for unit, link in self._all_links.items()}
         counts[0] = self._port.rejected[Cause.SOURCE] + self._port.rejected[Cause.LENGTH]
         fade = math.exp(-max(now - self._scored_at, 0) / TROUBLE_FADES_MS)
         self._scored_at = now

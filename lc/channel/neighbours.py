@@ -7,6 +7,7 @@ its own CRC seed, so that one station can be changed without the other.
 
 import hashlib
 import json
+from collections import Counter
 from dataclasses import replace
 from typing import Protocol
 
@@ -65,8 +66,8 @@ class Beyond(Protocol):
 
 
 class Neighbours:
-    def __init__(self, station: Station, identity: Identity) -> None:
-        """A link whose keys are missing stays lost."""
+    def __init__(self, station: Station, identity: Identity, rejected: Counter[Cause]) -> None:
+        """Rejections count with the channel's others. A link whose keys are missing stays lost."""
         self.verdict: Cause | Harmless | None = None
         keys = identity.keys
         self._ports: dict[int, tuple[Port, Vote]] = {}
@@ -75,6 +76,8 @@ class Neighbours:
             theirs = {peer: keys[peer] for peer in (across(me, each) for each in CHANNEL_NAMES) if peer in keys}
             on_link = replace(identity, id=me, configuration_hash=link_hash(station, link), keys=theirs)
             self._ports[me] = Port(on_link), Vote(identity.timeout_ms)
+            self._ports[me][0].rejected = rejected
+        self.links = {peer: link for port, _ in self._ports.values() for peer, link in port.links.items()}
 
     def receive(self, data: bytes, now: int, network: int) -> bool:
         header = telegram.read_header(data) if self._ports else None
@@ -106,7 +109,7 @@ class Neighbours:
         ]
 
     def troubles(self, now: int) -> dict[str, list[int]]:
-        links = [item for port, _ in self._ports.values() for item in port.links.items()]
+        links = self.links.items()
         unheard = [peer for peer, link in links if now >= link.fresh_until]
         foreign = [peer for peer, link in links if now - link.foreign_at < 2 * link.timeout_ms]
         return {"unheard": unheard, "foreign": foreign} if unheard else {}

@@ -12,7 +12,7 @@ from lc.files.problems import suggest
 def bench(
     parts: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PART]...", help="logic, cycle, lamp, memory, sim, proof; week only if it is named."),
+        typer.Argument(metavar="[PART]...", help="logic, cycle, lamp, memory, sim, proof, stops; week if it is named."),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="The smallest size only, and few samples.")] = False,
     as_json: AsJson = False,

@@ -141,16 +141,19 @@ class Diagnosis:
 
 
 def neighbour_alarms(station: Station, heard: Mapping[int, Mapping[str, Any]]) -> Alarms:
-    """A neighbour's channel that two of ours miss. The link works on without it, but has no spare."""
+    """A link works on without one channel at either end, but then has no spare."""
     said = Counter(
         (why, peer) for each in heard.values() for why, peers in each.get("neighbours", {}).items() for peer in peers
     )
+    troubled = {peer for each in heard.values() for peer in each.get("troubled", ())}
     alarms: Alarms = {}
-    for name, peer in neighbour_ids(station).items() if said else ():
+    for name, peer in neighbour_ids(station).items() if said or troubled else ():
         link, _, channel = name.rpartition("/")
         neighbour = station.lineside.links[link].neighbour
         if said["foreign", peer] >= 2:
             alarms[f"foreign {link}"] = (link, f"{neighbour} has other names, ends or timeout for link {link}")
         elif said["unheard", peer] >= 2:
             alarms[f"unheard {name}"] = (link, f"channel {channel} of {neighbour} is not heard on link {link}")
+        elif said["unheard", peer] or peer in troubled:
+            alarms[f"links {link}"] = (link, f"link {link} is faulty: telegrams are lost, damaged or late")
     return alarms

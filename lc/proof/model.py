@@ -11,6 +11,7 @@ from lc.logic import names as n
 from lc.logic.form import And, Delay, Expr, Logic, Not
 from lc.station.model import OPPOSITE, Signal
 from lc.table.table import Table
+from protocol.devices import LINK_BITS
 
 
 def _provings(signal: Signal) -> list[str]:
@@ -51,6 +52,7 @@ class Model:
             ladder = ladder[: signal.aspects.index("Y") + 1] if signal.is_main else []
             self.relays_of["aspect", name] = ladder[-1:]
             permits["aspect", name] = gates.all(*map(self.wires.__getitem__, ladder)) if ladder else FALSE
+        words = [(link, word) for link in station.lineside.links for byte in LINK_BITS for word in byte]
         self.field = Wires(
             gates=gates,
             layout=table.layout,
@@ -64,6 +66,8 @@ class Model:
                 name: gates.any(*map(self.wires.__getitem__, _provings(each))) for name, each in station.signals.items()
             },
             untripped={name: self.wires[n.detector_normal(name)] for name in station.equipment.detectors},
+            heard={key: self.wires[n.heard(*key)] for key in words},
+            told={key: self.wires[n.told(*key)] for key in words},
             asked={key: self.wires[request.pulse] for key, request in logic.requests.items()},
             permits=permits,
         )

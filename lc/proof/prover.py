@@ -44,6 +44,8 @@ class Prover:
         self._deadline = time.monotonic() + seconds
         self.model = Model(table, logic)
         self._cases = {rule: [case for case in self.model.rules.cases if case.rule == rule] for rule in RULES}
+        if not table.links:
+            del self._cases["link"]
         self._proved: list[Clause] = []
         self._refuted = False
         self._searches: dict[bool, Search] = {}

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lc.channel.neighbours import neighbour_ids
 from lc.logic import names as n
 from lc.logic.explain import Explainer
 from lc.logic.form import Expr
@@ -19,6 +20,7 @@ class Picture:
     def __init__(self, connection: Connection) -> None:
         self._connection, self._console, self._engine = connection, connection.console, connection.engine
         self._names = {unit: name for name, unit in connection.network.ids.items()}
+        self._peers = self._names | {unit: name for name, unit in neighbour_ids(connection.network.station).items()}
         self._explainer = Explainer(self._engine.logic, self._engine.machine)
         slots, table = self._engine.machine.slots, connection.table
         self._segments = {
@@ -73,7 +75,7 @@ class Picture:
     def note_links(self, unit: int) -> None:
         """Counters for each link come only now and then, so the last are kept."""
         if (links := self._console.details[unit].get("links")) is not None:
-            self._links[unit] = {self._names[int(peer)]: causes for peer, causes in links.items()}
+            self._links[unit] = {self._peers[int(peer)]: causes for peer, causes in links.items()}
 
     def units(self) -> dict[str, dict[str, Any]]:
         units = {}
@@ -82,7 +84,7 @@ class Picture:
             if unit in CHANNEL_NAMES:
                 entry |= {"cycle_ms": details["cycle_ms"], "links": self._links.get(unit, {})}
                 for key in ("unheard", "troubled"):
-                    entry[key] = [self._names[peer] for peer in details[key] if peer in self._names]
+                    entry[key] = [self._peers[peer] for peer in details[key] if peer in self._peers]
                 entry["outvoted"] = sorted({self._names[peer] for peer, _ in details["suspects"]})
         return units
 

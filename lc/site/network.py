@@ -96,7 +96,10 @@ def unit_ids(station: Station) -> dict[str, int]:
 def load_network(path: Path) -> Network:
     problems = Problems(str(path))
     if not path.exists():
-        problems.add(None, "there is no network file", "Start the station with `kubun up`, or give --network.")
+        # A line has a folder for each of its stations.
+        below = " or ".join(map(str, sorted(path.parent.glob("*/network.yaml"))))
+        remedy = f"Give --network {below}." if below else "Start the station with `kubun up`, or give --network."
+        problems.add(None, "there is no network file", remedy)
         problems.raise_any()
     entries = read_record(read_text(path), NETWORK, "the network file", problems)
     if not entries.get("station") or entries.get("units") is None:

@@ -1,0 +1,81 @@
+"""Timed crossings, the warning for track workers, and check-in detection."""
+
+import random
+from itertools import pairwise
+
+import pytest
+from line_support import NOHARA, RING
+from support import line, long, play
+
+from lc import InputError
+from lc.station.loader import parse_station
+
+# Nohara by itself, with no neighbours to ask.
+TIMED = NOHARA.read_text().replace("  KN: {end: west, to: Kawabe}\n  NY: {end: east, to: Yamate}\n", "  {}\n")
+TIMED = TIMED.replace("  U1: {kind: block, at: n, into: 14T}\n", "").replace(
+    "west: line, east: line", "west: entry, east: exit"
+)
+JOINTS = (0, 500, 600, 700, 800, 900, 1000, 1900, 2000)
+ROAD_M, TOP, GAIN = 1950, 120 / 3.6, 1.5 / 3.6
+MINIMUM_S = parse_station(TIMED).presets.crossing_close_s + parse_station(TIMED).presets.crossing_lead_s
+
+
+def warning_s(kmh, opens_up_at=9999, length=80, station=TIMED, early=None):
+    """A train keeps its speed, and from some place on gains as hard as any can. Section `early` drops 3 s early."""
+    t, x, v, times = 1.0, 0.0, kmh / 3.6, []
+    while x < ROAD_M:
+        times.append((t, x))
+        v = min(v + GAIN * 0.02 * (x >= opens_up_at), TOP)
+        t, x = t + 0.02, x + v * 0.02
+    steps = []
+    for number, (start, end) in enumerate(pairwise(JOINTS), 1):
+        for verb, place in (("occupy", start), ("clear", end + length)):
+            if place < ROAD_M - 1:
+                when = next(at for at, head in times if head >= place) - 3 * (verb == "occupy" and number == early)
+                steps.append(f"{when:.2f} {verb}: {number}T")
+    trace = play(";".join(steps), round(t + 1), station, logic_only=True, clean=early is None)
+    assert trace.states("crossing", "K1") == ["open", "warning", "closed"]
+    return t - trace.when("crossing", "K1", "warning")
+
+
+def test_a_slow_train_keeps_the_road_shut_for_less_time_and_a_fast_one_no_less():
+    plain = TIMED.replace(", timed: true", "")
+    assert warning_s(45) < warning_s(45, station=plain) - 10
+    assert warning_s(120) == pytest.approx(warning_s(120, station=plain), abs=0.11)
+
+
+@pytest.mark.parametrize("seed", [0, *map(long, range(1, 30))])
+def test_a_train_that_speeds_up_after_it_is_measured_still_gets_the_minimum(seed):
+    rng = random.Random(seed)
+    for _ in range(12):
+        run = rng.uniform(25, 120), rng.uniform(400, 1100), rng.choice((20, 80, 300))
+        assert warning_s(*run, early=rng.choice((None, 2, 3, 4, 5, 6))) >= MINIMUM_S, run
+
+
+def test_a_timed_crossing_needs_to_know_how_fast_trains_gain_speed():
+    with pytest.raises(InputError, match="is timed, but trains may speed up"):
+        parse_station(TIMED.partition("presets:")[0])
+
+
+def test_track_workers_are_warned_in_time_and_until_the_train_has_left():
+    tracks = ["w a 1000 1T", "a b 1000 2T", "b c 200 3T", "c d 1000 4T", "d e 500 5T"]
+    more = "work_zones: {gang: {sections: [3T], warning: 30}}"
+    station = line(tracks, "{B: {kind: block, at: a, into: 2T}}", more, "{w: entry, e: exit}")
+    trace = play("1 train: T, from: w; 230 fail: {section: 2T}", 232, station, logic_only=True)
+    (_, _), (warned, _), (cleared, _), (failed, _) = trace.history("work_zone", "gang")
+    assert 30 <= trace.when("section", "3T", "occupied") - warned < 70
+    assert trace.when("section", "3T", "clear") < cleared < 230 <= failed
+
+
+def test_a_train_that_checks_in_and_never_out_keeps_its_section_until_it_is_released():
+    steps = "1 release_section: 5T; 2 occupy: 5T; 4 clear: 5T; 20 release_section: 5T"
+    trace = play(steps, 210, RING, logic_only=True)
+    wait_s = parse_station(RING.read_text()).presets.emergency_release_s
+    assert "it has lost no train" in trace.words("refusal")[0]
+    assert "never out" in trace.states("alarm", "5T")[0]
+    assert trace.at(19 + wait_s, "signal", "B5") == "R" and trace.at(210, "signal", "B5") == "G"
+
+
+def test_a_train_that_goes_on_checks_out():
+    trace = play("2 occupy: 5T; 4 occupy: 6T; 5 clear: 5T", 10, RING, logic_only=True)
+    assert trace.states("signal", "B5") == ["G", "R", "Y"] and not trace.words("alarm")
