@@ -55,7 +55,7 @@ class _Picture:
         points = [self._points(mark) for mark in plan.points]
         roads = [self._crossing(road) for road in plan.roads]
         transponders = [self._transponder(mark) for mark in plan.transponders]
-        tracks = self._tracks()
+        tracks = self._tracks() + self._platforms()
         diamonds = [self._diamond(mark) for mark in plan.diamonds]
         flyovers = [symbols.flyover(*flyover) for flyover in plan.flyovers]
         joints = [symbols.joint(*joint) for joint in plan.joints]
@@ -163,6 +163,14 @@ class _Picture:
         centres += [(x + side * (width / 2 + 8), y + down * BESIDE) for down in (-1, 1) for side in (1, -1)]
         label = self.space.place(width, centres, mark.spot)
         return symbols.diamond(mark.spot) + _leader(label) + text("small", mark.name, label.box.centre, 11)
+
+    def _platforms(self) -> list[str]:
+        elements = []
+        for name, mark in self.station.lineside.platforms.items():
+            paths, width = self.plan.tracks[mark.track], text_width(name)
+            label = self.space.place(width, along(paths, width), between(paths[0][0], paths[0][1], 0.5))
+            elements.append(_leader(label) + text("name", name, label.box.centre))
+        return elements
 
     def _tracks(self) -> list[str]:
         names = {}

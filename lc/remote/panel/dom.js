@@ -30,9 +30,9 @@ export function show(parent, data, build) {
 export const own = (object, name) => (object && Object.hasOwn(object, name) ? object[name] : undefined);
 
 const TONES = {
-  good: ["voting", "working", "locked", "G", "proceed"],
+  good: ["voting", "working", "locked", "G", "proceed", "up"],
   warn: ["joining", "setting", "releasing", "moving", "Y", "YY", "YG", "warning"],
-  bad: ["down", "restrictive", "stale", "unknown", "dark", "fault", "R", "occupied"],
+  bad: ["down", "restrictive", "stale", "unknown", "dark", "fault", "R", "occupied", "lost"],
 };
 
 export function badge(state, label = state) {

@@ -16,9 +16,15 @@ const emergency = (command, target) =>
   }, { class: "danger" });
 
 export class Inspector {
-  constructor({ routes, levers }, onChange) {
+  constructor({ routes, levers, links, work_zones: zones, check_in: checkIn }, onChange) {
     this.routes = routes;
-    this.levers = Object.entries(levers);
+    // A link's direction follows the routes, so nobody turns it.
+    this.rows = [
+      ...Object.entries(levers).map(([id, [kind, positions]]) => ({ id, kind, positions: own(links, id) ? [] : positions })),
+      ...Object.entries(links).map(([id, to]) => ({ id, kind: "link", label: `link to ${to}`, positions: [] })),
+      ...zones.map((id) => ({ id, kind: "work_zone", label: "work zone", positions: [] })),
+    ];
+    this.checkIn = checkIn;
     this.onChange = onChange;
     this.picked = null;
     this.why = [];
@@ -57,9 +63,10 @@ export class Inspector {
     const { picked, why } = this;
     const now = picked && own(state.states[picked.kind], picked.id);
     const routes = state.states.route;
-    const turned = this.levers.map(([name, [kind]]) => state.states[kind][name]);
-    const data = picked ? [picked.kind, picked.id, now, why, this.choosing] : [routes, turned];
-    show($("inspector"), data, () => (picked ? this.device(picked, now, routes) : this.overview(routes, turned)));
+    const cab = picked?.kind === "section" && own(state.states.cab, picked.id);
+    const turned = this.rows.map(({ kind, id }) => own(state.states[kind], id) ?? "stale");
+    const data = picked ? [picked.kind, picked.id, now, cab, why, this.choosing] : [routes, turned];
+    show($("inspector"), data, () => (picked ? this.device(picked, now, routes, cab) : this.overview(routes, turned)));
   }
 
   row(route, state) {
@@ -85,20 +92,27 @@ export class Inspector {
       html("p", { class: "quiet" }, "Click a signal, then a destination, to set a route. A signal at stop says why. ",
         "Click points to throw them. Drag to pan, and scroll to zoom."),
       set.map((route) => this.row(route, states[route.id])),
-      this.levers.map(([target, [kind, positions]], index) =>
-        html("div", { class: "route" }, html("b", {}, `${target} (${kind})`), badge(turned[index]),
+      this.rows.map(({ id: target, kind, label = kind, positions }, index) =>
+        html("div", { class: "route" }, html("b", {}, `${target} (${label})`), badge(turned[index]),
           positions.filter((to) => to !== turned[index]).map((to) =>
             button(`Turn ${to}`, "signaller", () => send({ command: "turn", target, to }))))),
     ];
   }
 
-  device({ kind, id }, state, routeStates) {
+  device({ kind, id }, state, routeStates, cab) {
     const heading = html("h3", {}, `${TITLES[kind]} ${id} `, badge(state));
     if (kind === "points") {
       const thrower = (to) => button(`Throw ${to}`, "signaller", () => send({ command: "throw", target: id, to, local: $("local").checked }));
       return [heading, thrower("normal"), " ", thrower("reverse")];
     }
     if (kind === "crossing") return [heading, state === "closed" && emergency("release_crossing", id)];
+    if (kind === "section") {
+      return [
+        heading,
+        cab && html("p", {}, "Cab signal ", badge(cab, /^\d/.test(cab) ? `${cab} km/h` : cab)),
+        this.checkIn.includes(id) && emergency("release_section", id),
+      ];
+    }
     if (kind !== "signal") return heading;
     const atStop = state === "R" || state === "dark";
     const noneSet = this.why.length > 0 && this.why.every((each) => each.state === "idle");
