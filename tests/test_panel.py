@@ -13,11 +13,31 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shuti
 NAME, SIGNAL = "<script>alert(1)</script>", "<img src=x onerror=alert(2)>"
 
 
+ON_A_LINE = """\
+format: 1
+station: A
+line_speed: 60
+presets: {detection: check-in}
+tracks:
+  - {from: west, to: a, length: 400, section: AT}
+  - {from: a, to: east, length: 400, section: PT}
+ends: {west: entry, east: exit}
+signals:
+  S: {kind: home, at: a, into: PT}
+links:
+  L: {end: west, to: B}
+atc: {}
+work_zones:
+  yard: {sections: [PT]}
+"""
+
+
 @pytest.fixture
-def panel(tmp_path):
+def panel(tmp_path, request):
     if not CHROMIUM:
         pytest.skip("this needs Chromium on the PATH")
-    (tmp_path / "station.yaml").write_text(ASAHI.read_text().replace("Asahi", NAME).replace("  2R:", f"  {SIGNAL}:"))
+    hostile = ASAHI.read_text().replace("Asahi", NAME).replace("  2R:", f"  {SIGNAL}:")
+    (tmp_path / "station.yaml").write_text(getattr(request, "param", hostile))
     expect.set_options(timeout=1000 * PATIENCE_S)
     with Monitored(tmp_path, "station.yaml") as live, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
@@ -90,3 +110,17 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     expect(device("signal", "1R")).to_have_attribute("data-state", "stale")
     expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
     assert trouble == []
+
+
+@pytest.mark.parametrize("panel", [ON_A_LINE], ids=["on-a-line"], indirect=True)
+def test_a_lost_link_a_work_zone_and_a_cab_signal_are_shown(panel):
+    live, page = panel
+    page.goto(f"{live.url}/login?token={live.secrets['maintainer']}")
+    rows = page.locator("#inspector .route")
+    expect(rows.filter(has_text="link to B")).to_contain_text("lost")
+    expect(rows.filter(has_text="yard (work zone)")).to_contain_text("warning")
+    expect(rows.get_by_role("button")).to_have_count(0)
+    page.locator('#diagram [data-kind="section"][data-id="PT"]').first.dispatch_event("pointerdown")
+    page.mouse.up()
+    expect(page.locator("#inspector")).to_contain_text("Cab signal")
+    expect(page.locator("#inspector").get_by_role("button", name="Emergency release")).to_be_enabled()

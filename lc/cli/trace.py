@@ -5,7 +5,7 @@ from lc.monitor.events import IN_WORDS, Event, Stop
 
 def describe(event: Event) -> str:
     if isinstance(event, Stop):
-        return f"{event.t:8.2f}  train {event.id} stops at {event.state}, {100 * event.error_m:+.0f} cm from the mark"
+        return f"{event.t:8.2f}  train {event.id} stops at {event.state}, {100 * event.error_m:+z.0f} cm from the mark"
     label = event.kind.replace("_", " ")
     if event.kind in IN_WORDS:
         return (
