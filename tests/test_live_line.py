@@ -36,6 +36,7 @@ def test_a_live_line_gives_its_single_line_one_way_and_warns_track_workers(tmp_p
 
         eventually(lambda: warns() is False)
         assert a[1] in live.run("ctl", "status").stderr
+        assert "links.key" not in live.run("doctor", *a).stdout
         assert live.run("ctl", "set", "S-line", *b).returncode == 0
         live.wait_for("signal", "B/S", "Y")
         assert "single line L is set inbound" in live.run("ctl", "set", "S-line", *a).stderr
@@ -45,3 +46,5 @@ def test_a_live_line_gives_its_single_line_one_way_and_warns_track_workers(tmp_p
         assert row["caught_by"]["crc"] > 0 and "L" in row["restrictive"]
         assert live.trace.states("signal", "A/S") == ["R"]
     assert live.process.returncode == 0
+    (tmp_path / ".kubun/s0/keys/C-links.key").write_text("{}")
+    assert "C-links.key cannot be used" in live.run("doctor", *a).stdout

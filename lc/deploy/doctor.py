@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fc.drivers.lines import GPIO
+from lc.channel.neighbours import neighbour_ids
 from lc.files.problems import InputError
-from lc.site.keys import identity_of, key_file, read_keys
+from lc.site.keys import identity_of, key_file, link_key_file, read_keys
 from lc.site.network import MONITOR_UNIT, Network
 from lc.site.supervision import window_name
 from lc.station.wiring import wire
@@ -71,11 +72,13 @@ def _configuration(network: Network) -> Finding:
 def _keys(network: Network, names: tuple[str, ...]) -> Iterator[Finding]:
     units = [network.ids.get(name, FIRST_CONSOLE) for name in names]
     own = [key_file(network.keys, unit) for unit in units]
-    for unit, path in zip(units, own, strict=True):
+    own += [link_key_file(network.keys, unit) for unit in units if unit in CHANNELS.values() and network.neighbours]
+    for unit in units:
         try:
             read_keys(network, unit)
         except InputError as error:
-            yield Finding("keys", FAILED, f"{path.name} cannot be used: {error.problems[0].cause}")
+            problem = error.problems[0]
+            yield Finding("keys", FAILED, f"{Path(problem.file).name} cannot be used: {problem.cause}")
     with contextlib.suppress(OSError):
         files = sorted(network.keys.iterdir())
         for path in (path for path in files if stat.S_IMODE(path.stat().st_mode) & 0o077):
@@ -111,7 +114,7 @@ def _unit(network: Network, name: str, has_keys: bool) -> Iterator[Finding]:
             yield Finding(f"port of {name}", FAILED, f"{where}: {why}")
     if heard is None:
         return
-    called = {number: each for each, number in network.ids.items()}
+    called = {number: each for each, number in {**network.ids, **neighbour_ids(network.station)}.items()}
     troubles = {"foreign": "another station file on", "other_keys": "other keys on", "unheard": "nothing is heard from"}
     told: set[int] = set()
     for key, words in troubles.items():
