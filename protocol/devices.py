@@ -28,8 +28,13 @@ BARRIERS_DOWN, HEALTHY = 1, 2
 # Transponder.
 NO_WARNING = 1
 
-# A link to a neighbouring controller has two bytes, and the same words go each way.
-LINK_BITS = ({"CLEAR": 1, "APPROACH": 2, "ASKS": 4, "GIVES": 8, "THROUGH": 16}, {"YY": 1, "Y": 2, "YG": 4, "G": 8})
+# A link to a neighbouring controller has three bytes, and the same words go each way.
+CAB_WORDS = tuple(f"CAB{number}" for number in range(1, 8))
+LINK_BITS = (
+    {"CLEAR": 1, "APPROACH": 2, "ASKS": 4, "GIVES": 8, "THROUGH": 16},
+    {"YY": 1, "Y": 2, "YG": 4, "G": 8, "VACANT": 16, "IDLE": 32, "SHUT": 64},
+    {word: 1 << bit for bit, word in enumerate(CAB_WORDS)},
+)
 
 # Detector; and indicator, stop point or cab signal, whose command is the number of a legend.
 IN_ORDER = 1

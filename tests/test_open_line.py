@@ -79,3 +79,18 @@ def test_a_train_that_checks_in_and_never_out_keeps_its_section_until_it_is_rele
 def test_a_train_that_goes_on_checks_out():
     trace = play("2 occupy: 5T; 4 occupy: 6T; 5 clear: 5T", 10, RING, logic_only=True)
     assert trace.states("signal", "B5") == ["G", "R", "Y"] and not trace.words("alarm")
+
+
+def test_one_trains_check_out_does_not_serve_the_next():
+    trace = play("2 occupy: 5T; 4 occupy: 6T; 5 clear: 5T; 10 occupy: 5T; 12 clear: 5T", 20, RING, logic_only=True)
+    assert trace.states("signal", "B5") == ["G", "R", "Y", "R"] and "never out" in trace.states("alarm", "5T")[0]
+
+
+@pytest.mark.parametrize(("steps", "held"), [("", True), ("1 occupy: 2T; 3 clear: 2T;", False)])
+def test_at_a_line_end_only_a_train_that_came_from_inside_can_have_left(steps, held):
+    more = "presets: {sections: {1T: {detection: check-in}}}"
+    station = line(
+        ["w a 500 1T", "a e 500 2T"], "{H: {kind: home, at: a, into: 2T}, S: {kind: starter, at: a, into: 1T}}", more
+    )
+    trace = play(steps + "2 occupy: 1T; 8 clear: 1T; 12 set: S-w", 16, station, logic_only=True)
+    assert (trace.at(16, "signal", "S") == "R") == held == bool(trace.states("alarm", "1T"))

@@ -75,13 +75,27 @@ def test_in_manual_the_doors_hold_the_train_and_open_only_at_a_mark():
 def test_with_one_faulty_part_the_train_still_stops_at_its_mark(part):
     trace = ring(ONE + f"{{}}; 40 fail: {{train: T, part: {part}}}", 110)
     assert abs(stops(trace)[0].error_m) < 0.35 and "emergency" not in trace.states("atc", "T")
-    assert part == "tachometer" or trace.states("alarm", "T") == [f"train T: its {part} is outvoted"]
+    words = "a tachometer has failed" if part == "tachometer" else f"its {part} is outvoted"
+    assert trace.states("alarm", "T") == [f"train T: {words}"]
 
 
 @pytest.mark.parametrize("part", ["torque-line", "cab-receiver"])
 def test_a_broken_line_or_receiver_stops_the_train_until_it_is_repaired(part):
     trace = ring(ONE + f"{{}}; 45 fail: {{train: T, part: {part}}}; 70 repair: {{train: T, part: {part}}}", 150)
     assert trace.at(69, "train", "T") == "braked" and abs(stops(trace)[0].error_m) < 0.35
+
+
+def test_doors_left_open_in_manual_are_shut_again_by_the_automatic_mode():
+    steps = (
+        ONE + "{mode: unmanned}; 1 occupy: 2T; 40 drive: T, mode: manual, doors: open; 45 drive: T, mode: unmanned;"
+        "50 occupy: 3T; 51 clear: 2T"
+    )
+    assert 51 < ring(steps, 60).when("train", "T", "running") < 60
+
+
+def test_a_lap_must_leave_time_to_run():
+    with pytest.raises(InputError, match="the dwells alone take 210 s"):
+        ring(ONE + "{}", 1, head="headway: {trains: 3, lap: 200}")
 
 
 def departures(trace, trains):

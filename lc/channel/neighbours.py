@@ -44,7 +44,8 @@ def link_hash(station: Station, name: str) -> bytes:
     """Both ends come to the same only if they agree on who they are, how trains run, and the timeout."""
     link = station.lineside.links[name]
     sender = {"line": None, "exit": station.name, "entry": link.neighbour}[station.ends[link.end]]
-    agreed = name, sorted((station.name, link.neighbour)), sender, station.presets.timeout_ms
+    cab = [float(kmh) for kmh in station.cab_speeds_at(link.end)]
+    agreed = name, sorted((station.name, link.neighbour)), sender, station.presets.timeout_ms, cab
     return hashlib.sha256(json.dumps(agreed).encode()).digest()
 
 

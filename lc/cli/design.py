@@ -23,13 +23,13 @@ def check(station: LineFile) -> None:
 
     line = load_line(station)
     for prefix, each in line.tables.items():
-        _check(each)
+        _check(each, {name: line.sight_s(prefix, name) for name in each.links})
         for name, link in each.station.lineside.links.items():
             if prefix and (prefix, name) not in line.across:
                 note(f"{station}: link '{name}' of {each.station.name} leads off the line, to '{link.neighbour}'.")
 
 
-def _check(table: "Table") -> None:
+def _check(table: "Table", sight_s: dict[str, float]) -> None:
     from lc.logic.generate import generate_logic
     from lc.station.wiring import wire
     from lc.table.cautions import cautions
@@ -39,7 +39,7 @@ def _check(table: "Table") -> None:
     equations = generate_logic(table).equations
     if refused := list(too_short(table)):
         raise InputError(*refused)
-    for caution in cautions(table):
+    for caution in cautions(table, sight_s):
         note(caution)
     counts = {
         "section": table.station.sections,

@@ -9,7 +9,6 @@ from collections import defaultdict
 
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
-from lc.logic.links import unannounced
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.ways import open_ahead, passable
@@ -23,8 +22,8 @@ from lc.table.table import CrossingControl, Table
 from lc.table.zones import zone_behind
 from protocol.devices import Device
 
-Permits = dict[Route, list[tuple[Expr, Expr]]]
-"""What crossings ask of a route's signal: one condition to clear, and one to stay clear."""
+Permits = dict[Route | str, list[tuple[Expr, Expr]]]
+"""What crossings ask of a route's signal, or of a link's neighbour: a condition to clear, and one to stay so."""
 
 
 def crossing_relays(sheet: Sheet, table: Table) -> Permits:
@@ -174,11 +173,22 @@ class _Crossing:
 
     def _unseen_train(self, segment: Segment) -> Expr:
         """Where the station ends too near the road to see a train in time, a route set is taken for a train."""
+        if link := self._too_near_link(segment):
+            return all_of(self.ahead[segment], no(n.heard(link, "APPROACH")))
         too_near = self.control.zone[segment] < self.control.warning_s
         if too_near and self.table.station.ends.get(segment.entry) in ("line", "entry"):
-            unseen = no(all_of(*unannounced(self.table, {segment: 0.0}, 1.0)))
-            return unseen if self.ahead[segment] is True else self.ahead[segment]
+            return self.ahead[segment] is not True and self.ahead[segment]
         return False
+
+    def _too_near_link(self, segment: Segment) -> str | None:
+        link = self.table.link_at.get(segment.entry)
+        too_near = self.control.zone[segment] < self.control.warning_s + self.table.station.presets.worst_reaction_s
+        return link if link and too_near and self.table.links[link].signal else None
+
+    def _long_shut(self, away_s: float) -> Expr:
+        presets = self.table.station.presets
+        shut = all_of(n.barriers_down(self.name), no(n.road_open(self.name)))
+        return Delay(shut, round(max(presets.crossing_lead_s - away_s, 0.0) + presets.cycle_s, 3))
 
     def _permits(self, permits: Permits) -> None:
         """A signal within the warning distance waits until a train passing it would find the road long shut."""
@@ -186,6 +196,7 @@ class _Crossing:
         no_obstacle: Expr = True
         if name in self.table.station.equipment.detectors:
             no_obstacle = any_of(n.detector_normal(name), all_of(n.detector_reported(name), no(n.barriers_down(name))))
+        in_order = all_of(n.crossing_healthy(name), no_obstacle)
         for route in self._routes():
             over = [segment for segment in route.segments if segment in self.control.over]
             upto = route.segments[: route.segments.index(over[0]) + 1] if over else route.segments
@@ -194,7 +205,11 @@ class _Crossing:
             away_s = sum(segment.running_s for segment in upto[:-1]) + zone[upto[-1]]
             to_clear: Expr = True
             if away_s < self.control.warning_s + presets.worst_reaction_s:
-                shut = all_of(n.barriers_down(name), no(n.road_open(name)))
-                wait_s = round(max(presets.crossing_lead_s - away_s, 0.0) + presets.cycle_s, 3)
-                to_clear = any_of(n.road_open(name), Delay(shut, wait_s), no(self.ahead[upto[-1]]))
-            permits[route].append((to_clear, all_of(n.crossing_healthy(name), no_obstacle) if over else True))
+                to_clear = any_of(n.road_open(name), self._long_shut(away_s), no(self.ahead[upto[-1]]))
+            permits[route].append((to_clear, in_order if over else True))
+        for segment, ahead in self.ahead.items():
+            if link := self._too_near_link(segment):
+                permits[link].append((any_of(self._long_shut(zone[segment]), no(ahead)), True))
+        for control in self.table.links.values():
+            if any(segment.section in control.entry for segment in self.control.over):
+                permits[control.name].append((True, in_order))

@@ -7,6 +7,7 @@ from lc.logic import (
     ats,
     crossings,
     levers,
+    link_words,
     links,
     locking,
     points,
@@ -70,6 +71,8 @@ def generate_logic(table: Table) -> Logic:
         points.drive_relays(sheet, table, lever)
 
     permits = crossings.crossing_relays(sheet, table)
+    for link in table.links.values():
+        link_words.approach_relay(sheet, table, link, permits)
     for signal in station.signals.values():
         aspects.control_relays(sheet, table, signal, permits)
     for signal in station.signals.values():
@@ -83,5 +86,5 @@ def generate_logic(table: Table) -> Logic:
     for name in station.lineside.work_zones:
         work_zones.work_zone_relay(sheet, table, name)
     for link in table.links.values():
-        links.told_relays(sheet, table, link)
+        link_words.told_relays(sheet, table, link, permits)
     return sheet.finished()

@@ -39,6 +39,10 @@ def closure_relays(sheet: Sheet, table: Table, name: str) -> None:
         signal, before = route.signal.name, route.sections[: route.sections.index(section)]
         coming.append((no(n.approach_clear(signal)), f"a train is approaching {signal}"))
         coming += [(no(n.clear(each)), f"a train has passed {signal}") for each in before if each not in sections]
+    for link in (link for link in table.links.values() if set(link.entry) & set(sections)):
+        before = link.entry[: max(link.entry.index(each) for each in sections if each in link.entry)]
+        coming.append((no(n.heard(link.name, "IDLE")), f"a train may be coming from link {link.name}"))
+        coming += [(no(n.clear(each)), f"a train is in {each}") for each in before if each not in sections]
     closed, opened = _turn(sheet, name, "closed", *_held_by(over, table), *coming), _turn(sheet, name, "open")
     anew = all_of(n.START, n.COMMISSION)
     sheet.relay(

@@ -10,31 +10,36 @@ from collections.abc import Iterator
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, Obstacle, all_of, any_of, no
 from lc.logic.sheet import Sheet
-from lc.logic.ways import open_ahead
 from lc.station.model import Signal
 from lc.station.settings import ASPECT_ORDER
 from lc.station.single_line import INBOUND, OUTBOUND
-from lc.table.links import APPROACH_S, LinkControl
+from lc.table.links import LinkControl
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.table.zones import Zone
-from protocol.devices import LINK_BITS
+from protocol.devices import CAB_WORDS, LINK_BITS
 
-_MEANINGS = {
+MEANINGS = {
     "CLEAR": "the line is clear up to the first signal",
     "APPROACH": "no train is approaching the boundary",
+    "VACANT": "no train is near the boundary, whatever the signals show",
+    "IDLE": "no train is signalled toward the boundary",
+    "SHUT": "no road near the boundary keeps a train waiting",
     "ASKS": "the single line is asked for",
     "GIVES": "the single line is given",
     "THROUGH": "the single line runs on to a further controller",
     **{aspect: f"the first signal is proved to show {aspect} or better" for aspect in ASPECT_ORDER[1:]},
+    **{word: f"a train may come in under cab signal number {i}" for i, word in enumerate(CAB_WORDS, 1)},
 }
+# A neighbour with a clear line answers within a few seconds.
+UNANSWERED_S = 30.0
 
 
 def link_inputs(sheet: Sheet, table: Table, link: LinkControl) -> None:
     name, neighbour = link.name, table.station.lineside.links[link.name].neighbour
     sheet.input(n.link_reported(name), f"two channels of {neighbour} are heard to agree on link {name}")
     for word in (word for words in LINK_BITS for word in words):
-        sheet.input(n.heard(name, word), f"{neighbour} says: {_MEANINGS[word]}")
+        sheet.input(n.heard(name, word), f"{neighbour} says: {MEANINGS[word]}")
     lost = Delay(all_of(n.READY, no(n.link_reported(name))), 1.0)
     sheet.alarm(n.link_lost(name), name, f"link {name} to {neighbour} is lost: it reads as stop and occupied", lost)
     # A train that has just run out may not show at the neighbour's yet.
@@ -59,11 +64,11 @@ def beyond_clear(table: Table, route: Route) -> Iterator[Expr]:
         yield from (n.heard(link, "CLEAR"), n.handed_over(link))
 
 
-def unannounced(table: Table, zone: Zone, reach: float) -> Iterator[Expr]:
+def unannounced(table: Table, zone: Zone, reach: float, word: str = "APPROACH") -> Iterator[Expr]:
     """Where a zone is cut short by a linked end: the neighbour sees no train coming."""
     for segment, away in zone.items():
         if away < reach and (name := table.link_at.get(segment.entry)) and table.links[name].signal:
-            yield n.heard(name, "APPROACH")
+            yield n.heard(name, word)
 
 
 def line_obstacles(name: str) -> Iterator[Obstacle]:
@@ -106,6 +111,8 @@ def direction_relays(sheet: Sheet, table: Table, link: LinkControl) -> None:
     sheet.relay(gives, f"single line {name} is given", all_of(asked, no(asks), onward, any_of(inbound, free)))
     finished = all_of(n.link_reported(name), free)
     sheet.relay(inbound, f"single line {name} is set inbound", any_of(gives, all_of(inbound, no(finished))))
+    words = f"single line {name} is asked for and not given: it is occupied further on, or asked for from both ends"
+    sheet.alarm(n.not_given(name), name, words, Delay(all_of(asks, no(outbound)), UNANSWERED_S))
 
 
 def proved_at_least(signal: Signal, aspect: str) -> Expr:
@@ -113,23 +120,3 @@ def proved_at_least(signal: Signal, aspect: str) -> Expr:
     least = next(each for each in signal.aspects if ASPECT_ORDER.index(each) >= ASPECT_ORDER.index(aspect))
     proved = n.shows_proceed(signal.name) if least == signal.aspects[1] else n.shows_at_least(signal.name, least)
     return all_of(n.proceed(signal.name), proved)
-
-
-def told_relays(sheet: Sheet, table: Table, link: LinkControl) -> None:
-    name, zone = link.name, link.approach
-    goal = [segment for segment in zone if segment.exit == table.station.lineside.links[name].end]
-    ahead = open_ahead(sheet, table, f"link {name}", zone, goal)
-    none_near = all_of(
-        *(any_of(n.clear(each.section), no(ahead[each])) for each in zone), *unannounced(table, zone, APPROACH_S)
-    )
-    closures = table.station.equipment.closures
-    is_open = (n.line_open(each) for each, sections in closures.items() if set(sections) & set(link.entry))
-    words: dict[str, Expr] = {
-        "CLEAR": all_of(bool(link.signal), n.READY, *map(n.clear, link.entry), *is_open),
-        "APPROACH": any_of(none_near, n.direction(name, INBOUND) if name in table.single_lines else False),
-        "THROUGH": bool(link.through),
-        **{aspect: proved_at_least(link.signal, aspect) if link.signal else False for aspect in ASPECT_ORDER[1:]},
-    }
-    words |= {} if name in table.single_lines else {"ASKS": False, "GIVES": False}
-    for word, expr in words.items():
-        sheet.relay(n.told(name, word), f"link {name} is told: {_MEANINGS[word]}", expr)

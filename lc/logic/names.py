@@ -95,6 +95,10 @@ def in_sequence(section: str, next_section: str) -> str:
     return f"{section}>{next_section}.SQR"
 
 
+def ran_on(section: str, next_section: str, owner: str) -> str:
+    return f"{section}>{next_section}.{'COR' if owner == section else 'CIR'}"
+
+
 # Signals. The first five are inputs; `proceed` and `at_least` are outputs.
 signal_reported = _relay("SVR")
 lit = _relay("ECR")
@@ -138,6 +142,7 @@ link_reported = _relay("LVR")
 link_lost = _relay("LINKLOST")
 handed_over = _relay("HOR")
 line_clear = _relay("LFR")
+not_given = _relay("UNANSWERED")
 
 
 def heard(link: str, word: str) -> str:

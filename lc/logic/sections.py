@@ -40,8 +40,13 @@ def _check_out(sheet: Sheet, table: Table, section: str) -> str:
     )
     ways, wait_s = table.travelled(section), table.station.presets.emergency_release_s
     onward = dict.fromkeys(each.section for way in ways for each in table.segments.after[way])
-    runs_out = any(table.station.ends.get(way.exit) in ("line", "exit") for way in ways)
-    gone_on = any_of(runs_out, *(sequence_relay(sheet, section, each) for each in onward))
+    out_ways = (way for way in ways if table.station.ends.get(way.exit) in ("line", "exit"))
+    rear = dict.fromkeys(each.section for way in out_ways for each in table.segments.before[way])
+    # Nothing sees a train beyond an end, so one that came from inside is taken to have left that way.
+    gone_on = any_of(
+        *(_ran_on(sheet, section, each, section) for each in onward),
+        *(_ran_on(sheet, each, section, section) for each in rear),
+    )
     lost = all_of(silent, no(name), n.READY)
     sheet.request("release section", section, pulse, timing, NOT_READY, (no(lost), "it has lost no train"))
     words = f"emergency release of section {section} is timing ({wait_s:g} s)"
@@ -52,6 +57,14 @@ def _check_out(sheet: Sheet, table: Table, section: str) -> str:
     words = f"a train checked in to section {section} and never out, so it counts as occupied"
     sheet.alarm(n.never_checked_out(section), section, words, Delay(lost, table.station.presets.worst_reaction_s))
     return name
+
+
+def _ran_on(sheet: Sheet, section: str, next_section: str, owner: str) -> str:
+    """It ends with its train's check-out from `owner`, so that it cannot check the next train out too."""
+    name = n.ran_on(section, next_section, owner)
+    moved_on = all_of(n.entered(next_section), n.occupied(section))
+    held = all_of(any_of(moved_on, name), n.occupied(next_section), no(n.checked_out(owner)))
+    return sheet.relay(name, f"the train checked in to {owner} has run from {section} into {next_section}", held)
 
 
 def sequence_relay(sheet: Sheet, section: str, next_section: str) -> str:

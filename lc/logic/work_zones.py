@@ -14,4 +14,4 @@ def work_zone_relay(sheet: Sheet, table: Table, name: str) -> None:
     zone, reach_s = table.work_zone(name)
     clear = (n.clear(segment.section) for segment in zone)
     meaning = f"no train is in or near work zone {name}"
-    sheet.relay(n.no_train_near(name), meaning, all_of(n.READY, *clear, *unannounced(table, zone, reach_s)))
+    sheet.relay(n.no_train_near(name), meaning, all_of(n.READY, *clear, *unannounced(table, zone, reach_s, "VACANT")))

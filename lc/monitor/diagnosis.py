@@ -151,7 +151,10 @@ def neighbour_alarms(station: Station, heard: Mapping[int, Mapping[str, Any]]) -
         link, _, channel = name.rpartition("/")
         neighbour = station.lineside.links[link].neighbour
         if said["foreign", peer] >= 2:
-            alarms[f"foreign {link}"] = (link, f"{neighbour} has other names, ends or timeout for link {link}")
+            alarms[f"foreign {link}"] = (
+                link,
+                f"{neighbour} has other names, ends, cab signals or timeout for link {link}",
+            )
         elif said["unheard", peer] >= 2:
             alarms[f"unheard {name}"] = (link, f"channel {channel} of {neighbour} is not heard on link {link}")
         elif said["unheard", peer] or peer in troubled:

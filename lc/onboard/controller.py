@@ -46,7 +46,7 @@ class _Channel:
         # Stopped short by ATC or the handle, it goes on to the mark afterwards.
         arrived = self._moving and not speed and remaining is not None and (self._own_stop or remaining < AT_THE_MARK_M)
         if arrived and remaining is not None:
-            self._standing, self._at_mark = True, abs(remaining) <= AT_THE_MARK_M
+            self._standing, self._at_mark = True, stopping.is_sure and abs(remaining) <= AT_THE_MARK_M
             stopping.forget()
         self._moving = bool(speed)
         self._standing &= arrived or not (speed or (sensors.may_start and sensors.doors_closed))
@@ -80,6 +80,7 @@ class Controller:
     def __init__(self, stock: Stock, seconds: float, at_mark: bool = False) -> None:
         self.spoilt: dict[str, Verdict] = {}  # for a testbed: what a faulty channel says, whatever it is given
         self.outvoted: set[str] = set()
+        self.tachometer_failed = False
         self._channels = {name: _Channel(stock, seconds, at_mark) for name in self.NAMES}
         self._commanded = 0.0
 
@@ -87,6 +88,9 @@ class Controller:
         """A full channel drives only when another agrees. One that has been outvoted is heard no more."""
         found = {name: channel.step(sensors, settings, self._commanded) for name, channel in self._channels.items()}
         said = {name: self.spoilt.get(name, each) for name, each in found.items() if name not in self.outvoted}
+        middle, (share, more) = median(sensors.speeds), TACHOMETERS_AGREE
+        if middle > 2 * more:
+            self.tachometer_failed = max(sensors.speeds) - min(sensors.speeds) > share * middle + more
         votes = list(said.values())
         agreed = next((said[name] for name in self.NAMES[:2] if name in said and votes.count(said[name]) >= 2), None)
         self.outvoted |= {name for name, verdict in said.items() if verdict != agreed}

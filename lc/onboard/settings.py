@@ -24,8 +24,8 @@ HANDLE = {
 class Settings:
     mode: str = "automatic"
     control: str = "speed-band"
-    target: float = math.inf  # km/h; these three are for constant-speed control
-    band: float = 10.0
+    target: float = math.inf  # km/h
+    band: float = 10.0  # these two are for constant-speed control
     integral: bool = False
     handle: str = "coast"
 

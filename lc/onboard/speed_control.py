@@ -29,6 +29,7 @@ class SpeedBand:
         self._torque = 0.0
 
     def torque(self, kmh: float, signal: float, settings: Settings, seconds: float) -> float:
+        signal = min(signal, settings.target)
         # Any other signal has the proportions of the highest, and brakes before ATC does.
         levels = LEVELS.get(signal) or Levels(*(level * signal / 53 for level in LEVELS[50][:4]))
         if kmh >= levels.brake_on or (self._torque < 0 and kmh > levels.brake_off):

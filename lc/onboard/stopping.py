@@ -12,6 +12,9 @@ from lc.onboard.stock import BRAKE_STEPS, DEAD_S, LAG_S, Stock, lightness
 PATTERN = 2.8 / 3.6
 LEARN_S = 0.8
 CALIBRATE_OVER_M = 15.0
+# Two markers that differ from the wheels by more are for different platforms: the points have moved between them.
+WORN_AT_MOST = 0.05
+LAST_MARKER_M = 3.5
 
 
 class Stopping:
@@ -25,6 +28,11 @@ class Stopping:
         self._brake = self._speed = self._unexplained = 0.0
         self._full = stock.brake
 
+    @property
+    def is_sure(self) -> bool:
+        """The last marker has been read, so the platform is there and the count is short."""
+        return self._marker is not None and self._marker[0] <= LAST_MARKER_M
+
     def forget(self) -> None:
         self.remaining, self._marker, self.braking = None, None, False
 
@@ -32,7 +40,8 @@ class Stopping:
         """`torque` is what was commanded over the step just gone."""
         if marker_m is not None:
             if self._marker and self._marker[0] - marker_m > CALIBRATE_OVER_M:
-                self._scale = (self._marker[0] - marker_m) / max(counted - self._marker[1], 1.0)
+                scale = (self._marker[0] - marker_m) / max(counted - self._marker[1], 1.0)
+                self._scale = scale if abs(scale - 1) <= WORN_AT_MOST else self._scale
             self._marker = marker_m, counted
         if self._marker:
             self.remaining = self._marker[0] - (counted - self._marker[1]) * self._scale

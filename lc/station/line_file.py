@@ -48,6 +48,11 @@ def read_line(path: Path) -> tuple[str, dict[str, Station]]:
         stations[station.name], lines[station.name] = station, line
     for name, station in stations.items():
         _check_links(station, stations, lines[name], problems)
+        gain = station.presets.acceleration_kmh_s
+        for timed in (each for each in stations.values() if each.lineside.timed):
+            if gain > (assumed := timed.presets.acceleration_kmh_s):
+                cause = f"trains gain {gain:g} km/h/s at {name}, but {timed.name}'s timed crossings rely on {assumed:g}"
+                problems.add(lines[name], cause, "Give every station the same preset 'acceleration'.")
     problems.raise_any()
     return entries["line"], stations
 
@@ -65,3 +70,6 @@ def _check_links(station: Station, stations: Mapping[str, Station], line: int, p
             problems.add(line, cause, "Join 'line' to 'line', and 'exit' to 'entry'.")
         elif other.presets.timeout_ms != station.presets.timeout_ms:
             problems.add(line, f"the two ends of link '{name}' have different telegram timeouts", "Make them equal.")
+        elif other.cab_speeds_at(back.end) != station.cab_speeds_at(link.end):
+            remedy = "Give both the same ATC 'speeds' in their sections at the link, or leave ATC out of both."
+            problems.add(line, f"the two ends of link '{name}' have different cab signals", remedy)

@@ -219,6 +219,11 @@ class Station:
         given = map(levels.longest, ("approach_release", "arrival_release", "overlap_release", "early_release"))
         return max(self.presets.emergency_release_s, *usual, *given, *self.presets.release_delays.values())
 
+    def cab_speeds_at(self, end: str) -> tuple[float, ...]:
+        """The cab signals that are sent in the section at a line end."""
+        at_end = (track.section for track in self.tracks if end in (track.start, track.end))
+        return self.lineside.cab_speeds if next(at_end) in self.lineside.cab_sections else ()
+
     def settings(self, signal: Signal, route: str = "") -> Settings:
         return self.presets.levels.settings(signal.kind, signal.name, route)
 

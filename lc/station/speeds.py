@@ -9,6 +9,8 @@ _CEILINGS_KMH = {50.0: 53.0, 38.0: 41.0, 31.0: 35.0}
 # The cab signal is read, power is cut, and the brakes take hold.
 ATC_RESPONSE_S = 2.5
 TACHOMETER_ERROR = 0.03
+# The first marker before a platform leaves room to stop from this.
+STOPS_FROM_KMH = 60.0
 
 
 def ceiling_kmh(signal_kmh: float) -> float:

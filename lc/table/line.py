@@ -11,6 +11,7 @@ from lc.station.joined import joined, prefix_of
 from lc.station.layout import Layout
 from lc.station.line_file import is_line_file, read_line
 from lc.station.loader import parse_station
+from lc.table.links import APPROACH_S
 from lc.table.routes import Route
 from lc.table.table import Table
 
@@ -42,6 +43,17 @@ class Line:
             for name, link in table.station.lineside.links.items()
             if prefix_of(link.neighbour) in self.tables
         }
+
+    def sight_s(self, prefix: str, link: str, within_s: float = APPROACH_S) -> float:
+        """How long before a link its neighbour is sure to see a train."""
+        if not (far := self.across.get((prefix, link))) or within_s <= 0:
+            return within_s
+        table, seen = self.tables[far], [within_s]
+        for segment, away_s in table.links[link].approach.items():
+            if table.station.ends.get(segment.entry) in ("line", "entry"):
+                further = table.link_at.get(segment.entry)
+                seen.append(away_s + (self.sight_s(far, further, within_s - away_s) if further else 0.0))
+        return min(seen)
 
     def berth_after(self, prefix: str, route: Route) -> str:
         """Where a train stands at the end of a route."""

@@ -1,13 +1,15 @@
 """What a controller tells its neighbour about a linked line end."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from lc.files.problems import Problems
 from lc.station.layout import Layout, Step
 from lc.station.model import Signal
+from lc.table.routes import Route
 from lc.table.segments import Segments
 from lc.table.zones import RearOf, Zone, zone_behind
+from protocol.devices import CAB_WORDS
 
 # The neighbour is told of a train that is this near, at the speeds allowed.
 APPROACH_S = 60.0
@@ -44,6 +46,37 @@ def link_controls(layout: Layout, segments: Segments, rear_of: RearOf, problems:
             zone_behind(seeds, APPROACH_S, lambda segment: segment.running_s, rear_of),
             far[0] if far and not homes and kind == station.ends[layout.target(plain[-1])] == "line" else None,
         )
+
+
+def check_links(
+    links: Mapping[str, LinkControl],
+    routes: Iterable[Route],
+    single_lines: Mapping[str, Mapping[Step, str]],
+    layout: Layout,
+    problems: Problems,
+) -> None:
+    """Layouts in which the words of a link could not keep two trains apart."""
+    station, last_steps = layout.station, [(route, route.segments[-1].steps) for route in routes]
+    for name, link in links.items():
+        end, line = station.lineside.links[name].end, station.lines.get(("link", name))
+        if len(station.cab_speeds_at(end)) > len(CAB_WORDS):
+            problems.add(
+                line, f"link '{name}' carries at most {len(CAB_WORDS)} cab signals", "Give ATC fewer 'speeds'."
+            )
+        way_in = list(_plain_line(layout.leaving[end][0], layout))
+        against = {step.reversed() for step in way_in if layout.section(step) in link.entry}
+        for route, steps in last_steps if station.ends[end] == "entry" else ():
+            if against.intersection(steps):
+                cause = f"route {route.id} runs against the trains from link '{name}', whose signal cannot know of it"
+                problems.add(line, cause, "Give the route the preset 'provided: false', or make both ends 'line'.")
+        own = single_lines.get(name, {})
+        shared = [other for other, steps in single_lines.items() if other != name and own.keys() & steps.keys()]
+        shared += [far for step in own if (far := layout.target(step)) != end and station.ends.get(far) == "line"]
+        runs_through = link.through and links[link.through].through == name
+        if shared and not runs_through:
+            cause = f"trains from link '{name}' and from '{shared[0]}' could be let onto the same track"
+            remedy = "Give each way a home signal, with no overlap of their approaches; or give none, and link both."
+            problems.add(line, cause, remedy)
 
 
 def _plain_line(first: Step, layout: Layout) -> Iterator[Step]:

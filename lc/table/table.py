@@ -13,7 +13,7 @@ from lc.station.single_line import single_line
 from lc.station.transponders import way_to_signal
 from lc.table.controls import control_of
 from lc.table.displays import displays, leads_into
-from lc.table.links import link_controls
+from lc.table.links import check_links, link_controls
 from lc.table.routes import Route, routes_from
 from lc.table.segments import Segment, Segments, reversed_levers
 from lc.table.zones import Zone, approach_zone, over_crossing, zone_behind
@@ -69,6 +69,7 @@ class Table:
         self.link_at = {link.end: name for name, link in station.lineside.links.items()}
         self._check_presets(problems)
         self._check_cab_signals(problems)
+        check_links(self.links, self.routes.values(), self.single_lines, self.layout, problems)
         problems.raise_any()
 
     def _check_presets(self, problems: Problems) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from lc.files.problems import Problem
 from lc.station.presets_file import LEAST_LEAD_S
 from lc.table.controls import SLOW_KMH
+from lc.table.links import APPROACH_S
 from lc.table.segments import Segment
 from lc.table.table import CrossingControl, Table
 
@@ -57,6 +58,9 @@ def _approach(chain: list[Segment], control: CrossingControl, table: Table) -> A
     signals = [name for name in passed if not table.permanent.issuperset(table.from_signal[name])]
     # A train may start from a signal on the way. That waits for the crossing, so it gets the full time and no more.
     shortest_s = control.warning_s if signals else sum(each.running_s for each in chain[:-1]) + control.over[chain[-1]]
+    if start.entry in table.link_at:
+        # The neighbour announces its trains, and its signals wait likewise.
+        shortest_s = max(shortest_s, min(control.warning_s, control.zone[start] + APPROACH_S))
     slow_s = sum(max(each.running_s, each.length / (SLOW_KMH / 3.6)) for each in chain[:-1])
     last = chain[-1]
     slow_s += control.over[last] * max(1.0, last.length / (SLOW_KMH / 3.6) / last.running_s)

@@ -37,7 +37,7 @@ class AtoTrain(Train):
             if arrival.at_platform and name == arrival.end:
                 self.head_m = self._layout.distance_along(step, place)
         self._served = arrival.end if arrival.at_platform else None
-        self._was_m = math.inf
+        self._was_m, self._ran_m = math.inf, 0.0
         self.speed = 0.0 if arrival.at_platform else min(self.speed, self._entry_speed())
         load = self.rng.random() if arrival.load is None else arrival.load
         self.vehicle = Vehicle(stock, self.rng, load, self.speed)
@@ -67,15 +67,23 @@ class AtoTrain(Train):
                 break
         self.mark = None
 
+    def off_the_mark_m(self) -> float:
+        """Truly, from the nearest mark."""
+        here = [abs(along - self.head_m) for along, _ in self._marks.get(self.body[-1], ())]
+        return min([*here, abs(self.mark[1]) if self.mark else math.inf])
+
     def run(self, seconds: float) -> None:
         vehicle, before = self.vehicle, self.mark
-        if self.speed or self.may_start:
+        if before and before[1] < 0 and before[0] != self._served and self.settings.mode != "manual":
+            self.mark = before[0], before[1] - self._ran_m  # it is overrunning, by however much
+        elif self.speed or self.may_start:
             self._look_for_mark()
         if self.mark and (not before or before[0] != self.mark[0]):
             self._was_m = math.inf
         marker_m = vehicle.marker(self._was_m, self.mark[1]) if self.mark else None
         self._was_m = self.mark[1] if self.mark else math.inf
-        self.cab_kmh = None if "cab-receiver" in self.failed else self._lineside.cab_signal(self)
+        # A train that has passed a signal at stop has no authority, whatever the next section sends.
+        self.cab_kmh = None if "cab-receiver" in self.failed or self.overran else self._lineside.cab_signal(self)
         sensors = Sensors(
             *vehicle.tachometers(), self.cab_kmh, marker_m, vehicle.weighed(), self.doors_closed, self.may_start
         )
@@ -88,6 +96,6 @@ class AtoTrain(Train):
             gradients.get(step.track, 0.0) * (1 if step.forward else -1) for step in (self.body[0], self.body[-1])
         )
         metres = vehicle.run(current, rise / 2, seconds)
-        self.speed, self.braked = vehicle.speed, not current.tone
+        self.speed, self.braked, self._ran_m = vehicle.speed, not current.tone, metres
         self._move(metres)
         vehicle.speed = self.speed

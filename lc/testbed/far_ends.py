@@ -12,7 +12,8 @@ from protocol.link import NEVER, Harmless
 from protocol.port import Datagram
 from protocol.telegram import Cause
 
-_WORDS, _ASPECTS = LINK_BITS
+_WORDS = LINK_BITS[0]
+_ALL_IS_WELL = [sum(words.values()) for words in LINK_BITS[1:]]
 
 
 class FarEnd:
@@ -29,7 +30,7 @@ class FarEnd:
             return mark_reported(self.other.told)
         asked = bool(self.told[0] & _WORDS["ASKS"])
         line = _WORDS["ASKS"] if now < self.asks_until and not asked else _WORDS["GIVES"] * asked
-        return mark_reported(bytes([_WORDS["CLEAR"] | _WORDS["APPROACH"] | line, sum(_ASPECTS.values())]))
+        return mark_reported(bytes([_WORDS["CLEAR"] | _WORDS["APPROACH"] | line, *_ALL_IS_WELL]))
 
 
 class WithStandIns:

@@ -131,7 +131,11 @@ class Fleet:
             if clock:
                 clock.departed(train.name)
             return
-        if train.settings.mode == "manual" or train.may_start:
+        if train.settings.mode == "manual":
+            return
+        # The doors may have been opened again by hand.
+        train.may_start &= train.doors_closed
+        if train.may_start:
             return
         wait_s = max(self._dwell_s - standing_s, clock.wait_s(train.name) if clock else 0.0)
         closing = wait_s <= DOORS_S and not working.hold_s
@@ -142,7 +146,14 @@ class Fleet:
 
     def _alarms(self, working: _Working) -> None:
         train = working.train
-        wrong = {f"its {name} is outvoted" for name in train.controller.outvoted}
+        outvoted = train.controller.outvoted
+        wrong = {f"its {name} is outvoted" if len(outvoted) == 1 else "its channels disagree" for name in outvoted}
+        wrong |= {"a tachometer has failed"} if train.controller.tachometer_failed else set()
+        wrong |= (
+            {"it has no cab signal"}
+            if train.speed == 0 and train.verdict.atc == "emergency" and train.cab_kmh is None
+            else set()
+        )
         wrong |= {"its torque line is broken"} if train.braked and train.verdict.torque != EMERGENCY else set()
         if (working.standing_s or 0) > 1 and not train.verdict.at_mark and not train.braked:
             wrong.add("it has missed the mark, so its doors stay shut")

@@ -7,7 +7,9 @@ from lc.station.layout import Step
 from lc.station.single_line import INBOUND
 from lc.table.displays import NO_SIGNAL
 from lc.table.line import Line
+from lc.testbed.ato_train import AtoTrain
 from lc.testbed.ats import OnBoardAts
+from lc.testbed.driving import Driving
 from lc.testbed.fleet import Fleet
 from lc.testbed.post import Post
 from lc.testbed.scenario import Arrival
@@ -34,6 +36,7 @@ class Railway:
         self._misled: set[str] = set()  # trains that the logic has been kept from seeing
         self._shunted: set[str] = set()
         self._had_train_at: dict[str, int] = {}
+        self._driving: dict[str, Driving] = {}
         self._now = 0
         self._ats = OnBoardAts(layout, states, self.blades, emit)
 
@@ -127,6 +130,7 @@ class Railway:
     def remove(self, name: str, now: int) -> None:
         self.waiting = [arrival for arrival in self.waiting if arrival.name != name]
         self._misled.discard(name)
+        self._driving.pop(name, None)
         if self.trains.pop(name, None):
             self._fleet.remove(name)
             self._emit("train", name, "gone", now)
@@ -137,6 +141,9 @@ class Railway:
         self._fleet.tick(step_ms / 1000, now)
         for train in list(self.trains.values()):
             train.run(step_ms / 1000)
+            if isinstance(train, AtoTrain) and self._judged(train):
+                for what in self._driving.setdefault(train.name, Driving(train, self.layout)).wrongs():
+                    self._accident(train, what)
             if self.on_motion:
                 self.on_motion(train, now)
             state = (

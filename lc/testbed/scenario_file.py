@@ -49,6 +49,10 @@ def parse_scenario(text: str, table: Table | Line, file: str = "scenario") -> s.
     headway = entries.get("headway")
     if headway and not lap_of(line.layout):
         problems.add(headway.line, "'headway' needs all the platforms on one ring of plain line", "Remove it.")
+    elif headway:
+        least_s = len(lap_of(line.layout)) * headway.value("dwell", MIN_DWELL_S)
+        if headway["lap"] <= least_s:
+            problems.add(headway.line, f"the dwells alone take {least_s:g} s of the lap", "Give a longer 'lap'.")
     problems.raise_any()
     steps.sort(key=lambda each: each.at)
     headway = headway and s.Headway(headway["trains"], headway["lap"], headway.value("dwell", MIN_DWELL_S))

@@ -79,6 +79,13 @@ class Train:
             away += self._layout.track(step).length
             yield away, step, self._layout.next_as_set(step, self._lineside.blades)
 
+    def next_stop_signal(self) -> tuple[float, Step] | None:
+        """If the next signal that applies is at stop: how far it is, and the step that it guards."""
+        for away, _, onward in self._ahead():
+            if onward and (signalled := self._signalled(onward, self.under_main)):
+                return None if signalled[0] else (away, onward)
+        return None
+
     def _could_stop_at_first_signal(self) -> float:
         for away, _, onward in self._ahead():
             if onward and self._layout.signals_before(onward):

@@ -28,3 +28,6 @@ signals:
 
 links:
   KN: {end: east, to: Nohara}
+
+presets:
+  acceleration: 1.5  # km/h/s; the timed crossing at Nohara relies on it

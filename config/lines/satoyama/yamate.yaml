@@ -28,3 +28,6 @@ signals:
 
 links:
   NY: {end: west, to: Nohara}
+
+presets:
+  acceleration: 1.5  # km/h/s; the timed crossing at Nohara relies on it
