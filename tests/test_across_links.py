@@ -2,7 +2,7 @@
 
 import pytest
 from line_support import line_file, play_line, terminus
-from support import kubun, line, table_of
+from support import kubun, line, long, table_of
 
 from lc import InputError, load_line
 
@@ -63,6 +63,47 @@ def test_the_way_in_is_not_closed_in_front_of_a_train_from_the_neighbour(tmp_pat
     trace = run(tmp_path, "closures: {C: {sections: [1T]}}", steps, 18)
     assert trace.words("refusal") == ["B: turn C closed: a train may be coming from link L"]
     assert trace.states("signal", "A/S") == ["R", "Y", "R"]
+
+
+def test_a_shunt_move_is_not_sent_into_the_neighbours_closure(tmp_path):
+    path = line_file(tmp_path, NEAR.replace("starter", "shunt"), beyond("closures: {C: {sections: [1T]}}"))
+    steps = "3 station: B, turn: C, to: closed; 5 station: A, set: S-line; 12 station: B, turn: C, to: open"
+    assert 12 < play_line(path, steps, 14, logic_only=True).when("signal", "A/S", "proceed") < 14
+
+
+def one_way(folder, more):
+    return line_file(folder, NEAR.replace("line: line", "line: exit"), beyond(more, ends="{w: entry, e: buffer}"))
+
+
+LATE = "2 station: A, fault: delay, by: 0.15, between: L, for: 20; 3 station: A, occupy: PT; 6 station: A, set: S-line"
+
+
+@pytest.mark.parametrize("at", [6, long(5.8), long(6.2), long(8), long(8.2)])
+def test_routes_set_at_once_on_both_sides_of_a_slow_link_still_wait_for_the_road(tmp_path, at):
+    path = one_way(tmp_path, ROAD.replace("in, at: 100", "past, at: 1"))
+    path.with_name("s1.yaml").write_text(path.with_name("s1.yaml").read_text().replace("400", "50", 1))
+    trace = play_line(path, f"{LATE}; {at} station: B, set: H-e", 11)
+    assert trace.at(11, "crossing", "B/K") == "warning"
+    assert "R" in (trace.at(11, "signal", "A/S"), trace.at(11, "signal", "B/H"))
+
+
+def test_a_closure_that_races_a_route_never_lets_the_signal_clear(tmp_path):
+    path = one_way(tmp_path, "closures: {C: {sections: [1T]}}")
+    trace = play_line(path, f"{LATE}; 6 station: B, turn: C, to: closed", 10)
+    assert trace.at(10, "closure", "B/C") == "closed" and trace.states("signal", "A/S") == ["R"]
+
+
+def test_a_ring_of_short_controllers_starts_and_tells_of_no_distant_train(tmp_path):
+    def part(number):
+        rear, ahead = (number - 1) % 3, (number + 1) % 3
+        links = f"{{L{number}: {{end: w, to: P{rear}}}, L{ahead}: {{end: e, to: P{ahead}}}}}"
+        more = f"links: {links}\nwork_zones: {{gang: {{sections: [1T], warning: 10}}}}"
+        text = line(["w a 100 1T", "a e 300 2T"], "{D: {kind: block, at: a, into: 2T}}", more, "{w: entry, e: exit}")
+        return text.replace("station: S", f"station: P{number}")
+
+    trace = play_line(line_file(tmp_path, *map(part, range(3))), "6 station: P0, occupy: 2T", 8, logic_only=True)
+    assert [trace.at(5, "signal", f"P{number}/D") for number in range(3)] == ["G"] * 3
+    assert [trace.at(8, "work_zone", f"P{number}/gang") for number in (1, 2)] == ["warning", "clear"]
 
 
 def test_a_request_that_is_not_answered_raises_an_alarm(tmp_path):

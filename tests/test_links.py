@@ -200,3 +200,16 @@ def test_a_step_on_a_line_must_say_where():
 def test_the_open_line_is_proved():
     table = table_of(NOHARA)
     assert {each.result for each in Prover(table, generate_logic(table), 600).verdicts()} == {"proved"}
+
+
+def test_a_telegram_may_meet_the_faults_of_both_stations(tmp_path):
+    steps = "0 station: A, fault: corrupt, between: L, for: 9; 0 station: B, fault: masquerade, between: L, for: 9"
+    assert all(each["injected"] for each in play_line(line_file(tmp_path), steps, 9).faults)
+
+
+def test_a_block_whose_train_is_taken_off_can_be_worked_the_other_way():
+    steps = """
+        1 turn: NY, to: inbound; 5 occupy: 14T; 6 occupy: 13T; 7 clear: 14T
+        15 fail: {signal: U1}; 15 turn: NY, to: outbound; 20 clear: 13T; 30 turn: KN, to: inbound"""
+    trace = play(steps, 40, NOHARA, logic_only=True)
+    assert trace.at(10, "signal", "U1") == "R" and trace.at(40, "signal", "D1") == "G"

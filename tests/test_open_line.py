@@ -86,7 +86,7 @@ def test_one_trains_check_out_does_not_serve_the_next():
     assert trace.states("signal", "B5") == ["G", "R", "Y", "R"] and "never out" in trace.states("alarm", "5T")[0]
 
 
-@pytest.mark.parametrize(("steps", "held"), [("", True), ("1 occupy: 2T; 3 clear: 2T;", False)])
+@pytest.mark.parametrize(("steps", "held"), [("", True), ("0 set: S-w; 1 occupy: 2T; 3 clear: 2T;", False)])
 def test_at_a_line_end_only_a_train_that_came_from_inside_can_have_left(steps, held):
     more = "presets: {sections: {1T: {detection: check-in}}}"
     station = line(
@@ -94,3 +94,12 @@ def test_at_a_line_end_only_a_train_that_came_from_inside_can_have_left(steps, h
     )
     trace = play(steps + "2 occupy: 1T; 8 clear: 1T; 12 set: S-w", 16, station, logic_only=True)
     assert (trace.at(16, "signal", "S") == "R") == held == bool(trace.states("alarm", "1T"))
+
+
+def test_a_train_from_the_other_branch_does_not_check_a_waiting_one_out():
+    tracks = ["w a 300 1T", "a P.normal 20 PT", "n b 300 2T", "b P.reverse 20 PT", "P.toe c 20 PT", "c e 300 3T"]
+    signals = "{H: {kind: home, at: a, into: PT}, J: {kind: home, at: b, into: PT}}"
+    station = line(tracks, signals, "points: {P: {}}\npresets: {detection: check-in}", "{w: entry, n: entry, e: exit}")
+    steps = "0 set: J-e; 1 occupy: 1T; 1 occupy: 2T; 10 occupy: PT; 11 clear: 2T; 11 clear: 1T"
+    trace = play(steps, 16, station, logic_only=True)
+    assert trace.states("alarm", "1T") and not trace.states("alarm", "2T")

@@ -203,6 +203,7 @@ class Judge:
             disturbed = claim.since <= self._disturbed_until
             claim.follow(self._occupancy, self._layout, FOREVER if disturbed else self._calm_ms, now)
         self._claims = [claim for claim in self._claims if not claim.is_over(self._occupancy, now)]
+        self._claims = [c for c in self._claims if not (c.entered and self._practice.is_empty_block(c.way))]
         self._wrong_since = {wrong: self._wrong_since.get(wrong, now) for wrong in self._wrongs(now)}
         self.deadline = min((at for at in self._arming_times() if at > now), default=FOREVER)
         for wrong, since in self._wrong_since.items():

@@ -51,6 +51,11 @@ class Practice:
     def _lie(self, lever: str) -> str:
         return self._states.get(("points", lever), "unknown")
 
+    def is_empty_block(self, way: Way) -> bool:
+        """A block of a single line is held by its occupancy alone, whichever way it is worked next."""
+        on_a_line = any(steps.keys() >= set(way.steps) for steps in self._lines.values())
+        return way.signal.kind == "block" and on_a_line and self._occupancy.occupied.isdisjoint(way.sections)
+
     def wrong_aspect(self, way: Way, levers_are_fresh: bool) -> Iterator[str]:
         yield from self._unprotected(way)
         yield from self._too_permissive(way)

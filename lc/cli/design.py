@@ -37,7 +37,7 @@ def _check(table: "Table", sight_s: dict[str, float]) -> None:
     from lc.table.warning_times import approaches, too_short
 
     equations = generate_logic(table).equations
-    if refused := list(too_short(table)):
+    if refused := list(too_short(table, sight_s)):
         raise InputError(*refused)
     for caution in cautions(table, sight_s):
         note(caution)
@@ -51,7 +51,7 @@ def _check(table: "Table", sight_s: dict[str, float]) -> None:
     }
     summary = ", ".join(f"{len(each)} {noun}{'' if len(each) == 1 else 's'}" for noun, each in counts.items())
     print(f"{table.station.name} is valid: {summary}.")
-    for each in approaches(table):
+    for each in approaches(table, sight_s):
         times = f"shortest warning {each.shortest_s:.0f} s, longest {each.longest_s:.0f} s at {SLOW_KMH:g} km/h"
         print(f"Crossing {each.crossing}, by {' '.join(each.sections)}: {times}.")
 

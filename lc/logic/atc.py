@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from lc.logic import names as n
 from lc.logic.form import Expr, all_of, any_of, no
 from lc.logic.sheet import Sheet
-from lc.logic.ways import passable
+from lc.logic.ways import lies, passable
 from lc.station.speeds import atc_braking_m, ceiling_kmh
 from lc.table.links import LinkControl
 from lc.table.segments import Segment
@@ -41,10 +41,6 @@ def _limit(table: Table, segment: Segment) -> float:
     return min(table.layout.track(step).speed for step in segment.steps)
 
 
-def _lies(segment: Segment) -> Expr:
-    return all_of(*(n.settled(*needs) for needs in segment.points.items()))
-
-
 def _only_way(table: Table, segment: Segment) -> Expr:
     """One signal is heard all over a section. Where points do not say which way a train is on, its reservation does."""
     others = [
@@ -53,7 +49,7 @@ def _only_way(table: Table, segment: Segment) -> Expr:
         if each is not segment and all(segment.points.get(lever, way) == way for lever, way in each.points.items())
     ]
     reserved = passable(table, segment) if others else True
-    return all_of(_lies(segment), reserved, *(no(passable(table, each)) for each in others))
+    return all_of(lies(segment), reserved, *(no(passable(table, each)) for each in others))
 
 
 def _authorised(table: Table, segment: Segment, kmh: float, beyond_m: float, passed: set[str]) -> Expr:
@@ -81,7 +77,7 @@ def _let_in(table: Table, segment: Segment, kmh: float, away_m: float, passed: s
     if segment.section in passed or not _comes_down(table, kmh, _limit(table, segment), away_m):
         return False
     further = _authorised(table, segment, kmh, away_m + segment.length, passed | {segment.section})
-    return all_of(_signalled(table, segment), _lies(segment), n.clear(segment.section), further)
+    return all_of(_signalled(table, segment), lies(segment), n.clear(segment.section), further)
 
 
 def _signalled(table: Table, segment: Segment) -> Expr:

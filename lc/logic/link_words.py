@@ -1,7 +1,8 @@
 """What a controller tells its neighbour, besides the direction of a single line.
 
 The two work a link as one controller would work a route: the last signal before it answers for all that lies up to the
-first signal beyond, and waits for a road there.
+first signal beyond, and waits for a road there. A controller speaks only of its own track: news of a train that was
+passed on from link to link would have no end.
 """
 
 from collections.abc import Iterator
@@ -9,12 +10,11 @@ from collections.abc import Iterator
 from lc.logic import names as n
 from lc.logic.atc import may_enter
 from lc.logic.crossings import Permits
-from lc.logic.form import Expr, all_of, any_of, no
-from lc.logic.links import MEANINGS, proved_at_least, unannounced
+from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.links import MEANINGS, proved_at_least
 from lc.logic.sheet import Sheet
 from lc.logic.ways import open_ahead
 from lc.station.settings import ASPECT_ORDER
-from lc.station.single_line import INBOUND
 from lc.table.links import APPROACH_S, LinkControl
 from lc.table.table import Table
 from protocol.devices import CAB_WORDS
@@ -30,17 +30,15 @@ def approach_relay(sheet: Sheet, table: Table, link: LinkControl, permits: Permi
     goal = [segment for segment in zone if segment.exit == table.station.lineside.links[name].end]
     ahead = open_ahead(sheet, table, f"link {name}", zone, goal)
     away = (any_of(n.clear(each.section), no(ahead[each])) for each in zone)
-    inbound = n.direction(name, INBOUND) if name in table.single_lines else False
-    further = all_of(*unannounced(table, zone, APPROACH_S))
-    none_near = _tell(sheet, name, "APPROACH", all_of(*away, any_of(further, inbound)))
-    shut = n.heard(name, "SHUT")
+    none_near = _tell(sheet, name, "APPROACH", all_of(*away))
+    # An older word could be from before the neighbour knew of this train.
+    answered = Delay(no(none_near), table.station.presets.worst_reaction_s)
+    meaning = f"the roads beyond link {name} are shut for the train that is near"
+    shut = sheet.relay(n.roads_shut(name), meaning, all_of(answered, n.heard(name, "SHUT")))
     for route in dict.fromkeys(route for segment in zone for route in table.over_segment[segment]):
         *before, last = route.segments
         if last in zone and sum(each.running_s for each in before) + zone[last] < APPROACH_S:
             permits[route].append((any_of(none_near, shut, no(ahead[last])), True))
-    for segment, away_s in zone.items():
-        if away_s < APPROACH_S and (rear := table.link_at.get(segment.entry)):
-            permits[rear].append((any_of(shut, no(ahead[segment])), True))
 
 
 def told_relays(sheet: Sheet, table: Table, link: LinkControl, permits: Permits) -> None:
@@ -48,7 +46,7 @@ def told_relays(sheet: Sheet, table: Table, link: LinkControl, permits: Permits)
     words: dict[str, Expr] = {
         "CLEAR": all_of(bool(link.signal), n.READY, *_way_in(table, link), *(to_stay for _, to_stay in asked)),
         "SHUT": all_of(*(to_clear for to_clear, _ in asked)),
-        "VACANT": all_of(*(n.clear(each.section) for each in zone), *unannounced(table, zone, APPROACH_S, "VACANT")),
+        "VACANT": all_of(*(n.clear(each.section) for each in zone)),
         "IDLE": all_of(n.READY, n.handed_over(name), *_nothing_sent(table, name)),
         "THROUGH": bool(link.through),
         **{aspect: proved_at_least(link.signal, aspect) if link.signal else False for aspect in ASPECT_ORDER[1:]},

@@ -60,8 +60,11 @@ def beyond_clear(table: Table, route: Route) -> Iterator[Expr]:
     for name, way in table.control[route].directions.items():
         if name in table.links and way == OUTBOUND:
             yield from (n.direction(name, OUTBOUND), n.heard(name, "GIVES"))
-    if (link := table.link_after(route)) and route.signal.is_main:
+    if link := table.link_after(route):
         yield from (n.heard(link, "CLEAR"), n.handed_over(link))
+        if route not in table.permanent:
+            # By then the neighbour knows of the route, and has either closed its line or can no longer.
+            yield Delay(n.lever(route.id), table.station.presets.worst_reaction_s)
 
 
 def unannounced(table: Table, zone: Zone, reach: float, word: str = "APPROACH") -> Iterator[Expr]:

@@ -142,6 +142,7 @@ link_reported = _relay("LVR")
 link_lost = _relay("LINKLOST")
 handed_over = _relay("HOR")
 line_clear = _relay("LFR")
+roads_shut = _relay("LXR")
 not_given = _relay("UNANSWERED")
 
 

@@ -5,10 +5,14 @@ the relays that follow a train's progress, and so release locking, need a fresh 
 The same goes for what a field controller says just after its restart.
 """
 
+from collections import defaultdict
+
 from lc.logic import names as n
 from lc.logic.form import Delay, all_of, any_of, no
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
+from lc.logic.ways import lies, passable
+from lc.table.segments import Segment
 from lc.table.table import Table
 
 
@@ -39,14 +43,14 @@ def _check_out(sheet: Sheet, table: Table, section: str) -> str:
         n.tr(section),
     )
     ways, wait_s = table.travelled(section), table.station.presets.emergency_release_s
-    onward = dict.fromkeys(each.section for way in ways for each in table.segments.after[way])
-    out_ways = (way for way in ways if table.station.ends.get(way.exit) in ("line", "exit"))
-    rear = dict.fromkeys(each.section for way in out_ways for each in table.segments.before[way])
-    # Nothing sees a train beyond an end, so one that came from inside is taken to have left that way.
-    gone_on = any_of(
-        *(_ran_on(sheet, section, each, section) for each in onward),
-        *(_ran_on(sheet, each, section, section) for each in rear),
-    )
+    moves: dict[tuple[str, str], list[Segment]] = defaultdict(list)
+    for way in ways:
+        for onward in table.segments.after[way]:
+            moves[section, onward.section].append(onward)
+        # Nothing sees a train beyond an end, so one that came from inside is taken to have left that way.
+        for rear in table.segments.before[way] if table.station.ends.get(way.exit) in ("line", "exit") else ():
+            moves[rear.section, section].append(way)
+    gone_on = any_of(*(_ran_on(sheet, table, section, *move, onto) for move, onto in moves.items()))
     lost = all_of(silent, no(name), n.READY)
     sheet.request("release section", section, pulse, timing, NOT_READY, (no(lost), "it has lost no train"))
     words = f"emergency release of section {section} is timing ({wait_s:g} s)"
@@ -59,10 +63,11 @@ def _check_out(sheet: Sheet, table: Table, section: str) -> str:
     return name
 
 
-def _ran_on(sheet: Sheet, section: str, next_section: str, owner: str) -> str:
-    """It ends with its train's check-out from `owner`, so that it cannot check the next train out too."""
+def _ran_on(sheet: Sheet, table: Table, owner: str, section: str, next_section: str, onto: list[Segment]) -> str:
+    """No other train can earn it: the way must be open from this side, and it ends with the check-out."""
     name = n.ran_on(section, next_section, owner)
-    moved_on = all_of(n.entered(next_section), n.occupied(section))
+    is_open = any_of(*(all_of(passable(table, each), lies(each)) for each in dict.fromkeys(onto)))
+    moved_on = all_of(n.entered(next_section), n.occupied(section), is_open)
     held = all_of(any_of(moved_on, name), n.occupied(next_section), no(n.checked_out(owner)))
     return sheet.relay(name, f"the train checked in to {owner} has run from {section} into {next_section}", held)
 

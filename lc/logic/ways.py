@@ -27,6 +27,10 @@ def passable(table: Table, segment: Segment) -> Expr:
     return any_of(no(n.unreserved(segment.id)) if routes else False, *map(no, against))
 
 
+def lies(segment: Segment) -> Expr:
+    return all_of(*(n.settled(*needs) for needs in segment.points.items()))
+
+
 def open_ahead(sheet: Sheet, table: Table, owner: str, zone: Zone, goal: Collection[Segment]) -> dict[Segment, Expr]:
     """For each segment route in `zone`: all that lies between it and the goal is passable."""
     ahead: dict[Segment, Expr] = dict.fromkeys(goal, True)

@@ -44,16 +44,12 @@ class Line:
             if prefix_of(link.neighbour) in self.tables
         }
 
-    def sight_s(self, prefix: str, link: str, within_s: float = APPROACH_S) -> float:
+    def sight_s(self, prefix: str, link: str) -> float:
         """How long before a link its neighbour is sure to see a train."""
-        if not (far := self.across.get((prefix, link))) or within_s <= 0:
-            return within_s
-        table, seen = self.tables[far], [within_s]
-        for segment, away_s in table.links[link].approach.items():
-            if table.station.ends.get(segment.entry) in ("line", "entry"):
-                further = table.link_at.get(segment.entry)
-                seen.append(away_s + (self.sight_s(far, further, within_s - away_s) if further else 0.0))
-        return min(seen)
+        if not (far := self.across.get((prefix, link))):
+            return APPROACH_S
+        zone, ends = self.tables[far].links[link].approach, self.tables[far].station.ends
+        return min([APPROACH_S, *(away for each, away in zone.items() if ends.get(each.entry) in ("line", "entry"))])
 
     def berth_after(self, prefix: str, route: Route) -> str:
         """Where a train stands at the end of a route."""

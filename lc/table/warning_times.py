@@ -1,6 +1,6 @@
 """How long each approach to a crossing warns: for the fastest train, and for a slow one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from lc.files.problems import Problem
@@ -25,12 +25,13 @@ class Approach:
     longest_s: float
 
 
-def approaches(table: Table) -> Iterator[Approach]:
+def approaches(table: Table, sight_s: Mapping[str, float] | None = None) -> Iterator[Approach]:
     for control in table.crossings.values():
         reachable = [each for each in control.zone if table.over_segment[each] or each in table.unsignalled]
         starts = (each for each in reachable if not any(rear in reachable for rear in table.segments.before[each]))
         found: dict[tuple[str, ...], Approach] = {}
-        for each in (_approach(chain, control, table) for start in starts for chain in _chains(start, control, table)):
+        chains = (chain for start in starts for chain in _chains(start, control, table))
+        for each in (_approach(chain, control, table, sight_s or {}) for chain in chains):
             key = (each.entry if len(each.sections) == 1 else "", *each.sections)
             alike = found.setdefault(key, each)
             worst = min(alike, each, key=lambda approach: approach.shortest_s)
@@ -52,15 +53,15 @@ def _chains(start: Segment, control: CrossingControl, table: Table) -> Iterator[
             pending += [[*chain, each] for each in sorted(usable, key=control.zone.__getitem__, reverse=True)]
 
 
-def _approach(chain: list[Segment], control: CrossingControl, table: Table) -> Approach:
+def _approach(chain: list[Segment], control: CrossingControl, table: Table, sight_s: Mapping[str, float]) -> Approach:
     layout, start = table.layout, chain[0]
     passed = (signal.name for each in chain for signal in layout.signals_before(each.steps[0]))
     signals = [name for name in passed if not table.permanent.issuperset(table.from_signal[name])]
     # A train may start from a signal on the way. That waits for the crossing, so it gets the full time and no more.
     shortest_s = control.warning_s if signals else sum(each.running_s for each in chain[:-1]) + control.over[chain[-1]]
-    if start.entry in table.link_at:
+    if link := table.link_at.get(start.entry):
         # The neighbour announces its trains, and its signals wait likewise.
-        shortest_s = max(shortest_s, min(control.warning_s, control.zone[start] + APPROACH_S))
+        shortest_s = max(shortest_s, min(control.warning_s, control.zone[start] + sight_s.get(link, APPROACH_S)))
     slow_s = sum(max(each.running_s, each.length / (SLOW_KMH / 3.6)) for each in chain[:-1])
     last = chain[-1]
     slow_s += control.over[last] * max(1.0, last.length / (SLOW_KMH / 3.6) / last.running_s)
@@ -70,9 +71,9 @@ def _approach(chain: list[Segment], control: CrossingControl, table: Table) -> A
     )
 
 
-def too_short(table: Table) -> Iterator[Problem]:
+def too_short(table: Table, sight_s: Mapping[str, float] | None = None) -> Iterator[Problem]:
     station = table.station
-    for each in approaches(table):
+    for each in approaches(table, sight_s):
         lead_s = each.shortest_s - station.presets.crossing_close_s
         # From a buffer a train starts at rest, and on sight.
         if lead_s < LEAST_LEAD_S and station.ends.get(each.entry) != "buffer":

@@ -109,6 +109,10 @@ class Injector:
         header = telegram.read_header(sent)
         if not isinstance(header, Header):
             return deliveries
+        # On a link, the other station's faults may have damaged it already, and a copy cannot be made from that.
+        copies = fault.kind in ("corrupt-keep-crc", "corrupt-keep-inverse", "insert", "masquerade", "replay")
+        if copies and not telegram.crc_holds(sent, header.configuration):
+            return deliveries
         struck = this._replace(tally=tally)
         tally.injected += FLOOD_FACTOR if fault.kind == "flood" else 1
         if this.tally and fault.kind not in ("repeat", "insert", "masquerade", "replay", "flood"):
