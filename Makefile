@@ -6,7 +6,9 @@ BIN := .venv/bin
 demo: .venv/.run
 	$(BIN)/kubun demo $(ARGS)
 
+# Compiled first, since hundreds of processes start and may not be allowed to cache bytecode themselves.
 test: .venv/.test
+	$(BIN)/python -m compileall -q protocol fc lc
 	$(BIN)/pytest -q -n 3 --dist loadfile -m "not long" $(ARGS)
 
 test-long: .venv/.test

@@ -271,6 +271,7 @@ def test_any_payload_under_a_good_key_crashes_no_unit(monkeypatch):
     assert all(hosts[to].unit.port.rejected[Cause.PAYLOAD] > 100 for _, to in links)
 
 
+@pytest.mark.long
 def test_every_pattern_of_loss_and_crash_for_a_cycle_keeps_rules_2_and_3():
     findings = Explorer(1).run()
     assert (findings.violations, findings.first_violation) == (0, "")

@@ -3,6 +3,7 @@ import random
 import socket
 import time
 
+import pytest
 from live_support import Live
 from support import ASAHI
 
@@ -33,6 +34,7 @@ def test_faults_injected_into_a_live_testbed(tmp_path):
     assert live.process.returncode == 0
 
 
+@pytest.mark.long
 def test_a_flood_of_any_bytes_on_every_port_neither_crashes_nor_stalls(tmp_path):
     with Live(tmp_path, "up", ASAHI, "--commission", "--no-monitor") as live:
         live.wait_for("signal", "1R", "R")

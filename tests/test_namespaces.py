@@ -3,8 +3,10 @@
 import json
 import re
 import subprocess
+import time
 
 import pytest
+from live_support import PATIENCE_S
 from namespace_support import inside, space, switched
 from support import ASAHI, KUBUN, kubun
 
@@ -42,13 +44,16 @@ def test_partitions_between_real_hosts(hosts, tmp_path):
         return inside("desk", *KUBUN, "ctl", *args, "-n", network)
 
     def status_once(condition):
-        for _ in range(15):
+        end = time.monotonic() + PATIENCE_S
+        while time.monotonic() < end:
+            time.sleep(0.3)
             done = ctl("status", "--json")
             if done.returncode == 0 and condition(status := json.loads(done.stdout)):
                 return status
         pytest.fail(done.stdout + done.stderr)
 
     status_once(lambda status: set(status["states"]["channel"].values()) == {"voting"})
+    status_once(lambda status: set(status["states"]["points"].values()) == {"normal"})
     assert ctl("commission").returncode == ctl("set", "1R-2R").returncode == 0
     status_once(lambda status: status["states"]["signal"]["1R"] == "Y")
 

@@ -112,6 +112,7 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     assert trouble == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("panel", [ON_A_LINE], ids=["on-a-line"], indirect=True)
 def test_a_lost_link_a_work_zone_and_a_cab_signal_are_shown(panel):
     live, page = panel
