@@ -68,6 +68,8 @@ def test_the_circuits_run_cycle_for_cycle_like_the_equations(path):
         if label in ours.slots and name in theirs.slots
     ]
     locks = {ours.slots[name] for name in circuits.relays if name.endswith(("ASR", "MSlR"))}
+    # A line of block signals has no approach locks to show that the run reached anything.
+    locks = locks or {ours.slots[name] for name in circuits.relays if name.endswith("HR")}
     rng, picked = random.Random(3), set()
     pulses = {request.pulse: 0.003 if verb == "release" else 0.04 for (verb, _), request in logic.requests.items()}
     for _ in range(2500):

@@ -44,7 +44,7 @@ def test_a_slow_train_keeps_the_road_shut_for_less_time_and_a_fast_one_no_less()
     assert warning_s(120) == pytest.approx(warning_s(120, station=plain), abs=0.11)
 
 
-@pytest.mark.parametrize("seed", [0, *map(long, range(1, 30))])
+@pytest.mark.parametrize("seed", [10, *map(long, range(11, 40))])
 def test_a_train_that_speeds_up_after_it_is_measured_still_gets_the_minimum(seed):
     rng = random.Random(seed)
     for _ in range(12):

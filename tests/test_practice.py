@@ -267,6 +267,6 @@ def test_the_yard_has_the_size_of_a_real_one_and_its_day_runs_clean():
     morning = replace(day, until=3 * 3600, steps=tuple(step for step in day.steps if step.at < 3 * 3600))
     assert simulate(table, morning, logic_only=True).failures == []
     parts = timetable_parts(MIDORINO, ROOT / "config/scenarios/midorino.yaml")
-    assert sum(len(steps) for steps, _ in parts) == len(day.steps) and len(parts) == 34
-    episode = run_part(MIDORINO, (0, ([step for step in parts[0][0] if step["at"] < 60], 60)))
+    assert sum(len(steps) for steps, *_ in parts) == len(day.steps) and len(parts) == 34
+    episode = run_part(MIDORINO, (0, ([step for step in parts[0][0] if step["at"] < 60], 60, [])))
     assert episode.failures == [] and episode.faults and episode.activity["signals cleared"]

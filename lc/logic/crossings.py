@@ -84,11 +84,14 @@ class _Crossing:
 
     def _slow_train(self, excuse: Excuse) -> Expr:
         """Each relay picks while the head is in its section, and holds while the train is in the next."""
-        here, before = excuse.segment, n.road_open(self.name)
+        here = excuse.segment
+        before: Expr = True
         second = excuse.measures[1][0]
         for number, ((measured, seconds), onward) in enumerate(zip(excuse.measures, (second, here), strict=True), 1):
             name = n.slow(self.name, here.id, number)
-            within = all_of(before, n.occupied(measured.section), n.watched(measured.section), n.clear(onward.section))
+            inside = all_of(n.occupied(measured.section), n.watched(measured.section), n.clear(onward.section))
+            # A warning that has started is never taken back.
+            within = all_of(before, n.road_open(self.name), inside)
             # Another train must earn its own.
             same_train = all_of(n.occupied(onward.section), n.watched(onward.section), no(n.entered(measured.section)))
             meaning = f"the train took {seconds:g} s or more over {measured.section}"
