@@ -213,3 +213,9 @@ def test_a_block_whose_train_is_taken_off_can_be_worked_the_other_way():
         15 fail: {signal: U1}; 15 turn: NY, to: outbound; 20 clear: 13T; 30 turn: KN, to: inbound"""
     trace = play(steps, 40, NOHARA, logic_only=True)
     assert trace.at(10, "signal", "U1") == "R" and trace.at(40, "signal", "D1") == "G"
+
+
+def test_the_check_sheet_cuts_the_link(tmp_path):
+    (tmp_path / "a.yaml").write_text(terminus("A", "B"))
+    assert kubun("checksheet", "a.yaml", cwd=tmp_path).returncode == 0
+    assert "Cut link L.,S goes to stop,S R,pass" in (tmp_path / "a-checksheet.csv").read_text()

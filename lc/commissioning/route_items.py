@@ -79,6 +79,7 @@ class RouteItems:
         failures = [("points", lever, f"Lose detection of {lever}.") for lever in control.needs]
         failures += [("detector", name, f"Trip {name}.") for name in control.detectors]
         failures += [("indicator", each.name, f"Fail indicator {each.name}.") for each in table.indicators_of[route]]
+        failures += [("link", name, f"Cut link {name}.") for name in filter(None, [table.link_after(route)])]
         for name, crossing in table.crossings.items():
             failures += [("crossing", name, f"Fail crossing {name}.")] * any(s in crossing.over for s in route.segments)
         for kind, name, action in failures:
