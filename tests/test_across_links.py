@@ -5,6 +5,7 @@ from line_support import line_file, play_line, terminus
 from support import kubun, line, long, table_of
 
 from lc import InputError, load_line
+from lc.table.cautions import cautions
 
 # A's starter is 60 m from the link.
 NEAR = terminus("A", "B").replace("length: 100", "length: 30").replace("length: 400", "length: 30")
@@ -147,3 +148,9 @@ def test_a_timed_crossing_holds_every_station_to_its_acceleration(tmp_path):
     timed = beyond(ROAD.replace("obstacle_detector", "timed") + "\npresets: {acceleration: 1.5}")
     with pytest.raises(InputError, match=r"timed crossings rely on 1\.5"):
         load_line(line_file(tmp_path, NEAR, timed))
+
+
+def test_direction_levers_whose_single_lines_overlap_are_warned_of():
+    homes = "{D: {kind: home, at: c, into: 3T}, U: {kind: home, at: b, into: 1T}}"
+    text = line(["w b 400 1T", "b c 400 2T", "c e 400 3T"], homes, "direction_levers: {W: {end: w}, E: {end: e}}")
+    assert [each.line for each in cautions(table_of(text)) if "'W' and 'E' overlap" in each.cause] == [7]

@@ -93,9 +93,23 @@ def test_doors_left_open_in_manual_are_shut_again_by_the_automatic_mode():
     assert 51 < ring(steps, 60).when("train", "T", "running") < 60
 
 
-def test_a_lap_must_leave_time_to_run():
-    with pytest.raises(InputError, match="the dwells alone take 210 s"):
-        ring(ONE + "{}", 1, head="headway: {trains: 3, lap: 200}")
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ("trains: 3, lap: 200", "the dwells alone take 210 s"),
+        ("trains: 3, lap: x", "'lap'"),
+        ("trains: 3", "no 'lap'"),
+        ("lap: 900", "no 'trains'"),
+    ],
+)
+def test_a_headway_that_cannot_be_run_is_refused(given, words):
+    with pytest.raises(InputError, match=words):
+        ring(ONE + "{}", 1, head=f"headway: {{{given}}}")
+
+
+def test_speed_band_control_keeps_under_its_target():
+    trace = ring(ONE + "{target: 20}", 100)
+    assert 210 / (trace.when("section", "3T", "occupied") - trace.when("section", "2T", "occupied")) < 20 / 3.6
 
 
 def departures(trace, trains):

@@ -98,7 +98,7 @@ class _Loader:
             }
             | {
                 (key[:-1], name): line
-                for key in ("links", "work_zones", "platforms")
+                for key in ("links", "work_zones", "platforms", "direction_levers")
                 for name, line in self.group(key).lines.items()
             }
             | ({("atc", ""): self.file.line_of("atc")} if "atc" in self.file else {})

@@ -1,6 +1,5 @@
 """Things that a valid layout allows, but that its designer should know."""
 
-import math
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
@@ -44,8 +43,8 @@ def cautions(table: Table, sight_s: Mapping[str, float] | None = None) -> Iterat
         if station.settings(signal).approach_from and max(zone.values()) < needed:
             cause = f"the approach of signal '{name}' starts {max(zone.values()):.0f} m out"
             yield caution("signal preset", name, cause, f"A train at full speed needs {needed:.0f} m to stop.")
-        for segment, away in (each for each in zone.items() if station.ends.get(each[0].entry) in ("line", "entry")):
-            if (seen := away + beyond_s.get(segment.entry, math.inf) * table.top_speed / 3.6) < needed:
+        for segment in (each for each in zone if each.entry in beyond_s and station.ends[each.entry] != "exit"):
+            if (seen := zone[segment] + beyond_s[segment.entry] * table.top_speed / 3.6) < needed:
                 cause = (
                     f"signal '{name}' sees a train from '{segment.entry}' {seen:.0f} m out, and it needs {needed:.0f}"
                 )
@@ -53,7 +52,7 @@ def cautions(table: Table, sight_s: Mapping[str, float] | None = None) -> Iterat
     for (one, steps), (other, others) in combinations(table.single_lines.items(), 2):
         if one not in table.links and steps.keys() & others.keys() and steps.keys() != others.keys():
             cause = f"single lines '{one}' and '{other}' overlap, and both can be inbound"
-            yield caution("direction lever", one, cause, "Move the home signals apart.")
+            yield caution("direction_lever", one, cause, "Move the home signals apart.")
     for route, locking in table.control.items():
         timed = [(each, locking.standing_s[each.section]) for each in route.segments if each.section in locking.stops]
         for segment, seconds in (*timed, *[(route.segments[-1], locking.overlap_s)] * locking.has_overlap):

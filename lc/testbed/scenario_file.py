@@ -1,5 +1,6 @@
 """From a scenario file, format 1, to a `Scenario`, or to every error in it."""
 
+import math
 from collections import abc
 from itertools import pairwise
 from os import PathLike
@@ -46,18 +47,22 @@ def parse_scenario(text: str, table: Table | Line, file: str = "scenario") -> s.
         if entries.get("until") is not None and step["at"] > entries["until"]:
             problems.add(step.line, f"the step at {step['at']:g} s would never run", "Raise 'until'.")
         steps.append(s.Step(step["at"], action, step.line, "" if _is_of_train(step) else prefix))
-    headway = entries.get("headway")
-    if headway and not lap_of(line.layout):
-        problems.add(headway.line, "'headway' needs all the platforms on one ring of plain line", "Remove it.")
-    elif headway:
-        least_s = len(lap_of(line.layout)) * headway.value("dwell", MIN_DWELL_S)
-        if headway["lap"] <= least_s:
-            problems.add(headway.line, f"the dwells alone take {least_s:g} s of the lap", "Give a longer 'lap'.")
+    headway = _headway(entries["headway"], line, problems) if entries.get("headway") else None
     problems.raise_any()
     steps.sort(key=lambda each: each.at)
-    headway = headway and s.Headway(headway["trains"], headway["lap"], headway.value("dwell", MIN_DWELL_S))
     masked = "outputs" in entries
     return s.Scenario(entries["until"], tuple(steps), profile, entries.value("seed", 0), masked, file, headway)
+
+
+def _headway(entry: Entries, line: Line, problems: Problems) -> s.Headway:
+    # A value that is missing or bad has been reported already.
+    headway = s.Headway(entry.value("trains", 1), entry.value("lap", math.inf), entry.value("dwell", MIN_DWELL_S))
+    dwells_s = len(lap_of(line.layout)) * headway.dwell_s
+    if not dwells_s:
+        problems.add(entry.line, "'headway' needs all the platforms on one ring of plain line", "Remove it.")
+    elif headway.lap_s <= dwells_s:
+        problems.add(entry.line, f"the dwells alone take {dwells_s:g} s of the lap", "Give a longer 'lap'.")
+    return headway
 
 
 def _is_of_train(step: Entries) -> bool:
