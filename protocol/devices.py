@@ -35,6 +35,7 @@ LINK_BITS = (
     {"YY": 1, "Y": 2, "YG": 4, "G": 8, "VACANT": 16, "IDLE": 32, "SHUT": 64},
     {word: 1 << bit for bit, word in enumerate(CAB_WORDS)},
 )
+LINK_WORDS = tuple(word for byte in LINK_BITS for word in byte)
 
 # Detector; and indicator, stop point or cab signal, whose command is the number of a legend.
 IN_ORDER = 1

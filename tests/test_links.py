@@ -17,9 +17,8 @@ from lc.proof.prover import Prover
 from lc.testbed.campaign import run_episode
 from lc.testbed.scenario_file import parse_scenario
 from lc.testbed.simulate import Simulation
-from protocol.devices import LINK_BITS
+from protocol.devices import LINK_WORDS
 
-WORDS = [word for byte in LINK_BITS for word in byte]
 WAYS = "inbound", "outbound"
 # One end is outbound only while the other is inbound.
 AGREED = {"/", "i/", "/i", "i/i", "o/i", "i/o"}
@@ -69,7 +68,9 @@ class End:
         answered = {name for name, (output, inverted) in self.answers.items() if self[output] ^ inverted}
         up = up | (self.rest - self.answers.keys()) | {name for name in answered if not name.startswith("L.")}
         self.state = self.machine.step(self.state, [(self.machine.slots[name], name in up) for name in self.inputs])
-        self.said.append({n.link_reported("L"), *(n.heard("L", word) for word in WORDS if self[n.told("L", word)])})
+        self.said.append(
+            {n.link_reported("L"), *(n.heard("L", word) for word in LINK_WORDS if self[n.told("L", word)])}
+        )
 
 
 def races(ends, seed, cycles=4000):

@@ -53,8 +53,8 @@ class Practice:
 
     def is_empty_block(self, way: Way) -> bool:
         """A block of a single line is held by its occupancy alone, whichever way it is worked next."""
-        on_a_line = any(steps.keys() >= set(way.steps) for steps in self._lines.values())
-        return way.signal.kind == "block" and on_a_line and self._occupancy.occupied.isdisjoint(way.sections)
+        is_empty = way.signal.kind == "block" and self._occupancy.occupied.isdisjoint(way.sections)
+        return is_empty and any(steps.keys() >= set(way.steps) for steps in self._lines.values())
 
     def wrong_aspect(self, way: Way, levers_are_fresh: bool) -> Iterator[str]:
         yield from self._unprotected(way)

@@ -76,7 +76,7 @@ def output_relays(station: Station, logic: Logic) -> list[str]:
     relays = logic.meanings
     devices = [Device(kind, name) for kind, names in station.devices.items() for name in names if kind != "section"]
     worked = (relay for device in devices for _, needs in _rules(device, station, relays) for relay, _ in needs)
-    told = (n.told(link, word) for link in station.lineside.links for words in d.LINK_BITS for word in words)
+    told = (n.told(link, word) for link in station.lineside.links for word in d.LINK_WORDS)
     return [*dict.fromkeys(worked), *told]
 
 

@@ -7,6 +7,7 @@ from lc.logic.crossings import Permits
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.links import beyond_clear, proved_at_least
 from lc.logic.sheet import Sheet
+from lc.logic.ways import lies
 from lc.station.model import OPPOSITE, Signal
 from lc.station.settings import ASPECT_ORDER
 from lc.table.routes import Route
@@ -56,7 +57,7 @@ def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -
             n.lever(route.id),
             n.signal_reported(route.signal.name),
             *(no(n.unreserved(segment.id)) for segment in route.segments if route not in table.permanent),
-            *(n.settled(lever, position) for lever, position in control.needs.items()),
+            lies(control.needs),
             *(no(n.drive(lever, position)) for lever in beside for position in OPPOSITE),
             *_overlap(table, route),
             *_track(table, route),

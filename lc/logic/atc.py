@@ -49,7 +49,7 @@ def _only_way(table: Table, segment: Segment) -> Expr:
         if each is not segment and all(segment.points.get(lever, way) == way for lever, way in each.points.items())
     ]
     reserved = passable(table, segment) if others else True
-    return all_of(lies(segment), reserved, *(no(passable(table, each)) for each in others))
+    return all_of(lies(segment.points), reserved, *(no(passable(table, each)) for each in others))
 
 
 def _authorised(table: Table, segment: Segment, kmh: float, beyond_m: float, passed: set[str]) -> Expr:
@@ -77,7 +77,7 @@ def _let_in(table: Table, segment: Segment, kmh: float, away_m: float, passed: s
     if segment.section in passed or not _comes_down(table, kmh, _limit(table, segment), away_m):
         return False
     further = _authorised(table, segment, kmh, away_m + segment.length, passed | {segment.section})
-    return all_of(_signalled(table, segment), lies(segment), n.clear(segment.section), further)
+    return all_of(_signalled(table, segment), lies(segment.points), n.clear(segment.section), further)
 
 
 def _signalled(table: Table, segment: Segment) -> Expr:

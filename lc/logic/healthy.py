@@ -3,13 +3,13 @@
 from lc.logic import names as n
 from lc.station.model import NORMAL, Station
 from lc.table.table import Table
-from protocol.devices import LINK_BITS
+from protocol.devices import LINK_WORDS
 
 
 def up_at_rest(table: Table) -> set[str]:
     """The inputs that are up with all clear, all points normal and all signals at stop."""
     station = table.station
-    words = [word for byte in LINK_BITS for word in byte]
+    all_is_well = [word for word in LINK_WORDS if word not in ("ASKS", "GIVES", "THROUGH")]
     owned = (
         (station.sections, (n.tr, n.reported, n.watched)),
         (station.levers, (n.points_reported, lambda lever: n.detected(lever, NORMAL))),
@@ -21,7 +21,7 @@ def up_at_rest(table: Table) -> set[str]:
         *(relay(name) for names, relays in owned for name in names for relay in relays),
         *map(n.display_good, table.displays),
         *map(n.link_reported, table.links),
-        *(n.heard(name, word) for name in table.links for word in words if word not in ("ASKS", "GIVES", "THROUGH")),
+        *(n.heard(name, word) for name in table.links for word in all_is_well),
     }
 
 

@@ -17,7 +17,7 @@ from lc.table.links import LinkControl
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.table.zones import Zone
-from protocol.devices import CAB_WORDS, LINK_BITS
+from protocol.devices import CAB_WORDS, LINK_WORDS
 
 MEANINGS = {
     "CLEAR": "the line is clear up to the first signal",
@@ -38,7 +38,7 @@ UNANSWERED_S = 30.0
 def link_inputs(sheet: Sheet, table: Table, link: LinkControl) -> None:
     name, neighbour = link.name, table.station.lineside.links[link.name].neighbour
     sheet.input(n.link_reported(name), f"two channels of {neighbour} are heard to agree on link {name}")
-    for word in (word for words in LINK_BITS for word in words):
+    for word in LINK_WORDS:
         sheet.input(n.heard(name, word), f"{neighbour} says: {MEANINGS[word]}")
     lost = Delay(all_of(n.READY, no(n.link_reported(name))), 1.0)
     sheet.alarm(n.link_lost(name), name, f"link {name} to {neighbour} is lost: it reads as stop and occupied", lost)

@@ -7,7 +7,7 @@ from lc.logic.release import release_relays
 from lc.logic.restart import NOT_READY
 from lc.logic.setting import demand
 from lc.logic.sheet import Sheet
-from lc.logic.ways import open_ahead
+from lc.logic.ways import lies, open_ahead
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.table.zones import stopping_distance
@@ -95,7 +95,7 @@ def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:
         f"route {route.id} is set, and waits for its train",
         all_of(any_of(n.granted(route.id), lever), n.not_entered(route.id), no(cancelled), no(n.emergency(route.id))),
     )
-    in_place = all_of(*(n.settled(*needs) for needs in table.control[route].needs.items()))
+    in_place = lies(table.control[route].needs)
     locked = n.locked(route.id)
     sheet.relay(locked, f"the points of {route.id} have come into place", all_of(lever, any_of(locked, in_place)))
 

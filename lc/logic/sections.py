@@ -66,7 +66,7 @@ def _check_out(sheet: Sheet, table: Table, section: str) -> str:
 def _ran_on(sheet: Sheet, table: Table, owner: str, section: str, next_section: str, onto: list[Segment]) -> str:
     """No other train can earn it: the way must be open from this side, and it ends with the check-out."""
     name = n.ran_on(section, next_section, owner)
-    is_open = any_of(*(all_of(passable(table, each), lies(each)) for each in dict.fromkeys(onto)))
+    is_open = any_of(*(all_of(passable(table, each), lies(each.points)) for each in dict.fromkeys(onto)))
     moved_on = all_of(n.entered(next_section), n.occupied(section), is_open)
     held = all_of(any_of(moved_on, name), n.occupied(next_section), no(n.checked_out(owner)))
     return sheet.relay(name, f"the train checked in to {owner} has run from {section} into {next_section}", held)

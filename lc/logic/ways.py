@@ -1,6 +1,6 @@
 """Whether the way is open from a segment route to the goal of its zone: a signal, or a road."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from lc.logic import names as n
 from lc.logic.form import Expr, all_of, any_of, contacts, no
@@ -27,8 +27,8 @@ def passable(table: Table, segment: Segment) -> Expr:
     return any_of(no(n.unreserved(segment.id)) if routes else False, *map(no, against))
 
 
-def lies(segment: Segment) -> Expr:
-    return all_of(*(n.settled(*needs) for needs in segment.points.items()))
+def lies(points: Mapping[str, str]) -> Expr:
+    return all_of(*(n.settled(*needs) for needs in points.items()))
 
 
 def open_ahead(sheet: Sheet, table: Table, owner: str, zone: Zone, goal: Collection[Segment]) -> dict[Segment, Expr]:

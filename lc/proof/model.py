@@ -11,7 +11,7 @@ from lc.logic import names as n
 from lc.logic.form import And, Delay, Expr, Logic, Not
 from lc.station.model import OPPOSITE, Signal
 from lc.table.table import Table
-from protocol.devices import LINK_BITS
+from protocol.devices import LINK_WORDS
 
 
 def _provings(signal: Signal) -> list[str]:
@@ -52,7 +52,7 @@ class Model:
             ladder = ladder[: signal.aspects.index("Y") + 1] if signal.is_main else []
             self.relays_of["aspect", name] = ladder[-1:]
             permits["aspect", name] = gates.all(*map(self.wires.__getitem__, ladder)) if ladder else FALSE
-        words = [(link, word) for link in station.lineside.links for byte in LINK_BITS for word in byte]
+        words = [(link, word) for link in station.lineside.links for word in LINK_WORDS]
         self.field = Wires(
             gates=gates,
             layout=table.layout,

@@ -1,6 +1,6 @@
 """What a controller tells its neighbour about a linked line end."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from lc.files.problems import Problems
@@ -50,23 +50,23 @@ def link_controls(layout: Layout, segments: Segments, rear_of: RearOf, problems:
 
 def check_links(
     links: Mapping[str, LinkControl],
-    routes: Iterable[Route],
+    routes: Collection[Route],
     single_lines: Mapping[str, Mapping[Step, str]],
     layout: Layout,
     problems: Problems,
 ) -> None:
     """Layouts in which the words of a link could not keep two trains apart."""
-    station, last_steps = layout.station, [(route, route.segments[-1].steps) for route in routes]
+    station = layout.station
     for name, link in links.items():
         end, line = station.lineside.links[name].end, station.lines.get(("link", name))
         if len(station.cab_speeds_at(end)) > len(CAB_WORDS):
             problems.add(
                 line, f"link '{name}' carries at most {len(CAB_WORDS)} cab signals", "Give ATC fewer 'speeds'."
             )
-        way_in = list(_plain_line(layout.leaving[end][0], layout))
+        way_in = _plain_line(layout.leaving[end][0], layout)
         against = {step.reversed() for step in way_in if layout.section(step) in link.entry}
-        for route, steps in last_steps if station.ends[end] == "entry" else ():
-            if against.intersection(steps):
+        for route in routes if station.ends[end] == "entry" else ():
+            if against.intersection(route.segments[-1].steps):
                 cause = f"route {route.id} runs against the trains from link '{name}', whose signal cannot know of it"
                 problems.add(line, cause, "Give the route the preset 'provided: false', or make both ends 'line'.")
         own = single_lines.get(name, {})

@@ -146,17 +146,17 @@ class Fleet:
 
     def _alarms(self, working: _Working) -> None:
         train = working.train
-        outvoted = train.controller.outvoted
-        wrong = {f"its {name} is outvoted" if len(outvoted) == 1 else "its channels disagree" for name in outvoted}
-        wrong |= {"a tachometer has failed"} if train.controller.tachometer_failed else set()
-        wrong |= (
-            {"it has no cab signal"}
-            if train.speed == 0 and train.verdict.atc == "emergency" and train.cab_kmh is None
-            else set()
-        )
-        wrong |= {"its torque line is broken"} if train.braked and train.verdict.torque != EMERGENCY else set()
-        if (working.standing_s or 0) > 1 and not train.verdict.at_mark and not train.braked:
-            wrong.add("it has missed the mark, so its doors stay shut")
+        outvoted, verdict = train.controller.outvoted, train.verdict
+        missed = (working.standing_s or 0) > 1 and not verdict.at_mark and not train.braked
+        troubles = {
+            **{f"its {name} is outvoted": len(outvoted) == 1 for name in outvoted},
+            "its channels disagree": len(outvoted) > 1,
+            "a tachometer has failed": train.controller.tachometer_failed,
+            "it has no cab signal": not train.speed and verdict.atc == "emergency" and train.cab_kmh is None,
+            "its torque line is broken": train.braked and verdict.torque != EMERGENCY,
+            "it has missed the mark, so its doors stay shut": missed,
+        }
+        wrong = {words for words, holds in troubles.items() if holds}
         for kind, each in (("alarm_cleared", working.told - wrong), ("alarm", wrong - working.told)):
             for words in sorted(each):
                 self._emit(kind, train.name, f"train {train.name}: {words}", self._now)

@@ -141,8 +141,8 @@ class Railway:
         self._fleet.tick(step_ms / 1000, now)
         for train in list(self.trains.values()):
             train.run(step_ms / 1000)
-            if isinstance(train, AtoTrain) and self._judged(train):
-                for what in self._driving.setdefault(train.name, Driving(train, self.layout)).wrongs():
+            if train.name in self._driving and self._judged(train):
+                for what in self._driving[train.name].wrongs():
                     self._accident(train, what)
             if self.on_motion:
                 self.on_motion(train, now)
@@ -208,6 +208,8 @@ class Railway:
             if arrival.ato
             else Train(arrival.name, first, arrival.speed_kmh, arrival.length, self, arrival.careless)
         )
+        if isinstance(train, AtoTrain):
+            self._driving[train.name] = Driving(train, self.layout)
         self._emit("train", train.name, "running" if train.speed else "stopped", now)
         return train
 
