@@ -15,7 +15,7 @@ test-long: .venv/.test
 	$(BIN)/pytest -q -n 2 -m long $(ARGS)
 
 mutants: .venv/.test
-	$(BIN)/python tests/mutants.py
+	$(BIN)/python tests/support/mutants.py
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lc.table.line import load_line
     from lc.table.render import table_data
     from lc.table.table import Table
-    from lc.testbed.scenario_file import load_scenario
+    from lc.testbed.scenario.loader import load_scenario
     from lc.testbed.simulate import simulate
 
 __all__ = ["InputError", "Table", "load_line", "load_scenario", "load_station", "simulate", "table_data"]
@@ -21,7 +21,7 @@ _HOMES = {
     "InputError": "lc.files.problems",
     "Table": "lc.table.table",
     "load_line": "lc.table.line",
-    "load_scenario": "lc.testbed.scenario_file",
+    "load_scenario": "lc.testbed.scenario.loader",
     "load_station": "lc.station.loader",
     "simulate": "lc.testbed.simulate",
     "table_data": "lc.table.render",

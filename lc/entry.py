@@ -11,7 +11,7 @@ def main() -> None:
         commands()
         return
     from lc.files.problems import InputError
-    from lc.testbed.field_process import run_handed_plan
+    from lc.runtime.field_process import run_handed_plan
 
     try:
         run_handed_plan()

@@ -1,6 +1,6 @@
 """The way that a signal leads, found by following the rails as the points are detected."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from lc.station.assumptions import braking_m
@@ -99,3 +99,51 @@ def roads_ahead(steps: tuple[Step, ...], layout: Layout) -> Iterator[tuple[str, 
         for crossing, place in layout.crossings_on.get(step.track, ()):
             yield crossing, away_s + layout.distance_along(step, place) / metres_a_second
         away_s += layout.track(step).length / metres_a_second
+
+
+@dataclass(frozen=True)
+class Button:
+    """A route as the operator knows it. Its way is found again here, by following the rails."""
+
+    name: str
+    signal: str
+    lie: Mapping[str, str]
+
+
+def ways_of(buttons: list[Button], layout: Layout) -> dict[str, Way]:
+    def way(button: Button) -> Way:
+        signal = layout.station.signals[button.signal]
+        found = way_from(signal, layout, lambda lever: button.lie.get(lever, ""))
+        return replace(found, settings=layout.station.settings(signal, button.name))
+
+    return {each.name: found for each in buttons if not (found := way(each)).broken}
+
+
+def overlap_levers(way: Way, layout: Layout, lie: Callable[[str], str]) -> Iterator[tuple[str, str | None]]:
+    """The points that an overrun would meet, up to the first facing ones that the designer has left open."""
+    if way.next_signal is None:
+        return
+    if way.settings.overlap_route:
+        steps = way_from(way.next_signal, layout, lie).steps
+        nodes = (node for step in steps for node in (layout.origin(step), layout.target(step)))
+        yield from filter(None, map(layout.needs_at, nodes))
+        return
+    away = 0.0
+    on_path = {
+        needs[0]
+        for step in way.steps
+        for node in (layout.origin(step), layout.target(step))
+        if (needs := layout.needs_at(node))
+    }
+    for step in layout.walk(layout.first_step[way.next_signal.name], lie):
+        away += layout.track(step).length
+        onward = layout.onward(step)
+        if away >= way.settings.overlap or not onward:
+            return
+        trailing, facing = layout.needs_at(layout.target(step)), layout.needs_at(layout.origin(onward[0]))
+        if trailing and trailing[0] not in on_path:
+            yield trailing
+        elif facing and facing[0] not in on_path:
+            yield facing[0], way.settings.overlap_path.get(facing[0])
+            if facing[0] not in way.settings.overlap_path:
+                return

@@ -18,9 +18,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from lc.channel.cycle_timing import CycleTiming
 from lc.channel.engine import Engine, Memory, merge
 from lc.channel.joining import Joining, Way
-from lc.channel.pace import Pace
 from lc.channel.retained import LEASE_CYCLES, Lease
 from lc.channel.seals import Seals
 from protocol.link import NEVER
@@ -89,7 +89,7 @@ class Agreement:
         self._gather_ms = self._cycle_ms // 4
         self._patience_ms = identity.timeout_ms * 3 // 5
         self._empty_digest = engine.digest(engine.empty.serial)
-        self._pace = Pace(self._cycle_ms, now)
+        self._pace = CycleTiming(self._cycle_ms, now)
         self._joining = Joining(identity.timeout_ms, now)
         self._offer, self._report_numbers = Sample(Offer(engine.empty.image, ()), {})
         self._offered_at = self._spoke_at = self._followed_at = self._advanced_at = NEVER

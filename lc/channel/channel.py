@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from lc.channel.agreement import Agreement, Endorsement, Heard, Sample
-from lc.channel.desk import Desk
+from lc.channel.consoles import Consoles
 from lc.channel.engine import Engine
 from lc.channel.field import FieldView
 from lc.channel.health import Health
-from lc.channel.neighbours import Beyond, Neighbours
+from lc.channel.neighbours import NeighbourLinks, Neighbours
 from lc.channel.retained import Lease, Store
 from protocol.layout import MalformedError
 from protocol.link import NEVER
@@ -23,14 +23,14 @@ class Channel:
     def __init__(self, identity: Identity, engine: Engine, store: Store, now: int) -> None:
         self.port = Port(replace(identity, keys={u: key for u, key in identity.keys.items() if not is_neighbour(u)}))
         neighbours = Neighbours(engine.station, identity, self.port.rejected)
-        self.neighbours: Beyond = neighbours
+        self.neighbours: NeighbourLinks = neighbours
         self.engine = engine
         self.deadline = now
         self.field = FieldView(engine)
         self.lease = Lease(store, identity.id, identity.configuration_hash)
         self._commits: list[Endorsement] = []
         self.agreement = Agreement(identity, engine, self.lease, self, self._commits.append, now)
-        self._desk = Desk(engine, self.port)
+        self._consoles = Consoles(engine, self.port)
         self._health = Health(self.port, self.agreement, self.field, neighbours.links, now)
         self._keep_alive_ms = engine.station.presets.cycle_ms * 3 // 2
         self._commanded_at = self._details_at = NEVER
@@ -41,7 +41,7 @@ class Channel:
 
     def sample(self, now: int) -> Sample:
         numbers = {unit: report.number for unit, report in self.field.reports.items()}
-        return Sample(Offer(self.field.image(now) + self.neighbours.image(now), self._desk.orders(now)), numbers)
+        return Sample(Offer(self.field.image(now) + self.neighbours.image(now), self._consoles.orders(now)), numbers)
 
     def field_cycles(self, now: int) -> list[int]:
         return self.field.voted_cycles(now)
@@ -53,11 +53,11 @@ class Channel:
         message = self.port.receive(data, now, network)
         source = self.port.proved_source
         if source is not None and source >= FIRST_CONSOLE:
-            self._desk.waiting.add(source)
+            self._consoles.waiting.add(source)
         if message:
             try:
                 if message.header.source >= FIRST_CONSOLE:
-                    self.obey(self._desk.hear(message, now), now)
+                    self.obey(self._consoles.hear(message, now), now)
                 elif message.header.source >= FIRST_FIELD_CONTROLLER:
                     self.field.hear(message)
                 else:
@@ -143,5 +143,5 @@ class Channel:
                 self._details |= {"neighbours": troubles} if (troubles := self.neighbours.troubles(now)) else {}
             details = {**self._details, "links": self._health.links()} if self._counters_wanted else self._details
             self._counters_wanted = False
-            out += self._desk.tell(cycle, commit.memory if commit else self.agreement.base.memory, details, now)
+            out += self._consoles.tell(cycle, commit.memory if commit else self.agreement.base.memory, details, now)
         return out

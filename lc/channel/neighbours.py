@@ -49,7 +49,7 @@ def link_hash(station: Station, name: str) -> bytes:
     return hashlib.sha256(json.dumps(agreed).encode()).digest()
 
 
-class Beyond(Protocol):
+class NeighbourLinks(Protocol):
     """What lies beyond the linked ends."""
 
     verdict: Cause | Harmless | None

@@ -23,8 +23,8 @@ def bench(
 
     Example: kubun bench logic cycle
     """
-    from lc.bench.figures import Benchmark, Figure, machine
-    from lc.cli.tables import print_table
+    from lc.benchmark.figures import Benchmark, Figure, machine
+    from lc.terminal.tables import print_table
 
     benchmark = Benchmark(examples_folder(), quick)
     for part in (part for part in parts or () if part not in benchmark.parts):

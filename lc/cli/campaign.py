@@ -14,7 +14,7 @@ from lc.cli.common import FAILED, AsJson, note, progress_bar, usage_error
 from lc.cli.faults import print_report
 
 if TYPE_CHECKING:
-    from lc.testbed.campaign import Episode
+    from lc.testbed.campaign.episodes import Episode
 
 
 def campaign(
@@ -47,9 +47,9 @@ def campaign(
     import signal
 
     from lc import load_line
-    from lc.testbed.campaign import EPISODE_S, run_episode, run_part, run_random_station, timetable_parts
-    from lc.testbed.faults import CHANNEL_KINDS
-    from lc.testbed.report import by_kind
+    from lc.faults.kinds import CHANNEL_KINDS
+    from lc.faults.report import by_kind
+    from lc.testbed.campaign.episodes import EPISODE_S, run_episode, run_part, run_random_station, timetable_parts
     from lc.testbed.simulate import engines_of
 
     if bool(station) == bool(random):

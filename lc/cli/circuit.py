@@ -10,8 +10,8 @@ import typer
 from lc.cli.common import AsJson, StationFile, note, table_and_logic
 
 if TYPE_CHECKING:
-    from lc.circuit.circuits import Circuits
-    from lc.circuit.sheets import Drawing
+    from lc.circuit.relays.circuits import Circuits
+    from lc.circuit.sheets.pages import Drawing
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -25,7 +25,7 @@ Contacts = Annotated[int, typer.Option(min=2, metavar="N", help="The contacts th
 
 
 def _circuits(station: Path) -> "Circuits":
-    from lc.circuit.circuits import Circuits
+    from lc.circuit.relays.circuits import Circuits
 
     circuits = Circuits(*table_and_logic(station))
     for routes in circuits.sharing.unproved:
@@ -35,7 +35,7 @@ def _circuits(station: Path) -> "Circuits":
 
 
 def _totals(circuits: "Circuits") -> dict[str, Any]:
-    from lc.circuit.net import size
+    from lc.circuit.algebra.net import size
 
     before, after = sum(map(size, circuits.originals.values())), sum(size(r.net) for r in circuits.relays.values())
     return {"station": circuits.table.station.name, "relays": len(circuits.relays), "before": before, "after": after}
@@ -52,8 +52,8 @@ def draw(station: StationFile, output: Output = Path("circuits"), contacts: Cont
 
     Example: kubun circuit draw config/stations/asahi.yaml -o circuits
     """
-    from lc.circuit.drawings import drawing_of
-    from lc.circuit.output import write_drawing
+    from lc.circuit.sheets.drawings import drawing_of
+    from lc.circuit.sheets.output import write_drawing
 
     circuits = _circuits(station)
     drawing = drawing_of(circuits, contacts)
@@ -73,12 +73,12 @@ def relays(
 
     Example: kubun circuit relays config/stations/asahi.yaml --csv > relays.csv
     """
-    from lc.circuit.drawings import drawing_of
-    from lc.circuit.net import as_expr
-    from lc.circuit.relay_list import relay_list
-    from lc.cli.tables import print_table
+    from lc.circuit.algebra.net import as_expr
+    from lc.circuit.relays.relay_list import relay_list
+    from lc.circuit.sheets.drawings import drawing_of
     from lc.files.spreadsheet import write_csv
     from lc.logic.form import as_data
+    from lc.terminal.tables import print_table
 
     circuits = _circuits(station)
     coils = drawing_of(circuits).references
@@ -118,8 +118,8 @@ def count(
 
     Example: kubun circuit count config/stations/*.yaml
     """
-    from lc.circuit.outside import abc_literals
-    from lc.cli.tables import print_table
+    from lc.circuit.algebra.abc_count import abc_literals
+    from lc.terminal.tables import print_table
 
     rows = [{**_totals(each), "abc": abc_literals(each.originals.values())} for each in map(_circuits, stations)]
     if any(row["abc"] is None for row in rows):
@@ -140,9 +140,9 @@ def minimise(
 
     Example: kubun circuit minimise "A and (not A or B)"
     """
-    from lc.circuit import minimise as minimiser
-    from lc.circuit.expression import detection_pairs, parse_expression
-    from lc.circuit.net import as_expr, size
+    from lc.circuit.algebra import minimise as minimiser
+    from lc.circuit.algebra.expression import detection_pairs, parse_expression
+    from lc.circuit.algebra.net import as_expr, size
     from lc.logic.form import as_text
 
     net = parse_expression(expression)
@@ -168,10 +168,10 @@ def works(
 
     Example: kubun circuit works as-built.dxf new.yaml --map renamed.yaml -o works
     """
-    from lc.circuit.dxf_reader import is_drawing, read_dxf
-    from lc.circuit.net import NEW, REMOVED
-    from lc.circuit.output import write_drawing
-    from lc.circuit.works import Works
+    from lc.circuit.algebra.net import NEW, REMOVED
+    from lc.circuit.readback.dxf_reader import is_drawing, read_dxf
+    from lc.circuit.sheets.output import write_drawing
+    from lc.circuit.works.works import Works
 
     after = _circuits(new)
     if is_drawing(old):

@@ -25,10 +25,10 @@ def checksheet(
 
     Example: kubun checksheet config/stations/asahi.yaml
     """
-    from lc.cli.table_page import table_page
     from lc.commissioning.changes import changes
     from lc.commissioning.checksheet import items_of, results
     from lc.files.spreadsheet import write_csv
+    from lc.table.page import table_page
     from lc.table.sheets import Sheet
 
     table, equations = table_and_logic(station, logic)

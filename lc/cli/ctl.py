@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, note, usage_error
-from lc.cli.reach import ANSWER_S, connect, converse, give, over_http
+from lc.cli.station_access import ANSWER_S, connect, converse, give, over_http
 from lc.files.problems import suggest
 
 app = typer.Typer(
@@ -283,10 +283,10 @@ def status(
 
 
 def _state_by_console(network: Path) -> dict[str, Any]:
-    from lc.remote.picture import Picture
+    from lc.monitor.live_state import LiveState
 
     connection = connect(network)
-    picture = Picture(connection)
+    live_state = LiveState(connection)
     state: dict[str, Any] = {}
 
     async def talk() -> str:
@@ -295,7 +295,11 @@ def _state_by_console(network: Path) -> dict[str, Any]:
         alarms = [{"id": subject, "state": words} for subject, words in connection.view.alarms.values()]
         name = connection.network.station.name
         state.update(
-            station=name, stale=not picture.is_live, states=picture.states(), units=picture.units(), alarms=alarms
+            station=name,
+            stale=not live_state.is_live,
+            states=live_state.states(),
+            units=live_state.units(),
+            alarms=alarms,
         )
         return ""
 

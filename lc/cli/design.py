@@ -39,7 +39,7 @@ def table(
         return
     sheets = Sheets(built, language is Language.JAPANESE).all()
     if as_html:
-        from lc.cli.table_page import table_page
+        from lc.table.page import table_page
 
         print(table_page(built.station, sheets, language))
     elif as_csv:
@@ -48,7 +48,7 @@ def table(
         rows = [row for sheet in sheets for row in ((), (sheet.title,), sheet.headings, *sheet.rows)]
         write_csv(sys.stdout, rows[2:], keep_numbers=True)
     else:
-        from lc.cli.tables import print_table
+        from lc.terminal.tables import print_table
 
         for sheet in sheets:
             print_table(f"{built.station.name}: {sheet.title}", sheet.headings, sheet.rows)

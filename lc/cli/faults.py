@@ -10,7 +10,7 @@ from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, note, pr
 
 
 def print_report(rows: Sequence[dict[str, Any]], title: str = "Faults", unfelt: str = "masked") -> None:
-    from lc.cli.tables import print_table
+    from lc.terminal.tables import print_table
 
     print_table(
         title,
@@ -54,13 +54,13 @@ def inject(
 
     Example: kubun inject corrupt --channel A --rate 0.5 --for 10
     """
-    from lc.cli.reach import converse
-    from lc.cli.tables import print_table
+    from lc.cli.station_access import converse
+    from lc.faults.keys import fault_from_options
+    from lc.faults.kinds import KINDS
+    from lc.faults.live_injection import LiveInjection
+    from lc.faults.medium import Profile
     from lc.site.network import load_network
-    from lc.testbed.fault_keys import fault_from_options
-    from lc.testbed.faults import KINDS
-    from lc.testbed.live_injection import LiveInjection
-    from lc.testbed.medium import Profile
+    from lc.terminal.tables import print_table
 
     if kind == "list":
         print_table("Kinds of fault", ("Kind", "What happens"), KINDS.items())
@@ -100,7 +100,7 @@ def explore(
 
     Example: kubun explore --cycles 2 --no-crashes
     """
-    from lc.testbed.explore import BEATS_MS, SETTLE_CYCLES, WARM_UP_CYCLES, Explorer
+    from lc.testbed.campaign.explore import BEATS_MS, SETTLE_CYCLES, WARM_UP_CYCLES, Explorer
 
     with progress_bar() as bar:
         task = bar.add_task("Beats", total=len(BEATS_MS) * (WARM_UP_CYCLES + cycles + SETTLE_CYCLES))

@@ -71,14 +71,14 @@ class Kind(StrEnum):
 
 
 def schema_text(kind: Kind) -> str:
-    from lc.circuit.renaming import RENAMES
+    from lc.circuit.works.renaming import RENAMES
     from lc.files.json_schema import json_schema
     from lc.shadow.mapping import MAPPING
     from lc.site.network import NETWORK
     from lc.station.line_file import LINE
     from lc.station.schema import STATION
-    from lc.testbed.bench import BENCH
-    from lc.testbed.scenario_keys import SCENARIO
+    from lc.testbed.rigs.equation_bench import BENCH
+    from lc.testbed.scenario.keys import SCENARIO
 
     shape = dict(zip(Kind, (STATION, LINE, SCENARIO, NETWORK, BENCH, MAPPING, RENAMES), strict=True))[kind]
     return json.dumps(json_schema(shape, f"Kubun {kind} file"), ensure_ascii=False, indent=1) + "\n"

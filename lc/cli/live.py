@@ -60,13 +60,13 @@ def demo(
     Example: kubun demo --headless --seconds 30 --json
     """
     from lc import load_line, load_scenario
-    from lc.cli.operate import operate
-    from lc.site.folder import DISPOSABLE, Wishes, write_site
-    from lc.testbed.scenario import Expect
+    from lc.site.folder import DISPOSABLE, SiteOptions, write_site
+    from lc.terminal.live_view import operate
+    from lc.testbed.scenario.steps import Expect
 
     with tempfile.TemporaryDirectory(prefix="kubun-demo-") as folder:
-        wishes = Wishes(testbed=True, port=port, broker=broker, ca_file=ca_file)
-        network = write_site(examples_folder() / "stations" / DEMO, Path(folder), DISPOSABLE, wishes)
+        options = SiteOptions(testbed=True, port=port, broker=broker, ca_file=ca_file)
+        network = write_site(examples_folder() / "stations" / DEMO, Path(folder), DISPOSABLE, options)
         line = load_line(examples_folder() / "stations" / DEMO)
         timetable = load_scenario(examples_folder() / "scenarios" / DEMO, line)
         # The user may set routes and inject faults too, so the timetable's expectations do not bind.
@@ -96,11 +96,11 @@ def up(
     Example: kubun up config/stations/asahi.yaml --commission
     """
     from lc import load_line, load_scenario
-    from lc.cli.operate import operate
-    from lc.site.folder import DISPOSABLE, NETWORK_FILE, Wishes, is_disposable, sole_use, write_sites
+    from lc.faults.kinds import Fault
+    from lc.site.folder import DISPOSABLE, NETWORK_FILE, SiteOptions, is_disposable, sole_use, write_sites
     from lc.site.network import load_network
-    from lc.testbed.faults import Fault
-    from lc.testbed.scenario import Failure
+    from lc.terminal.live_view import operate
+    from lc.testbed.scenario.steps import Failure
 
     line = load_line(station)
     played = load_scenario(scenario, line) if scenario else None
@@ -119,7 +119,9 @@ def up(
         for folder in sites:
             held.enter_context(sole_use(folder))
         if all(map(is_disposable, sites)):
-            loaded = write_sites(sites, DISPOSABLE, Wishes(testbed, medium, networks, monitor, port, broker, ca_file))
+            loaded = write_sites(
+                sites, DISPOSABLE, SiteOptions(testbed, medium, networks, monitor, port, broker, ca_file)
+            )
         else:
             loaded = [load_network(folder / NETWORK_FILE) for folder in sites]
         for network, table in zip(loaded, line.tables.values(), strict=True):
@@ -155,7 +157,7 @@ def network(
     Example: kubun network config/stations/asahi.yaml --site asahi
     """
     from lc import load_line
-    from lc.site.folder import EDITABLE, Wishes, is_disposable, sole_use, write_sites
+    from lc.site.folder import EDITABLE, SiteOptions, is_disposable, sole_use, write_sites
 
     sites = _sites(load_line(station), site)
     with contextlib.ExitStack() as held:
@@ -163,7 +165,7 @@ def network(
             held.enter_context(sole_use(folder))
             if not is_disposable(folder):
                 raise usage_error(f"'{folder}' already holds a network file", "Give another --site, or remove it.")
-        written = write_sites(sites, EDITABLE, Wishes(testbed, medium, networks, True, port, broker, ca_file))
+        written = write_sites(sites, EDITABLE, SiteOptions(testbed, medium, networks, True, port, broker, ca_file))
     for each in written:
         print(each.file)
         note(f"Start `kubun monitor`, `kubun channel` A, B and C, and `kubun field` {', '.join(each.controllers)}.")
@@ -176,8 +178,8 @@ def channel(
 
     Example: kubun channel A --network asahi/network.yaml
     """
+    from lc.runtime.channel_process import run_channel
     from lc.site.network import load_network
-    from lc.testbed.processes import run_channel
     from protocol.port import CHANNELS
 
     if name.upper() not in CHANNELS:
@@ -194,23 +196,23 @@ def field(
 
     Example: kubun field FC1 --network asahi/network.yaml
     """
+    from lc.runtime import field_process
+    from lc.runtime.device_model import device_model
     from lc.site.keys import identity_of
     from lc.site.network import load_network
     from lc.station.wiring import wire
-    from lc.testbed import field_process
-    from lc.testbed.device_model import device_model
 
     site = load_network(network)
     if name not in site.controllers:
         raise usage_error(f"unknown field controller '{name}'", suggest(name, site.controllers))
     if safe:
-        field_process.make_safe(site.io.get(name), site.place_of(site.ids[name]))
+        field_process.make_safe(site.io.get(name), site.addresses_of(site.ids[name]))
         return
     station, unit = site.station, site.ids[name]
     wiring, model = next(each for each in wire(station) if each.id == unit), device_model(station)
     model = replace(model, legends={device: each for device, each in model.legends.items() if device in wiring.devices})
-    about = (station.presets.cycle_ms, site.place_of(unit), site.state, site.is_testbed, site.io.get(name))
-    field_process.start_afresh(field_process.Plan(identity_of(site, unit), wiring, model, *about))
+    about = (station.presets.cycle_ms, site.addresses_of(unit), site.state, site.is_testbed, site.io.get(name))
+    field_process.start_afresh(field_process.FieldPlan(identity_of(site, unit), wiring, model, *about))
 
 
 def emulator(network: NetworkFile = DEFAULT_NETWORK) -> None:
@@ -218,8 +220,8 @@ def emulator(network: NetworkFile = DEFAULT_NETWORK) -> None:
 
     Example: kubun emulator --network asahi/network.yaml
     """
+    from lc.runtime.channel_process import run_emulator
     from lc.site.network import load_network
-    from lc.testbed.processes import run_emulator
 
     loaded = load_network(network)
     if not loaded.is_testbed:

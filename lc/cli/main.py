@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lc.circuit.net import NotProvedError
+from lc.circuit.algebra.net import NotProvedError
 from lc.cli import (
     bench,
     campaign,
@@ -21,8 +21,8 @@ from lc.cli import (
     faults,
     files,
     live,
+    monitor,
     proof,
-    remote,
     shadow,
     simulation,
     watch,
@@ -53,11 +53,11 @@ for command in (
     live.channel,
     live.field,
     live.emulator,
-    remote.monitor,
-    remote.broker,
-    remote.log,
+    monitor.monitor,
+    monitor.broker,
+    monitor.log,
     watch.watch,
-    remote.sign,
+    monitor.sign,
     faults.inject,
     campaign.campaign,
     faults.explore,
@@ -70,7 +70,7 @@ for command in (
 app.command("import")(files.import_layout)
 app.add_typer(circuit.app, name="circuit")
 app.add_typer(ctl.app, name="ctl")
-app.add_typer(remote.users, name="user")
+app.add_typer(monitor.users, name="user")
 
 
 def _version(wanted: bool) -> None:

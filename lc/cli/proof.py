@@ -33,9 +33,9 @@ def prove(
 
     Example: kubun prove config/stations/sakuradai.yaml
     """
-    from lc.assurance.rules import RULES
-    from lc.proof.drills import DRILLS
+    from lc.assurance.formal.rules import RULES
     from lc.proof.prover import PROVED, Prover
+    from lc.proof.route_trials import ROUTE_TRIALS
 
     table, equations = table_and_logic(station, logic)
     warn(table)
@@ -51,7 +51,7 @@ def prove(
         )
         if aiger:
             aiger.write_bytes(prover.aiger())
-        verdicts = sorted(prover.verdicts(), key=lambda each: list(RULES | DRILLS).index(each.rule))
+        verdicts = sorted(prover.verdicts(), key=lambda each: list(RULES | ROUTE_TRIALS).index(each.rule))
     rows = [_row(each, station, logic, out) for each in verdicts]
     counts = Counter(each.result for each in verdicts)
     if as_json:
@@ -85,8 +85,8 @@ def _row(verdict: "Verdict", station: Path, logic: Path | None, out: Path) -> di
 def _mutants(table: "Table", logic: "Logic", as_json: bool) -> None:
     import multiprocessing
 
-    from lc.cli.tables import print_table
     from lc.proof.mutants import MutantPool, mutants
+    from lc.terminal.tables import print_table
 
     found = mutants(logic)
     with multiprocessing.Pool(os.cpu_count(), MutantPool.start, (table.station, logic)) as pool, progress_bar() as bar:

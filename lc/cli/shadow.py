@@ -74,8 +74,8 @@ def _line(difference: "Difference", logic: "Logic") -> str:
 
 
 def _page(summary: str, found: list["Difference"], run: "ShadowRun", until: float, logic: "Logic") -> str:
-    from lc.cli.table_page import page
     from lc.shadow.charts import chart
+    from lc.table.page import page
 
     charts = (chart(each, run, until) if index < MAX_CHARTS else "" for index, each in enumerate(found))
     parts = (

@@ -13,7 +13,7 @@ from lc.cli.check import warn
 from lc.cli.common import FAILED, AsJson, LineFile, LogicFile, logic_of, note, usage_error
 
 if TYPE_CHECKING:
-    from lc.monitor.events import Event
+    from lc.console.events import Event
 
 
 def sim(
@@ -36,12 +36,12 @@ def sim(
     """
     from lc import simulate
     from lc.channel.terminals import output_relays
-    from lc.cli.plot import Plot
-    from lc.cli.trace import print_event
     from lc.files.document import read_text
     from lc.table.line import load_line
-    from lc.testbed.bench import is_bench_file, run_bench_file
-    from lc.testbed.scenario_file import parse_scenario
+    from lc.terminal.trace import print_event
+    from lc.testbed.rigs.equation_bench import is_bench_file, run_bench_file
+    from lc.testbed.scenario.loader import parse_scenario
+    from lc.testbed.trains.plot import Plot
 
     if pcap and logic_only:
         raise usage_error("--logic-only sends no telegrams to capture", "Leave it out, or --pcap.")

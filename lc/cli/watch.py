@@ -22,10 +22,10 @@ def watch(
 
     Example: kubun watch --broker mqtt://127.0.0.1:1883
     """
-    from lc.cli.watcher import Watcher
     from lc.files.problems import Problems
     from lc.site.monitor_settings import read_broker
     from lc.site.network import load_network
+    from lc.terminal.watcher import Watcher
 
     problems = Problems("kubun watch")
     if broker:

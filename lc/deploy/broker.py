@@ -6,7 +6,7 @@ import ipaddress
 import secrets
 
 from lc.deploy.templates import filled
-from lc.remote.topics import topic
+from lc.monitor.topics import topic
 from lc.site.monitor_settings import Broker
 
 ROUNDS = 10_000

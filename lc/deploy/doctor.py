@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 from fc.drivers.lines import GPIO
 from lc.channel.neighbours import neighbour_ids
 from lc.files.problems import InputError
+from lc.runtime.supervision import window_name
 from lc.site.keys import identity_of, key_file, link_key_file, read_keys
 from lc.site.network import MONITOR_UNIT, Network
-from lc.site.supervision import window_name
 from lc.station.wiring import wire
 from protocol.port import CHANNELS, FIRST_CONSOLE, Port
 from protocol.telegram import Cause

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from itertools import accumulate, pairwise
 
 from lc.importers.elements import Element
-from lc.importers.groups import Groups
 from lc.importers.runs import Run
 from lc.importers.survey import Port
+from lc.importers.union_find import UnionFind
 
 MAX_ROWS = 100
 
@@ -54,7 +54,7 @@ def hints(runs: list[Run], nodes: Mapping[Port, str], middles: Mapping[Run, str]
     shapes = {run: [at for _, at in sorted(run.edge.shape, key=lambda each: each[0])] for run in runs}
     shapes = {run: shape for run, shape in shapes.items() if len(shape) > 1}
     axis = _axis([other - one for shape in shapes.values() for one, other in pairwise(shape) if other != one])
-    parts, lines = Groups[Run | str](), Groups[Run | str]()
+    parts, lines = UnionFind[Run | str](), UnionFind[Run | str]()
     for run in runs:
         for port in (port for port in (run.edge.start, run.edge.end) if port not in run.ends):
             owner, _, leg = nodes[port].rpartition(".")

@@ -4,8 +4,8 @@ from collections import defaultdict
 from itertools import pairwise
 
 from lc.importers.elements import Element
-from lc.importers.groups import Groups
 from lc.importers.survey import MAX_LENGTH_M, Edge, Junction, Port, Survey, Way
+from lc.importers.union_find import UnionFind
 
 ASSUMED_LENGTH_M = 100.0
 
@@ -24,7 +24,7 @@ class Topology:
         self.edges: dict[str, Edge] = {}
         self._mileage: dict[tuple[Edge, str], list[tuple[float, float]]] = defaultdict(list)  # measure, fraction
         self.ways: dict[str, Way] = {}  # the navigable relations
-        self._groups: Groups[Port] = Groups()
+        self._groups: UnionFind[Port] = UnionFind()
         self._relation_at: dict[Port, Element] = {}
         self._named: list[tuple[Port, Element]] = []
         self._straight: set[Way] = set()

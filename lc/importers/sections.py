@@ -6,11 +6,11 @@ a larger section, which locks more, never less.
 
 from collections import defaultdict
 
-from lc.importers.groups import Groups
 from lc.importers.junctions import Junctions
 from lc.importers.names import Names
 from lc.importers.runs import Run
 from lc.importers.survey import DETECTOR, Mark, Port, Survey
+from lc.importers.union_find import UnionFind
 
 CLEARANCE_M = 50.0
 FAR_M = 300.0
@@ -48,7 +48,7 @@ class Sections:
 
     def _open_loops(self) -> None:
         """No route may enter a section twice, so none may reach round to both sides of a boundary."""
-        joined: Groups[str] = Groups()
+        joined: UnionFind[str] = UnionFind()
         for run in self._runs:
             if not run.boundaries and not run.ends:
                 joined.join(self._owner(run.edge.start), self._owner(run.edge.end))
@@ -92,7 +92,7 @@ class Sections:
                 self._survey.repaired(self._junctions.origin[name].element, f"has no detector beyond {listed}", done)
 
     def _named(self) -> dict[Piece, str]:
-        groups: Groups[Piece] = Groups()
+        groups: UnionFind[Piece] = UnionFind()
         at_junction: dict[str, Piece] = {}
         for name, legs in self._at.items():
             pieces = [(run, 0 if port is run.edge.start else len(run.boundaries)) for run, port in legs]

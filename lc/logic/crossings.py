@@ -12,12 +12,12 @@ from collections.abc import Mapping
 
 from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
-from lc.logic.evidence import gone_toward, still_shows
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.restart import NOT_READY
 from lc.logic.road_ways import RoadWays
 from lc.logic.sheet import Sheet
-from lc.logic.strays import Strays
+from lc.logic.train_progress import gone_toward, still_shows
 from lc.logic.vanished import none_on_the_way_in
 from lc.logic.ways import passable
 from lc.station.layout import Step
@@ -36,7 +36,7 @@ Permits = dict[Route | str, list[tuple[Expr, Expr]]]
 """What is asked of a route's signal, or of a link's neighbour: a condition to clear, and one to stay so."""
 
 
-def crossing_relays(sheet: Sheet, table: Table, strays: Strays, arrivals: Arrivals) -> Permits:
+def crossing_relays(sheet: Sheet, table: Table, strays: PassedAtStop, arrivals: Arrivals) -> Permits:
     permits: Permits = defaultdict(list)
     for control in table.crossings.values():
         _Crossing(sheet, table, control, RoadWays(sheet, table, control, strays, arrivals)).write(permits)

@@ -15,7 +15,7 @@ from heapq import heappop, heappush
 from sys import intern
 from types import CodeType, FunctionType
 
-from lc.files.bulk import in_bulk
+from lc.files.collector import collector_paused
 from lc.logic.form import And, Delay, Expr, Logic, Not, contacts
 
 _Circuit = Callable[[bytes | bytearray], int]
@@ -52,7 +52,7 @@ def _code(shape: str, contacts: int) -> CodeType:
 
 
 class Machine:
-    @in_bulk()
+    @collector_paused()
     def __init__(self, logic: Logic, cycle_ms: int) -> None:
         self._cycle_ms = cycle_ms
         self._timer_cycles: dict[int, int] = {}

@@ -1,6 +1,6 @@
 """The order of the sheet, which is the order of evaluation: from the field's reports to its commands."""
 
-from lc.files.bulk import in_bulk
+from lc.files.collector import collector_paused
 from lc.logic import (
     aspects,
     atc,
@@ -25,17 +25,17 @@ from lc.logic import (
 from lc.logic.arrivals import Arrivals
 from lc.logic.form import Expr, Logic, all_of, no
 from lc.logic.incoming import Incoming
+from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.sheet import Sheet
-from lc.logic.strays import Strays
 from lc.table.table import Table
 
 
-@in_bulk()
+@collector_paused()
 def generate_logic(table: Table) -> Logic:
     """The equations of a station."""
     sheet = Sheet(table.station.file)
     unseen = _reports(sheet, table)
-    strays, arrivals, incoming = Strays(sheet, table), Arrivals(sheet, table), Incoming(sheet, table)
+    strays, arrivals, incoming = PassedAtStop(sheet, table), Arrivals(sheet, table), Incoming(sheet, table)
     _interlocking(sheet, table, unseen, strays, arrivals, incoming)
     _commands(sheet, table, strays, arrivals, incoming)
     return sheet.finished()
@@ -70,7 +70,7 @@ def _reports(sheet: Sheet, table: Table) -> dict[str, Expr]:
 
 
 def _interlocking(
-    sheet: Sheet, table: Table, unseen: dict[str, Expr], strays: Strays, arrivals: Arrivals, incoming: Incoming
+    sheet: Sheet, table: Table, unseen: dict[str, Expr], strays: PassedAtStop, arrivals: Arrivals, incoming: Incoming
 ) -> None:
     """Routes are granted, held and released, and points are driven."""
     station = table.station
@@ -116,7 +116,7 @@ def _interlocking(
         points.drive_relays(sheet, table, lever, locks[lever])
 
 
-def _commands(sheet: Sheet, table: Table, strays: Strays, arrivals: Arrivals, incoming: Incoming) -> None:
+def _commands(sheet: Sheet, table: Table, strays: PassedAtStop, arrivals: Arrivals, incoming: Incoming) -> None:
     """All that reads the reservations: roads, signals, transponders, cab signals, and words to the neighbours."""
     station = table.station
     permits = crossings.crossing_relays(sheet, table, strays, arrivals)

@@ -11,10 +11,10 @@ miss can explain, or until it has been clear for longer than any miss lasts.
 """
 
 from lc.logic import names as n
-from lc.logic.evidence import gone_on, gone_out, gone_toward, ran_on
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.overlaps import overlap_relays
 from lc.logic.sheet import Sheet
+from lc.logic.train_progress import gone_on, gone_out, gone_toward, ran_on
 from lc.station.assumptions import LONGEST_TRAIN_M
 from lc.table.routes import Route
 from lc.table.segments import Segment

@@ -7,8 +7,8 @@ from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.overlaps import way_free
+from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.sheet import Sheet
-from lc.logic.strays import Strays
 from lc.logic.ways import open_ahead, passable
 from lc.station.assumptions import SLOW_SHUNT_KMH, run_in_s
 from lc.station.model import OPPOSITE
@@ -20,7 +20,7 @@ from lc.table.zones import zone_behind
 
 class RoadWays:
     def __init__(
-        self, sheet: Sheet, table: Table, control: CrossingControl, strays: Strays, arrivals: Arrivals
+        self, sheet: Sheet, table: Table, control: CrossingControl, strays: PassedAtStop, arrivals: Arrivals
     ) -> None:
         self._sheet, self._table, self._control, self._strays, self._arrivals = sheet, table, control, strays, arrivals
         self._overlaps: dict[Segment, list[tuple[Route, int]]] = defaultdict(list)

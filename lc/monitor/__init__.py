@@ -1,3 +1,3 @@
-"""Watching and commanding a station from outside the vital network."""
+"""The monitor process: history, commands, MQTT and the web panel."""
 
 __all__: list[str] = []

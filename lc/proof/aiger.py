@@ -1,6 +1,6 @@
 """The circuit in binary AIGER, for an outside model checker. An output is true when its rule is broken."""
 
-from lc.assurance.gates import Gates
+from lc.assurance.formal.gates import Gates
 
 
 def as_aiger(gates: Gates, outputs: dict[str, int], input_names: dict[int, str]) -> bytes:

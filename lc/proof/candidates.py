@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from lc.assurance.clock import Timer
-from lc.assurance.gates import no
+from lc.assurance.formal.clock import Timer
+from lc.assurance.formal.gates import no
 from lc.logic import names as n
 from lc.logic.release import passed_name
 from lc.proof.model import Model

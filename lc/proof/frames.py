@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from pysat.solvers import Solver
 
-from lc.assurance.gates import Gates
+from lc.assurance.formal.gates import Gates
 
 CONFLICTS_A_TRY = 20_000
 YES = 1

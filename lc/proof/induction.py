@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from lc.assurance.gates import Gates
+from lc.assurance.formal.gates import Gates
 from lc.proof.candidates import Clause
 from lc.proof.frames import YES, Frame, Frames
 

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 
-from lc.assurance.clock import Clock, Timer
-from lc.assurance.gates import FALSE, Gates, no
-from lc.assurance.promises import least_times_s
-from lc.assurance.rules import Rules
-from lc.assurance.wires import Button, Output, Wires, ways_of
+from lc.assurance.formal.clock import Clock, Timer
+from lc.assurance.formal.gates import FALSE, Gates, no
+from lc.assurance.formal.promises import least_times_s
+from lc.assurance.formal.rules import Rules
+from lc.assurance.formal.wires import Output, Wires
+from lc.assurance.ways import Button, ways_of
 from lc.logic import names as n
 from lc.logic.form import And, Delay, Expr, Logic, Not
 from lc.station.model import OPPOSITE, Signal

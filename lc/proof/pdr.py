@@ -7,7 +7,7 @@ until a clause shuts it out. When two levels have the same clauses, they hold fo
 import heapq
 from itertools import count
 
-from lc.assurance.gates import Gates
+from lc.assurance.formal.gates import Gates
 from lc.proof.candidates import Clause
 from lc.proof.frames import Frames
 

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from lc.assurance.gates import no
-from lc.assurance.rules import RULES, Case
+from lc.assurance.formal.gates import no
+from lc.assurance.formal.rules import RULES, Case
 from lc.channel.engine import Engine
 from lc.logic.form import Logic
 from lc.proof.aiger import as_aiger
 from lc.proof.candidates import Clause, candidates
-from lc.proof.drills import DRILLS, drill
+from lc.proof.counterexamples import Counterexample, deeds_about, from_inputs, with_devices
 from lc.proof.frames import OutOfTimeError
 from lc.proof.induction import Progress, inductive
 from lc.proof.model import Model
 from lc.proof.pdr import Reachability
 from lc.proof.real_time import RealRun, RealTime
+from lc.proof.route_trials import ROUTE_TRIALS, drill
 from lc.proof.search import Search
-from lc.proof.stories import Story, deeds_about, from_inputs, with_devices
-from lc.proof.worlds import World, Worlds
+from lc.proof.search_limits import SearchLimit, SearchLimits
 from lc.table.table import Table
 
 PROVED, REFUTED, UNDECIDED = "proved", "refuted", "undecided"
@@ -34,7 +34,7 @@ class Verdict:
     words: str
     cases: int
     result: str
-    story: Story | None = None
+    story: Counterexample | None = None
     why: str = ""  # it is undecided
 
 
@@ -60,8 +60,8 @@ class Prover:
         return Engine(self._table.station, self._logic)
 
     @cached_property
-    def _worlds(self) -> tuple[World, World, World]:
-        worlds = Worlds(self.model)
+    def _worlds(self) -> tuple[SearchLimit, SearchLimit, SearchLimit]:
+        worlds = SearchLimits(self.model)
         return worlds.any_inputs(False), worlds.any_inputs(True), worlds.emulated()
 
     def _until(self, share: float = 1.0) -> float:
@@ -90,13 +90,13 @@ class Prover:
             self._progress("Looking for invariants", done, len(doubts))
             yield self._settled(rule, cases, 1 / (len(doubts) - done), with_devices)
 
-    def _verdict(self, rule: str, result: str, story: Story | None = None, why: str = "") -> Verdict:
+    def _verdict(self, rule: str, result: str, story: Counterexample | None = None, why: str = "") -> Verdict:
         self._refuted |= result == REFUTED
-        cases = len(self._table.routes) if rule in DRILLS else len(self._cases[rule])
-        return Verdict(rule, (RULES | DRILLS)[rule], cases, result, story, why)
+        cases = len(self._table.routes) if rule in ROUTE_TRIALS else len(self._cases[rule])
+        return Verdict(rule, (RULES | ROUTE_TRIALS)[rule], cases, result, story, why)
 
     def _drills(self) -> Iterator[Verdict]:
-        stories: dict[str, Story] = {}
+        stories: dict[str, Counterexample] = {}
         for done, route in enumerate(self._table.routes.values()):
             self._progress("Working each route", done, len(self._table.routes))
             for rule, story in drill(route, self._table, self._engine):
@@ -106,7 +106,7 @@ class Prover:
         if "clears" in stories and "releases" not in stories:
             yield self._verdict("releases", UNDECIDED, why="a route that does not clear cannot be tried")
         elif "clears" not in stories:
-            yield from (self._verdict(rule, PROVED) for rule in DRILLS if rule not in stories)
+            yield from (self._verdict(rule, PROVED) for rule in ROUTE_TRIALS if rule not in stories)
 
     def _settled(self, rule: str, cases: list[Case], share: float, with_devices: bool) -> Verdict:
         try:

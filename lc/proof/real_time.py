@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lc.assurance.rules import Case
+from lc.assurance.formal.rules import Case
 from lc.proof.model import Model
 from lc.proof.search import Path
 

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from lc.assurance.rules import Case
+from lc.assurance.formal.rules import Case
 from lc.proof.candidates import Clause
 from lc.proof.frames import YES, Frames, Solution
 from lc.proof.model import Model
-from lc.proof.worlds import Deed, World
+from lc.proof.search_limits import Deed, SearchLimit
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,12 @@ class Path:
 
 class Search:
     def __init__(
-        self, model: Model, world: World, proved: list[Clause], deadline: float, only: Collection[Deed] | None = None
+        self,
+        model: Model,
+        world: SearchLimit,
+        proved: list[Clause],
+        deadline: float,
+        only: Collection[Deed] | None = None,
     ) -> None:
         self._model, self._world, self._proved = model, world, proved
         self._barred = [wire for deed, wire in world.deeds.items() if only is not None and deed not in only]

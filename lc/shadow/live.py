@@ -3,12 +3,12 @@
 import asyncio
 from collections.abc import Callable
 
+from lc.console.events import Event
 from lc.files.problems import InputError, Problem
 from lc.logic.form import Logic
-from lc.monitor.events import Event
-from lc.shadow.events import GUESS_S, Translator
+from lc.runtime.connection import Connection
 from lc.shadow.run import ShadowRun
-from lc.site.connection import Connection
+from lc.shadow.trace_readings import GUESS_S, Translator
 from lc.site.network import Network
 from lc.table.table import Table
 from protocol.udp import now_ms

@@ -5,16 +5,16 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from lc.console.events import Event
 from lc.files.document import read_text
 from lc.files.problems import InputError, Problem
 from lc.logic.form import Logic
-from lc.monitor.events import Event
-from lc.remote.history import History
-from lc.shadow.events import Translator
+from lc.monitor.history import History
+from lc.shadow.logger_csv import read_sheet, readings_in
 from lc.shadow.mapping import Mapping
 from lc.shadow.run import LEVER, Reading
-from lc.shadow.sheets import read_sheet, readings_in
 from lc.shadow.times import seconds
+from lc.shadow.trace_readings import Translator
 from lc.table.table import Table
 
 MAX_BYTES = 64 * 1024 * 1024

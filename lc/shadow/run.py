@@ -8,10 +8,10 @@ from typing import NamedTuple
 from lc.logic import names as n
 from lc.logic.evaluate import Machine
 from lc.logic.form import Logic
-from lc.logic.healthy import answers, up_at_rest
+from lc.logic.healthy_field import answers, up_at_rest
 from lc.station.model import OPPOSITE
 from lc.table.table import Table
-from lc.testbed.bench import Bench
+from lc.testbed.rigs.equation_bench import Bench
 
 LEVER = ".LEVER"
 

@@ -1,6 +1,8 @@
 """An IP address and port, as written in a network file."""
 
 import ipaddress
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from lc.files.problems import Problems
 from protocol.udp import Address
@@ -25,3 +27,11 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
+
+
+class UnitAddresses(NamedTuple):
+    """Where a unit listens and sends, as one network file says."""
+
+    file: str
+    own: Sequence[Address]
+    peers: Mapping[int, Sequence[Address]]

@@ -29,7 +29,7 @@ EDITABLE = "# Where each unit listens. Edit the addresses to spread the units ov
 
 
 @dataclass(frozen=True)
-class Wishes:
+class SiteOptions:
     testbed: bool = False
     medium: str = "ethernet"
     networks: int = 1
@@ -43,28 +43,28 @@ def _free_tcp_port(wanted: int, held: contextlib.ExitStack) -> int:
     return int(held.enter_context(socket.create_server((LOOPBACK, wanted))).getsockname()[1])
 
 
-def _monitor_lines(wishes: Wishes, held: contextlib.ExitStack) -> list[str]:
+def _monitor_lines(options: SiteOptions, held: contextlib.ExitStack) -> list[str]:
     try:
-        port = _free_tcp_port(PANEL_PORT if wishes.port is None else wishes.port, held)
+        port = _free_tcp_port(PANEL_PORT if options.port is None else options.port, held)
     except OSError as error:
-        if wishes.port is not None:
-            cause = f"cannot listen on port {wishes.port} ({os.strerror(error.errno or 0)})"
+        if options.port is not None:
+            cause = f"cannot listen on port {options.port} ({os.strerror(error.errno or 0)})"
             raise InputError(Problem("kubun", None, cause, "Choose another --port.")) from None
         port = _free_tcp_port(0, held)
     lines = ["monitor:", f"  web: {{listen: '{LOOPBACK}:{port}'}}"]
-    if wishes.broker == EMBEDDED:
+    if options.broker == EMBEDDED:
         lines.append(f'  mqtt: {{broker: "mqtt://{LOOPBACK}:{_free_tcp_port(0, held)}", embedded: true}}')
-    elif wishes.broker:
+    elif options.broker:
         problems = Problems("--broker")
-        read_broker(wishes.broker, None, problems, ca_file=wishes.ca_file)
+        read_broker(options.broker, None, problems, ca_file=options.ca_file)
         problems.raise_any()
-        ca_file = {"ca_file": str(wishes.ca_file.resolve())} if wishes.ca_file else {}
-        lines.append(f"  mqtt: {json.dumps({'broker': wishes.broker, **ca_file}, ensure_ascii=False)}")
+        ca_file = {"ca_file": str(options.ca_file.resolve())} if options.ca_file else {}
+        lines.append(f"  mqtt: {json.dumps({'broker': options.broker, **ca_file}, ensure_ascii=False)}")
     return lines
 
 
-def write_site(station_file: Path, folder: Path, heading: str, wishes: Wishes) -> Network:
-    return write_sites({folder: station_file}, heading, wishes)[0]
+def write_site(station_file: Path, folder: Path, heading: str, options: SiteOptions) -> Network:
+    return write_sites({folder: station_file}, heading, options)[0]
 
 
 def site_folders(site: Path, stations: Sequence[Station]) -> list[Path]:
@@ -73,7 +73,7 @@ def site_folders(site: Path, stations: Sequence[Station]) -> list[Path]:
     return [site / (stem if stems.count(stem) == 1 else f"{stem}-{n}") for n, stem in enumerate(stems, 1)]
 
 
-def write_sites(station_files: Mapping[Path, Path], heading: str, wishes: Wishes) -> list[Network]:
+def write_sites(station_files: Mapping[Path, Path], heading: str, options: SiteOptions) -> list[Network]:
     """For each folder its station, with the links between those stations joined up."""
     texts = {folder: read_text(file) for folder, file in station_files.items()}
     stations = {folder: parse_station(texts[folder], str(file)) for folder, file in station_files.items()}
@@ -81,20 +81,20 @@ def write_sites(station_files: Mapping[Path, Path], heading: str, wishes: Wishes
 
         def addresses() -> str:
             sockets: list[socket.socket] = [
-                held.enter_context(bound_socket((LOOPBACK, 0))) for _ in range(wishes.networks)
+                held.enter_context(bound_socket((LOOPBACK, 0))) for _ in range(options.networks)
             ]
             return json.dumps([f"127.0.0.1:{each.getsockname()[1]}" for each in sockets])
 
         files: dict[Path, list[str]] = {}
         reached: dict[str, str] = {}
         for folder, station in stations.items():
-            at, emulator = {name: addresses() for name in unit_ids(station)}, addresses() if wishes.testbed else None
-            lines = files[folder] = ["format: 1", f"station: {STATION_COPY}", f"medium: {wishes.medium}", "units:"]
+            at, emulator = {name: addresses() for name in unit_ids(station)}, addresses() if options.testbed else None
+            lines = files[folder] = ["format: 1", f"station: {STATION_COPY}", f"medium: {options.medium}", "units:"]
             lines += [f"  {json.dumps(name, ensure_ascii=False)}: {{address: {each}}}" for name, each in at.items()]
             lines += [f"emulator: {{address: {emulator}}}"] if emulator else []
-            lines += _monitor_lines(wishes, held) if wishes.monitor else []
+            lines += _monitor_lines(options, held) if options.monitor else []
             reached[station.name] = ", ".join(f"{name}: {emulator or at[name]}" for name in CHANNELS)
-            wishes = replace(wishes, port=None)
+            options = replace(options, port=None)
     write_link_keys({folder / "keys": station for folder, station in stations.items()})
     for folder, station in stations.items():
         links = {name: link.neighbour for name, link in station.lineside.links.items() if link.neighbour in reached}

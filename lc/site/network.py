@@ -12,10 +12,9 @@ from lc.channel.neighbours import neighbour_ids
 from lc.files.document import read_text
 from lc.files.problems import Problems
 from lc.files.shapes import Choice, Either, Entries, Lined, ListOf, MapOf, Name, Record, Version, read_record
-from lc.site.addresses import read_address
+from lc.site.addresses import UnitAddresses, read_address
 from lc.site.io_file import IO, IoReader
 from lc.site.monitor_settings import MONITOR, MonitorSettings, read_monitor
-from lc.site.serve import Place
 from lc.station.loader import load_station
 from lc.station.model import Station
 from lc.station.wiring import wire
@@ -61,12 +60,12 @@ class Network:
     configuration: str | None
     neighbours: Mapping[int, tuple[Address, ...]]  # where the channels beyond the links are reached
 
-    def place_of(self, unit: int) -> Place:
+    def addresses_of(self, unit: int) -> UnitAddresses:
         via = self.addresses.get(EMULATOR) if unit != EMULATOR else None
         peers = CHANNELS.values() if unit >= FIRST_FIELD_CONTROLLER else self.ids.values()
         beyond = self.neighbours if unit < FIRST_FIELD_CONTROLLER else {}
         known = {**{peer: self.addresses[peer] for peer in peers}, **beyond}
-        return Place(str(self.file), self.addresses[unit], {peer: via or at for peer, at in known.items()})
+        return UnitAddresses(str(self.file), self.addresses[unit], {peer: via or at for peer, at in known.items()})
 
     @property
     def networks(self) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from lc.files.bulk import in_bulk
+from lc.files.collector import collector_paused
 from lc.files.document import has_key, read_text
 from lc.files.problems import InputError, Problem, Problems
 from lc.files.shapes import Entries, read_record
@@ -27,7 +27,7 @@ def load_station(path: str | PathLike[str]) -> Station:
     return parse_station(read_text(Path(path)), str(path))
 
 
-@in_bulk()
+@collector_paused()
 def parse_station(text: str, file: str = "station") -> Station:
     problems = Problems(file)
     try:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import permutations
 
-from lc.files.bulk import in_bulk
+from lc.files.collector import collector_paused
 from lc.files.problems import Problems
 from lc.station.assumptions import SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout
@@ -37,7 +37,7 @@ class CrossingControl:
 
 
 class Table:
-    @in_bulk()
+    @collector_paused()
     def __init__(self, station: Station) -> None:
         self.station = station
         self.layout = Layout(station)

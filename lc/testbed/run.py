@@ -4,30 +4,32 @@ from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
-from lc.assurance.between import LinkJudge
-from lc.assurance.claims import FOREVER
-from lc.assurance.hazards.roads import TRAIN_STEP_MS
-from lc.monitor.events import IN_WORDS, Event
-from lc.monitor.orders import Order
+from lc.assurance.judge.claims import FOREVER
+from lc.assurance.judge.hazards.roads import TRAIN_STEP_MS
+from lc.assurance.judge.link_judge import LinkJudge
+from lc.console.events import IN_WORDS, Event
+from lc.console.orders import Order
+from lc.faults.kinds import Fault
 from lc.table.line import Line
-from lc.testbed import scenario as s
-from lc.testbed.dispatcher import Dispatcher
-from lc.testbed.faults import Fault
-from lc.testbed.fleet import Fleet
-from lc.testbed.post import Post
-from lc.testbed.railway import Railway
-from lc.testbed.rig import Rig
-from lc.testbed.scenario_keys import STATES
+from lc.testbed.rigs.judged_station import JudgedStation
+from lc.testbed.rigs.rig import Rig
+from lc.testbed.scenario import steps as s
+from lc.testbed.scenario.keys import STATES
+from lc.testbed.trains.dispatcher import Dispatcher
+from lc.testbed.trains.fleet import Fleet
+from lc.testbed.trains.railway import Railway
 
 
 class Run:
-    """Give each post's `emit` to its rig, let the rigs come into service, then call `begin` and `advance`."""
+    """Give each station's `emit` to its rig, let the rigs come into service, then call `begin` and `advance`."""
 
     def __init__(self, line: Line, on_event: Callable[[Event], None]) -> None:
         self.states: dict[tuple[str, str], str] = {}
         self.failures: list[Event] = []
         self.origin: int | None = None
-        self.posts = {prefix: Post(table, partial(self._record, prefix)) for prefix, table in line.tables.items()}
+        self.stations = {
+            prefix: JudgedStation(table, partial(self._record, prefix)) for prefix, table in line.tables.items()
+        }
         self._line, self._on_event = line, on_event
         self._steps: deque[tuple[int, s.Step]] = deque()
         self._between: LinkJudge | None = None
@@ -61,13 +63,13 @@ class Run:
 
     def begin(self, rigs: Mapping[str, Rig], scenario: s.Scenario, now: int, live: bool = False) -> None:
         self.origin, self._tick_at, self._quiet, line = now, now, scenario.quiet, self._line
-        for prefix, post in self.posts.items():
-            post.rig, post.masked = rigs[prefix], scenario.masked
+        for prefix, judged in self.stations.items():
+            judged.rig, judged.masked = rigs[prefix], scenario.masked
             if live:
                 # Anyone may kill a process or inject a fault from outside.
-                post.disturb(FOREVER)
+                judged.disturb(FOREVER)
         self.fleet = Fleet(line.layout, scenario, self.emit, self._on_event, now)
-        self.railway = Railway(line, self.posts, self.states, self.emit, self.fleet)
+        self.railway = Railway(line, self.stations, self.states, self.emit, self.fleet)
         self._dispatcher = Dispatcher(line, self.railway, self.states, self._set_for_train)
         self.railway.hazards.stranding.has_had_a_fault = live
         first = self.states.copy()
@@ -75,10 +77,10 @@ class Run:
         # Signals last, so that the judge meets them over track that it already knows.
         for (kind, name), state in sorted(first.items(), key=lambda item: item[0][0] == "signal"):
             prefix, own = line.split(name)
-            self.posts[prefix].emit(kind, own, state, now)
-        for post in self.posts.values():
-            for subject, words in post.rig.view.alarms.values():
-                post.emit("alarm", subject, words, now)
+            self.stations[prefix].emit(kind, own, state, now)
+        for judged in self.stations.values():
+            for subject, words in judged.rig.view.alarms.values():
+                judged.emit("alarm", subject, words, now)
         if line.across:
             stations = {prefix: table.station for prefix, table in line.tables.items()}
             self._between = LinkJudge(line.layout, stations, self.states, partial(self.emit, "breach"))
@@ -97,7 +99,7 @@ class Run:
             self._tick_at if busy else FOREVER,
             self.railway.hazards.deadline,
             self._between.deadline if self._between else FOREVER,
-            *(post.judge.deadline for post in self.posts.values()),
+            *(judged.judge.deadline for judged in self.stations.values()),
         )
 
     def advance(self, now: int) -> None:
@@ -110,19 +112,21 @@ class Run:
             self.railway.run(TRAIN_STEP_MS, now)
             self._dispatcher.run(now)
         self.railway.hazards.advance(now)
-        for post in self.posts.values():
-            post.judge.advance(now)
+        for judged in self.stations.values():
+            judged.judge.advance(now)
         if self._between:
             self._between.advance(now)
 
     def _share_disturbance(self) -> None:
-        self.railway.hazards.scene.disturbed_until = until = max(post.disturbed_until for post in self.posts.values())
+        self.railway.hazards.scene.disturbed_until = until = max(
+            judged.disturbed_until for judged in self.stations.values()
+        )
         if self._between:
             self._between.disturbed_until = until
 
     def _act(self, step: s.Step, now: int) -> None:
         prefix = step.station
-        is_masked = isinstance(step.action, s.Power | Fault) and self.posts[prefix].masked
+        is_masked = isinstance(step.action, s.Power | Fault) and self.stations[prefix].masked
         if isinstance(step.action, s.Force | s.Miss | s.Failure | s.TrainFailure | s.Power | Fault) and not is_masked:
             self.railway.hazards.stranding.has_had_a_fault = True
         match step.action:
@@ -133,7 +137,7 @@ class Run:
             case s.Miss(section, after_s, for_s):
                 self.railway.circuits.arm(prefix + section, after_s, for_s)
             case s.Failure(device, failed, lamp):
-                self.posts[prefix].rig.fail(device, failed, now, lamp)
+                self.stations[prefix].rig.fail(device, failed, now, lamp)
             case s.Enter(arrival, plan):
                 if arrival not in self.railway.waiting:
                     self.railway.waiting.append(arrival)
@@ -145,9 +149,9 @@ class Run:
             case s.Drive() | s.TrainFailure() as action:
                 self.fleet.obey(action, now)
             case s.Power(unit, on):
-                self.posts[prefix].power(unit, on, now)
+                self.stations[prefix].power(unit, on, now)
             case Fault() as fault:
-                self.posts[prefix].inject(fault, now)
+                self.stations[prefix].inject(fault, now)
             case s.Expect(kind, name, state):
                 name = prefix + name
                 if (found := self.states.get((kind, name), "not there")) != state:
@@ -161,12 +165,12 @@ class Run:
         self._command(prefix, "local set" if local or not route.settings.central else "set", own, then, now)
 
     def _command(self, prefix: str, verb: str, target: str, then: Callable[[Order, int], None], now: int) -> None:
-        post, hazards = self.posts[prefix], self.railway.hazards
+        judged, hazards = self.stations[prefix], self.railway.hazards
         if verb == "release":
-            post.judge.emergency_release(post.table.routes[target].signal.name, now)
-        elif verb in ("acknowledge", "commission") and not post.rig.view.in_service:
-            post.judge.restarted()
-            sections = {prefix + section for section in post.table.station.sections}
+            judged.judge.emergency_release(judged.table.routes[target].signal.name, now)
+        elif verb in ("acknowledge", "commission") and not judged.rig.view.in_service:
+            judged.judge.restarted()
+            sections = {prefix + section for section in judged.table.station.sections}
             self.railway.stop_trains(sections, "the restart was acknowledged while it was moving")
         elif verb == "turn open":
             hazards.people.handed_back(prefix + target, now)
@@ -179,9 +183,9 @@ class Run:
             if verb == "turn closed" and self.states["closure", prefix + target] == "closed" and not order.refusal:
                 hazards.people.at_work.setdefault(prefix + target, now)
             elif verb == "release" and not (order.refusal and order.answered):
-                self.railway.stop_trains({prefix + section for section in post.table.routes[target].sections})
+                self.railway.stop_trains({prefix + section for section in judged.table.routes[target].sections})
             elif verb.endswith("set") and not order.refusal:
                 hazards.stranding.granted(prefix + target)
             then(order, now)
 
-        post.command(verb, target, answered, now)
+        judged.command(verb, target, answered, now)

@@ -6,21 +6,21 @@ from functools import partial
 from typing import Any, BinaryIO
 
 from lc.channel.engine import Engine
+from lc.console.events import Event
+from lc.console.orders import Order
+from lc.faults.kinds import Fault
+from lc.faults.report import Report
 from lc.files.problems import Problems
 from lc.logic.form import Logic
 from lc.logic.generate import generate_logic
-from lc.monitor.events import Event
-from lc.monitor.orders import Order
 from lc.table.line import Line
 from lc.table.table import Table
-from lc.testbed import scenario as s
-from lc.testbed.faults import Fault
-from lc.testbed.logic_only import LogicOnlyStation
-from lc.testbed.pcap import Capture
-from lc.testbed.railway import OnMotion
-from lc.testbed.report import Report
+from lc.testbed.rigs.logic_only import LogicOnlyStation
+from lc.testbed.rigs.pcap import Capture
+from lc.testbed.rigs.virtual import VirtualStation
 from lc.testbed.run import Run
-from lc.testbed.virtual import VirtualStation
+from lc.testbed.scenario import steps as s
+from lc.testbed.trains.railway import OnMotion
 
 
 @dataclass(frozen=True)
@@ -50,14 +50,14 @@ class Simulation:
         self.run = Run(line, on_event)
         self.rigs: dict[str, Any] = {}
         self._reports = {prefix: Report(each.station.presets) for prefix, each in line.tables.items()}
-        for index, (prefix, post) in enumerate(self.run.posts.items()):
+        for index, (prefix, judged) in enumerate(self.run.stations.items()):
             joined = [link for own, link in line.across if own == prefix]
-            post.on_news = partial(self._report, prefix)
+            judged.on_news = partial(self._report, prefix)
             if logic_only:
-                self.rigs[prefix] = LogicOnlyStation(post.table, engines[prefix], post.emit, joined)
+                self.rigs[prefix] = LogicOnlyStation(judged.table, engines[prefix], judged.emit, joined)
             else:
                 own_seed = scenario.seed + (index << 50)
-                rig = VirtualStation(post.table, engines[prefix], scenario.profile, own_seed, post.emit, joined)
+                rig = VirtualStation(judged.table, engines[prefix], scenario.profile, own_seed, judged.emit, joined)
                 rig.injector.recording = any(getattr(step.action, "kind", "") == "replay" for step in scenario.steps)
                 self.rigs[prefix] = rig
         for (prefix, link), far in line.across.items():

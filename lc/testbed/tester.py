@@ -4,11 +4,11 @@ from collections.abc import Collection
 from typing import Any
 
 from lc.channel.engine import Engine
+from lc.console.events import Event
 from lc.files.writing import as_yaml
-from lc.monitor.events import Event
 from lc.table.routes import Route
 from lc.table.table import Table
-from lc.testbed import scenario as s
+from lc.testbed.scenario import steps as s
 from lc.testbed.simulate import Simulation
 from protocol.devices import Device
 

@@ -1,0 +1,124 @@
+"""Whether a train is near a signal or a road, with the way open to it."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.wires import Wires
+from lc.assurance.ways import Way
+from lc.station.assumptions import braking_m
+from lc.station.layout import Layout, Step
+from lc.station.model import SHUNT_SPEED_KMH, Signal
+from lc.station.speeds import surely_warned_s
+
+SEARCH_M = 10_000.0
+
+Chunk = tuple[Step, ...]
+"""A way within one section, from where it comes in."""
+Promised = Callable[[str, int], int]
+"""A way's name and the index of one of its sections → a train may be relying on it."""
+
+
+def chunks_to(last: Step, layout: Layout) -> Iterator[Chunk]:
+    pending: list[Chunk] = [(last,)]
+    while pending:
+        chunk = pending.pop()
+        behind = [step.reversed() for step in layout.onward(chunk[0].reversed())]
+        inside = [step for step in behind if layout.section(step) == layout.section(last)]
+        if len(inside) < len(behind) or not behind:
+            yield chunk
+        nodes = (node for step in chunk for node in (layout.origin(step), layout.target(step)))
+        needs = {each for node in nodes if (each := layout.needs_at(node))}
+        if len(dict(needs)) == len(needs):
+            pending += [(step, *chunk) for step in inside if step not in chunk and step.reversed() not in chunk]
+
+
+class Approaching:
+    def __init__(self, wires: Wires, ways: Mapping[str, Way]) -> None:
+        self._wires, self._layout = wires, wires.layout
+        layout = wires.layout
+        self._over: dict[Step, list[tuple[str, Way, int]]] = defaultdict(list)
+        for name, way in ways.items():
+            for index, step in enumerate(way.steps):
+                self._over[step].append((name, way, index))
+        station = layout.station
+        traps = {detector.end for detector in station.equipment.detectors.values()}
+        pending = [layout.leaving[end][0] for end, kind in station.ends.items() if kind != "exit" and end not in traps]
+        self._unsignalled = set(pending)
+        for step in pending:
+            for onward in layout.onward(step):
+                if onward not in self._unsignalled and not layout.signals_before(onward):
+                    self._unsignalled.add(onward)
+                    pending.append(onward)
+
+    def _open(self, chunk: Chunk, promised: Promised) -> int:
+        if chunk[0] in self._unsignalled:
+            return self._wires.lie_for(chunk)
+        section = self._layout.section(chunk[0])
+        along = ((name, way) for name, way, at in self._over[chunk[0]] if way.steps[at : at + len(chunk)] == chunk)
+        return self._wires.gates.any(*(promised(name, way.sections.index(section)) for name, way in along))
+
+    def _search(
+        self, seeds: Iterable[tuple[Step, float, int]], cost: Callable[[Step], float], reach: float, promised: Promised
+    ) -> Iterator[tuple[Step, float, int]]:
+        """Each section's last step, its least cost from the goal, and the wire for the way being open from it."""
+        gates, layout = self._wires.gates, self._layout
+        opened: dict[Step, list[int]] = defaultdict(list)
+        pending: list[tuple[float, Step]] = []
+        settled = set()
+
+        def offer(step: Step, away: float, wire: int) -> None:
+            if wire != FALSE and away < reach and step not in settled:
+                opened[step].append(wire)
+                heapq.heappush(pending, (away, step))
+
+        for seed in seeds:
+            offer(*seed)
+        while pending:
+            away, last = heapq.heappop(pending)
+            if last not in settled:
+                settled.add(last)
+                onward = gates.any(*opened[last])
+                yield last, away, onward
+                for chunk in chunks_to(last, layout):
+                    for step in self._before(chunk):
+                        offer(step, away + sum(map(cost, chunk)), gates.all(onward, self._open(chunk, promised)))
+
+    def _before(self, chunk: Chunk) -> list[Step]:
+        layout = self._layout
+        behind = (step.reversed() for step in layout.onward(chunk[0].reversed()))
+        return [step for step in behind if layout.section(step) != layout.section(chunk[0])]
+
+    def signal(self, signal: Signal, promised: Promised) -> int:
+        """A train is nearer than it needs to stop, or than the designer has said."""
+        layout, station = self._layout, self._layout.station
+        seeds = [(step, 0.0, TRUE) for step in self._before((layout.first_step[signal.name],))]
+
+        def found(reach: float) -> list[tuple[Step, float, int]]:
+            return list(self._search(seeds, lambda step: layout.track(step).length, reach, promised))
+
+        kmh = max(track.speed for track in station.tracks) if signal.is_main else SHUNT_SPEED_KMH
+        reach = braking_m(station.presets, kmh)
+        if start := station.settings(signal).approach_from:
+            reach = 0.01 + next((away for step, away, _ in found(SEARCH_M) if layout.section(step) == start), 0.0)
+        gates, clear = self._wires.gates, self._wires.clear
+        return gates.any(*(gates.all(no(clear[layout.section(step)]), way) for step, _, way in found(reach)))
+
+    def road(self, crossing: str, promised: Promised) -> Iterator[tuple[str, int]]:
+        """Each section within the warning time, and the wire for a train in it that is bound for the road."""
+        layout, wires = self._layout, self._wires
+
+        def running_s(step: Step) -> float:
+            return layout.track(step).length / (layout.track(step).speed / 3.6)
+
+        seeds = []
+        for place in layout.station.crossings[crossing]:
+            for last in (Step(place.track, True), Step(place.track, False)):
+                beyond = running_s(last) * (1 - layout.distance_along(last, place) / layout.track(last).length)
+                for chunk in chunks_to(last, layout):
+                    away = sum(map(running_s, chunk)) - beyond
+                    seeds += [(step, away, self._open(chunk, promised)) for step in self._before(chunk)]
+        for last, _, way in self._search(seeds, running_s, surely_warned_s(layout.station, crossing), promised):
+            leads_out = wires.gates.any(*map(wires.lie_for, chunks_to(last, layout)))
+            yield layout.section(last), wires.gates.all(no(wires.clear[layout.section(last)]), leads_out, way)

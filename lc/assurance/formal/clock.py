@@ -1,0 +1,76 @@
+"""Timers without counters.
+
+A timer may run out in any cycle after its first, as a free input chooses. That covers every real run, but says
+nothing of how long. So one more free input, `mark`, picks the moment that a rule cares about, and a ladder of
+latches says how much time has gone by since. A timer that began at the mark or later cannot run out before the
+ladder has reached its length; one that has run since the mark or earlier must have run out by then. Since the mark
+may come in any cycle, a rule that is proved for the marked moment is proved for every moment.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from lc.assurance.formal.gates import FALSE, TRUE, Gates, no
+
+
+class Timer(NamedTuple):
+    running: int
+    cycles: int
+    runs_out: int  # the free input
+    done: int
+    began_before: int  # the mark
+    since_mark: int
+    has_had_time: int
+
+
+class Clock:
+    def __init__(self, gates: Gates, cycle_ms: int, at_least_s: Iterable[float], at_most_s: Iterable[float]) -> None:
+        """Rules may ask that no less than one of `at_least_s` goes by, or no more than one of `at_most_s`."""
+        self._gates, self._cycle_ms = gates, cycle_ms
+        self._least, self._most = (sorted(set(map(self.cycles, each))) for each in (at_least_s, at_most_s))
+        self.mark = gates.input()
+        self.timers: list[Timer] = []
+        self._on: dict[int, dict[int, Timer]] = defaultdict(dict)
+        self.ticks: dict[int, int] = {}  # cycles → the free input that says they have gone by
+        self.ladder: dict[int, int] = {}
+        shorter = no(self.mark)
+        for cycles in sorted({*self._least, *self._most}):
+            self.ticks[cycles] = gates.input()
+            self.ladder[cycles] = shorter = gates.sticky(gates.all(shorter, self.ticks[cycles]), shorter)
+
+    def cycles(self, seconds: float) -> int:
+        return math.ceil(round(seconds * 1000 / self._cycle_ms, 6))
+
+    def gone(self, seconds: float) -> int:
+        """That long has gone by since the mark, or since power came on."""
+        return self.ladder[self.cycles(seconds)]
+
+    def latest(self, running: int, seconds: float, at_most_s: float) -> int:
+        """The last to run out of a timer of this length, and of any longer one that the same wire already has."""
+        self.timer(running, seconds)
+        longer = [cycles for cycles in self._on[running] if self.cycles(seconds) <= cycles <= self.cycles(at_most_s)]
+        return self._on[running][max(longer)].done if longer else running
+
+    def timer(self, running: int, seconds: float) -> Timer:
+        gates, cycles, same = self._gates, self.cycles(seconds), self._on[running]
+        if not cycles or running == FALSE:
+            return Timer(running, 0, FALSE, running, FALSE, FALSE, TRUE)
+        if cycles not in same:
+            goes_on, runs_out, began_before = gates.all(running, gates.last(running)), gates.input(), FALSE
+            may, must, since_mark = TRUE, FALSE, FALSE
+            if shorter := [each for each in self._least if each <= cycles]:
+                began_before = max((each.began_before for each in same.values()), default=FALSE)
+                began_before = began_before or gates.sticky(gates.all(goes_on, self.mark), running)
+                may = gates.any(began_before, self.ladder[shorter[-1]])
+            if longer := [each for each in self._most if each >= cycles]:
+                since_mark = gates.sticky(gates.all(running, self.mark), running)
+                must = gates.all(since_mark, self.ladder[longer[0]])
+            # Timers on one wire run out in the order of their lengths.
+            in_turn = gates.all(runs_out, may, *(each.done for each in same.values() if each.cycles < cycles))
+            must = gates.any(must, *(each.done for each in same.values() if each.cycles > cycles))
+            done = gates.sticky(gates.all(goes_on, gates.any(in_turn, must)), running)
+            same[cycles] = Timer(running, cycles, runs_out, done, began_before, since_mark, may)
+            self.timers.append(same[cycles])
+        return same[cycles]

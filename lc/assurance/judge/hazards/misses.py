@@ -1,0 +1,70 @@
+"""How long a track circuit may miss a train before no signalling answers for it.
+
+Any one track circuit may miss a train for `clear_delay`, anywhere. It may do so for `detection_loss` unless that looks
+exactly like the train leaving, or no route follows the train. Even then, closures, work zones and single lines must
+remember it.
+"""
+
+from dataclasses import dataclass
+
+from lc.assurance.judge.hazards.scene import Journey, Scene
+from lc.station.layout import Step
+
+
+@dataclass(frozen=True)
+class Miss:
+    journey: Journey
+    section: str
+    since: int
+    looks_like_leaving: bool
+    has_arrived: bool  # or runs under block signals: nothing but this track circuit keeps other trains away
+
+
+def miss_of(journey: Journey, section: str, scene: Scene, now: int) -> Miss:
+    layout, body = scene.layout, list(journey.train.body)
+    inside = [step for step in body if layout.section(step) == section]
+
+    ahead = next((s for s in layout.walk(inside[-1], scene.lie) if layout.section(s) != section), None)
+    # The tail must still be behind when the report of the loss arrives.
+    tail = scene.under(journey.train)
+    behind_m = sum(end - start for step, start, end in tail[len(body) - body.index(inside[0]) :])
+    is_behind = behind_m > journey.train.speed * scene.reaction_ms(now) / 1000
+    leaves = not is_behind and _could_have_left(body, ahead, scene)
+    way = journey.way
+    on_route = way and way.signal.kind != "block" and section in way.sections[:-1] and not journey.train.overran
+    return Miss(journey, section, now, leaves, not on_route)
+
+
+def _could_have_left(body: list[Step], ahead: Step | None, scene: Scene) -> bool:
+    """Not through a buffer, nor past a main signal that is at stop."""
+    layout = scene.layout
+    if ahead is None:
+        *_, last = layout.walk(body[-1], scene.lie)
+        return layout.station.ends.get(layout.target(last)) != "buffer"
+    post = layout.signals_before(ahead)
+    has_passed = any(layout.section(step) == layout.section(ahead) for step in body)
+    is_barred = post and post[0].is_main and not has_passed and not any(map(scene.shows_proceed, post))
+    return scene.states.get(("section", layout.section(ahead))) == "occupied" and not is_barred
+
+
+def outlasted(miss: Miss, scene: Scene, now: int) -> None:
+    """Excuses the train once the miss is more than was assumed."""
+    presets, journey = scene.presets(miss.section), miss.journey
+    lasted_s = (now - miss.since + scene.reaction_ms(miss.since)) / 1000
+    says = f"track circuit {miss.section} missed train {journey.train.name}"
+    if lasted_s > presets.detection_loss_s:
+        journey.excuse = journey.excuse or f"{says} for more than {presets.detection_loss_s:g} s"
+    elif lasted_s > presets.clear_delay_s and miss.looks_like_leaving:
+        journey.excuse = journey.excuse or f"{says} just as if it had left"
+    elif lasted_s > presets.clear_delay_s and miss.has_arrived:
+        journey.unseen = journey.unseen or f"{says} where no route followed it"
+        journey.unseen_in.add(miss.section)
+        if miss.section in scene.layout.junctions or _has_cleared_ahead(miss, scene):
+            journey.excuse = journey.excuse or journey.unseen
+
+
+def _has_cleared_ahead(miss: Miss, scene: Scene) -> bool:
+    """No logic can hold a route, or close a road, for a train that it does not know of."""
+    _, *ahead = scene.layout.walk(miss.journey.train.body[-1], scene.lie)
+    signals = (signal for step in ahead for signal in scene.layout.signals_before(step))
+    return any(scene.cleared_at.get(signal.name, miss.since) > miss.since for signal in signals)

@@ -1,0 +1,66 @@
+"""People: a train is let into a closure, points move in one, or a train comes on track workers unannounced."""
+
+from collections.abc import Iterator
+
+from lc.assurance.judge.claims import FOREVER
+from lc.assurance.judge.hazards.reach import Reach
+from lc.assurance.judge.hazards.scene import Journey, Scene
+from lc.station.assumptions import SLOW_SHUNT_KMH
+
+
+class People:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        # Closures that the operator has been granted, and since when. People go by that, and not by any relay.
+        self.at_work: dict[str, int] = {}
+        self._handed_back_at: dict[str, int] = {}
+
+    def handed_back(self, closure: str, now: int) -> None:
+        """The operator asks to open it, so everyone is off the track."""
+        self.at_work.pop(closure, None)
+        self._handed_back_at[closure] = now
+
+    def _closed(self, now: int) -> Iterator[tuple[str, tuple[str, ...], int]]:
+        scene = self._scene
+        for name, sections in scene.layout.station.equipment.closures.items():
+            handed_back_at = self._handed_back_at.get(name, -FOREVER)
+            is_sure = not scene.is_disturbed(now) and now > handed_back_at + scene.reaction_ms(now)
+            if name in self.at_work:
+                yield name, sections, self.at_work[name]
+            elif scene.states.get(("closure", name)) == "closed" and is_sure:
+                yield name, sections, scene.since("closure", name)
+
+    def points_moved(self, lever: str, now: int) -> Iterator[str]:
+        for name, sections, since in self._closed(now):
+            inside = not set(sections).isdisjoint(self._scene.layout.lever_sections[lever])
+            if inside and now > since + self._scene.reaction_ms(since):
+                yield f"points {lever} move inside closure {name}"
+
+    def let_in(self, journey: Journey, reach: Reach, now: int) -> Iterator[str]:
+        layout, train = self._scene.layout, journey.train
+        for name, sections, since in self._closed(now) if journey.way else ():
+            ahead = {layout.section(each.step) for each in reach.authority} - self._scene.sections(train)
+            # After a restart a closure is in force unasked, perhaps in front of a train.
+            if not ahead.isdisjoint(sections) and (name in self.at_work or since < journey.passed_at):
+                yield f"train {train.name} is signalled into closure {name}"
+
+    def among(self, journey: Journey, now: int) -> Iterator[str]:
+        """A train that runs in a closure, unless it is there because its driver misjudged a stop."""
+        scene, train = self._scene, journey.train
+        for name, since in self.at_work.items() if 3.6 * train.speed > SLOW_SHUNT_KMH else ():
+            inside = scene.layout.section(train.body[-1]) in scene.layout.station.equipment.closures[name]
+            was_put_back_for_it = abs(journey.put_back_at - since) <= scene.reaction_ms(since)
+            came_unseen = abs(journey.entered_at - since) <= scene.reaction_ms(since) or scene.is_disturbed(since)
+            if inside and (was_put_back_for_it or not train.overran) and not came_unseen:
+                yield f"train {train.name} runs in closure {name}"
+
+    def unannounced(self, journey: Journey, section: str, now: int) -> Iterator[str]:
+        """As a train's head comes into a section."""
+        scene = self._scene
+        for name, zone in scene.layout.station.lineside.work_zones.items():
+            due_ms = min(round(1000 * zone.warning_s), now - journey.entered_at - scene.reaction_ms(now))
+            if section in zone.sections and not scene.is_disturbed(now - due_ms):
+                warned_ms = now - scene.since("work_zone", name) if scene.states["work_zone", name] == "warning" else 0
+                if warned_ms < due_ms:
+                    how = f"after {warned_ms / 1000:.0f} s of warning"
+                    yield f"train {journey.train.name} reached work zone {name} {how}"

@@ -1,0 +1,108 @@
+"""Each figure of the benchmark, with its target."""
+
+import math
+import os
+import platform
+import re
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from lc.benchmark import logic, processes, virtual
+from lc.benchmark.line import ROUTES_A_STATION, line_text
+from lc.logic.generate import generate_logic
+from lc.onboard.trials import trial_stop
+from lc.proof.prover import PROVED, Prover
+from lc.station.loader import load_station
+from lc.table.table import Table
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    unit: str
+    target: float | None = None
+    more_is_better: bool = False
+
+    @property
+    def met(self) -> bool | None:
+        if self.target is None:
+            return None
+        return self.value >= self.target if self.more_is_better else self.value <= self.target
+
+
+def machine() -> str:
+    cpu = re.search(r"^(?:model name|Model)\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
+    return f"{cpu[1] if cpu else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+class Benchmark:
+    def __init__(self, examples: Path, quick: bool) -> None:
+        self._examples, self._quick = examples, quick
+        self._sizes = (6,) if quick else (6, 63, 625)
+        self.parts: dict[str, Callable[[], Iterator[Figure]]] = {
+            "logic": self._logic,
+            "cycle": self._cycle,
+            "lamp": self._lamp,
+            "memory": self._memory,
+            "sim": self._sim,
+            "proof": self._proof,
+            "stops": self._stops,
+            "week": self._week,
+        }
+
+    def _logic(self) -> Iterator[Figure]:
+        for stations in self._sizes:
+            routes = stations * ROUTES_A_STATION
+            seconds, table, equations = logic.generated(line_text(stations), 3 if stations < 100 else 1)
+            size = f"{routes:,} routes"
+            yield Figure(f"Layout to {len(equations.equations):,} equations, {size}", seconds, "s", routes / 1000)
+            changes = logic.Changes(table, equations)
+            yield Figure(f"One occupancy change, {size}", changes.in_place_us(changes.occupancies), "µs", 30)
+            yield Figure("  with the copy that a channel keeps", changes.copying_us(changes.occupancies), "µs")
+            yield Figure(f"Setting a route, {size}", changes.in_place_us(changes.routes), "µs", 130)
+            yield Figure("  baseline: the plain evaluator", changes.copying_us(changes.routes, plainly=True), "µs")
+
+    def _cycle(self) -> Iterator[Figure]:
+        for stations, controllers, target in ((6, 50, 3), (63, 500, 25))[: len(self._sizes)]:
+            _, table, equations = logic.generated(line_text(stations, controllers), 1)
+            name = f"A channel's cycle, {stations * ROUTES_A_STATION:,} routes, {controllers} field controllers"
+            yield Figure(name, virtual.cycle_ms(table, equations, 10 if self._quick else 100), "ms", target)
+
+    def _lamp(self) -> Iterator[Figure]:
+        times = processes.occupancy_to_lamp_ms(10 if self._quick else 300)
+        yield Figure(f"Occupancy to lamp, live, median of {len(times)}", times[len(times) // 2], "ms")
+        yield Figure("Occupancy to lamp, live, 99th percentile", times[math.ceil(0.99 * len(times)) - 1], "ms", 250)
+
+    def _memory(self) -> Iterator[Figure]:
+        stations = self._sizes[:2][-1]
+        field_mb, channel_mb = processes.memory_mb(line_text(stations, 8 * stations))
+        yield Figure(f"Memory of a field controller, {stations * ROUTES_A_STATION:,} routes", field_mb, "MB", 30)
+        yield Figure(f"Memory of a channel, {stations * ROUTES_A_STATION:,} routes", channel_mb, "MB", 80)
+
+    def _sim(self) -> Iterator[Figure]:
+        files = [self._examples / folder / "sakuradai.yaml" for folder in ("stations", "scenarios")]
+        for name, logic_only, target in (("kubun sim", False, 25), ("With --logic-only", True, 1000)):
+            speed = virtual.times_real_time(files[0], files[1], logic_only)
+            yield Figure(f"{name}, the demo station", speed, "× real time", target, more_is_better=True)
+
+    def _proof(self) -> Iterator[Figure]:
+        for name, what, target in (("sakuradai", "the demo station", 5), ("midorino", "the 94-route yard", 60))[
+            : len(self._sizes)
+        ]:
+            start = time.perf_counter()
+            table = Table(load_station(self._examples / "stations" / f"{name}.yaml"))
+            if any(each.result != PROVED for each in Prover(table, generate_logic(table), 3600).verdicts()):
+                raise RuntimeError(f"{name} was not proved")
+            yield Figure(f"kubun prove, {what}", time.perf_counter() - start, "s", target)
+
+    def _stops(self) -> Iterator[Figure]:
+        errors = sorted(100 * abs(trial_stop(seed).error_m) for seed in range(10 if self._quick else 1000))
+        yield Figure(f"Stopping error, the worst of {len(errors):,} stops", errors[-1], "cm", 35)
+        yield Figure("Stopping error, 99th percentile", errors[math.ceil(0.99 * len(errors)) - 1], "cm", 10)
+
+    def _week(self) -> Iterator[Figure]:
+        days = list(virtual.daily_mb(self._examples / "template.yaml", 7))
+        yield Figure(f"Growth of memory from day 1 ({days[0]:.1f} MB) to day 7", days[-1] - days[0], "MB", 1)

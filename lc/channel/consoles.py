@@ -1,0 +1,72 @@
+"""A channel's side of the consoles: their orders in, its status out."""
+
+import zlib
+from typing import Any, NamedTuple
+
+from lc.channel.engine import MAX_ORDERS_A_CYCLE, Engine, Memory
+from protocol.layout import MalformedError
+from protocol.payloads import STATUS, pack_details, unpack_details
+from protocol.port import Datagram, Message, Port
+from protocol.telegram import Kind
+
+
+class _Pending(NamedTuple):
+    request: int
+    first_heard_at: int
+    fresh_until: int
+
+
+class Consoles:
+    def __init__(self, engine: Engine, port: Port) -> None:
+        self.waiting: set[int] = set()
+        self._engine, self._port = engine, port
+        self._orders: dict[int, dict[int, _Pending]] = {}
+        # An order waits this long, so that a field change at the same instant is seen first.
+        self._hold_ms = engine.station.presets.cycle_ms // 2
+        self._packed = (b"", b"")
+
+    def hear(self, message: Message, now: int) -> dict[str, Any]:
+        request = unpack_details(message.payload)
+        orders = request.get("orders", [])
+        if message.header.kind != Kind.REQUEST or not isinstance(orders, list) or len(orders) > MAX_ORDERS_A_CYCLE:
+            raise MalformedError("not a request")
+        before = self._orders.get(message.header.source, {})
+        fresh_until = now - message.link.age_ms + self._port.identity.timeout_ms
+        pending = {}
+        for order in orders:
+            match order:
+                case [int(number), str(verb), str(target)] if (
+                    0 <= number < 1 << 64 and (verb, target) in self._engine.request_numbers
+                ):
+                    since = before[number].first_heard_at if number in before else now
+                    pending[number] = _Pending(self._engine.request_numbers[verb, target], since, fresh_until)
+                case _:
+                    raise MalformedError("not an order that this station knows")
+        self._orders = {console: each for console, each in self._orders.items() if console in self._port.consoles}
+        self._orders[message.header.source] = pending
+        return request
+
+    def orders(self, now: int) -> tuple[tuple[int, int], ...]:
+        ripe = {
+            (number, order.request)
+            for pending in self._orders.values()
+            for number, order in pending.items()
+            if order.first_heard_at + self._hold_ms <= now < order.fresh_until
+        }
+        return tuple(sorted(ripe))
+
+    def tell(self, cycle: int, memory: Memory, details: dict[str, Any], now: int) -> list[Datagram]:
+        """`cycle` is 0 when there is no new commit to show."""
+        values = memory.relays.values
+        if cycle and values != self._packed[0]:
+            self._packed = (values, zlib.compress(self._engine.machine.fingerprint + values, 1))
+        out = []
+        for console, link in self._port.consoles.items():
+            if now < link.fresh_until or console in self.waiting:
+                asked = self._orders.get(console, {})
+                answers = [[number, text] for number, _, text in memory.answers if number in asked]
+                packed = pack_details({**details, "answers": answers} if answers else details)
+                payload = STATUS.pack(cycle, self._packed[1] if cycle else b"", packed)
+                out.append(self._port.send(console, Kind.STATUS, payload, now))
+        self.waiting.clear()
+        return out

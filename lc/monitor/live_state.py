@@ -1,0 +1,113 @@
+"""Everything that is known of a running station at one moment."""
+
+from typing import Any
+
+from lc.channel.neighbours import neighbour_ids
+from lc.logic import names as n
+from lc.logic.explain import Explainer
+from lc.logic.form import Expr
+from lc.runtime.connection import Connection
+from protocol.port import CHANNEL_NAMES
+from protocol.telegram import Mode
+from protocol.udp import now_ms
+
+STALE = "stale"
+
+
+class LiveState:
+    """What is not being heard is shown as stale, never as its last value."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._console, self._engine = connection, connection.console, connection.engine
+        self._names = {unit: name for name, unit in connection.network.ids.items()}
+        self._peers = self._names | {unit: name for name, unit in neighbour_ids(connection.network.station).items()}
+        self._explainer = Explainer(self._engine.logic, self._engine.machine)
+        slots, table = self._engine.machine.slots, connection.table
+        self._segments = {
+            each.id: slots[n.unreserved(each.id)] for each in table.segments.all if table.over_segment[each]
+        }
+        self._links: dict[int, dict[str, Any]] = {}
+
+    @property
+    def is_live(self) -> bool:
+        return self._console.has_vote(now_ms()) and bool(self._connection.view.values)
+
+    def _heard(self) -> dict[int, dict[str, Any]]:
+        now = now_ms()
+        return {unit: self._console.details[unit] for unit in self._names if self._console.hears(unit, now)}
+
+    def states(self) -> dict[str, dict[str, str]]:
+        heard, view, live = self._heard(), self._connection.view, self.is_live
+        states: dict[str, dict[str, str]] = {kind: {} for kind in self._connection.network.station.devices}
+        states["channel"] = {name: self._console.channel_state(unit, now_ms()) for unit, name in CHANNEL_NAMES.items()}
+        states["field_controller"], states["mode"] = {}, {}
+        for wiring in self._engine.wirings:
+            details = heard.get(wiring.id)
+            working = "down" if details is None else "working" if details["voting"] else "restrictive"
+            states["field_controller"][wiring.name] = working
+            states["mode"][wiring.name] = Mode(details["mode"]).name.lower() if details else STALE
+            for index, (kind, name) in enumerate(wiring.devices):
+                states[kind][name] = details["states"][index] if details else STALE
+        states["route"] = dict(view.routes) if live else dict.fromkeys(self._connection.table.routes, STALE)
+        states["segment"] = {
+            name: ("free" if view.values[slot] else "reserved") if live else STALE
+            for name, slot in self._segments.items()
+        }
+        for name, (kind, _) in self._connection.network.station.equipment.levers.items():
+            states.setdefault(kind, {})[name] = view.levers[kind, name] if live else STALE
+        station = self._connection.network.station
+        shown = {"link": station.lineside.links, "work_zone": station.lineside.work_zones, "hold": station.holds}
+        for kind, names in shown.items():
+            states |= {kind: {name: view.levers[kind, name] if live else STALE for name in names}} if names else {}
+        states["monitor"] = {"vote": "live" if live else STALE}
+        return states
+
+    def milliamps(self) -> dict[str, dict[str, int]]:
+        heard = self._heard()
+        currents: dict[str, dict[str, int]] = {"signal": {}, "points": {}}
+        for wiring in self._engine.wirings:
+            for (kind, name), current in zip(
+                wiring.devices, heard.get(wiring.id, {}).get("milliamps", ()), strict=False
+            ):
+                if current is not None:
+                    currents[kind][name] = current
+        return currents
+
+    def note_links(self, unit: int) -> None:
+        """Counters for each link come only now and then, so the last are kept."""
+        if (links := self._console.details[unit].get("links")) is not None:
+            self._links[unit] = {self._peers[int(peer)]: causes for peer, causes in links.items()}
+
+    def units(self) -> dict[str, dict[str, Any]]:
+        units = {}
+        for unit, details in self._heard().items():
+            entry = units[self._names[unit]] = {"accepted": details["accepted"], "rejected": details["rejected"]}
+            if unit in CHANNEL_NAMES:
+                entry |= {"cycle_ms": details["cycle_ms"], "links": self._links.get(unit, {})}
+                for key in ("unheard", "troubled"):
+                    entry[key] = [self._peers[peer] for peer in details[key] if peer in self._peers]
+                entry["outvoted"] = sorted({self._names[peer] for peer, _ in details["suspects"]})
+        return units
+
+    def are_up(self, relays: dict[str, Expr]) -> dict[str, bool] | None:
+        holds, values = self._engine.machine.holds, self._connection.view.values
+        return {name: holds(expr, values) for name, expr in relays.items()} if self.is_live else None
+
+    def why(self, signal: str) -> list[dict[str, Any]]:
+        """For each route from a signal: the conditions of its control relay that are false."""
+        view, machine = self._connection.view, self._engine.machine
+        answers = []
+        for route in self._connection.table.from_signal[signal] if self.is_live else ():
+            state = view.routes[route.id]
+            request = self._engine.logic.requests.get(("set", route.id))
+            obstacles = request.obstacles() if request and state == "idle" else ()
+            conditions = self._explainer.why_down(n.route_control(route.id), view.values, 1 if state == "idle" else 3)
+            answers.append(
+                {
+                    "route": route.id,
+                    "state": state,
+                    "conditions": conditions,
+                    "obstacles": [words for expr, words in obstacles if machine.obstructs(expr, view.values)][:3],
+                }
+            )
+        return answers

@@ -1,0 +1,169 @@
+"""The monitor: it follows the station through a console, and keeps the history and the alarms.
+
+It only listens and passes on commands, so nothing in the field depends on it.
+"""
+
+import asyncio
+import sqlite3
+import time
+from collections import deque
+from typing import Any
+
+from lc.console.indications import Alarms
+from lc.monitor.alarm_log import AlarmLog
+from lc.monitor.command_gate import CommandGate
+from lc.monitor.history import Change, History
+from lc.monitor.live_state import STALE, LiveState
+from lc.monitor.thresholds import ThresholdWatch
+from lc.monitor.users import Users
+from lc.runtime.connection import Connection
+from lc.site.network import Network
+from protocol.port import CHANNEL_NAMES
+
+TICK_S = 0.1
+# Until the console has met every unit, a missing alarm may only be one that it has not seen yet.
+MEETING_S = 3.0
+# Units that start beside the monitor get this long before their silence is an alarm.
+START_UP_S = 10.0
+PRUNE_EVERY_S = 10.0
+# Cycle times jitter by a few milliseconds, which is not worth a row.
+CYCLE_DEADBAND_MS = 5
+MAX_UNSAVED = 100_000
+
+
+class Monitor:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.history = History(network.history_file)
+        self.users = Users(network.users_file)
+        self.users.all()
+        self.connection = Connection(network, lambda *_: self._stirred.set())
+        self.live_state = LiveState(self.connection)
+        self.commands = CommandGate(self.connection, self.history)
+        self.alarm_log = AlarmLog(self.history)
+        self.states: dict[str, dict[str, str]] = {}
+        self.broker = "none"
+        self.broker_trouble = ""
+        self._stirred = asyncio.Event()
+        self._thresholds = ThresholdWatch(
+            network.monitor.thresholds, network.station.presets.points_throw_s, self.alarm_log.standing()
+        )
+        self._changes: deque[tuple[float, Change]] = deque(maxlen=MAX_UNSAVED)
+        self._samples: deque[tuple[float, str, float]] = deque(maxlen=MAX_UNSAVED)
+        self._sampled: dict[str, float] = {}
+        self._trouble = ""
+        self._met = False
+        self._alarms: Alarms | None = None
+        self._unsaved_alarms: deque[tuple[Alarms, float]] = deque(maxlen=MAX_UNSAVED)
+        self._started_at = self._pruned_at = self._marked_at = time.monotonic()
+        console = self.connection.console
+        follow = console.on_details
+
+        def on_details(unit: int, now: int) -> None:
+            follow(unit, now)
+            if unit in CHANNEL_NAMES:
+                self.live_state.note_links(unit)
+
+        console.on_details = on_details
+        console.requests |= {channel: {"counters": True} for channel in CHANNEL_NAMES}
+        if (last_alive := self.history.mark("alive")) is not None:
+            # So that a replay does not show the time without a monitor as if nothing had changed.
+            self._changes.append((last_alive, ("monitor", "vote", STALE)))
+        self._see(time.time())
+
+    async def run(self) -> None:
+        while True:
+            self._stirred.clear()
+            now = time.time()
+            self._see(now)
+            self._see_alarms(now)
+            try:
+                self._save(now)
+                self._trouble = ""
+            except sqlite3.Error as error:
+                self._trouble = f"the history cannot be written ({error})"
+            timer = asyncio.get_running_loop().call_later(TICK_S, self._stirred.set)
+            await self._stirred.wait()
+            timer.cancel()
+
+    def _see(self, now: float) -> None:
+        before, self.states = self.states, self.live_state.states()
+        for kind, states in self.states.items():
+            for name, state in states.items() if states != before.get(kind) else ():
+                if before.get(kind, {}).get(name) != state:
+                    self._changes.append((now, (kind, name, state)))
+                    if kind == "points" and (throw_s := self._thresholds.points_changed(name, state, time.monotonic())):
+                        self._samples.append((now, f"throw/{name}", round(throw_s, 2)))
+        for kind, currents in self.live_state.milliamps().items():
+            for name, milliamps in currents.items():
+                self._sample(f"{kind}/{name}", milliamps, 1, now)
+        for name, unit in self.live_state.units().items():
+            if unit.get("cycle_ms") is not None:
+                self._sample(f"cycle/{name}", unit["cycle_ms"], CYCLE_DEADBAND_MS, now)
+
+    def _sample(self, series: str, value: float, deadband: float, now: float) -> None:
+        if series not in self._sampled or abs(value - self._sampled[series]) >= deadband:
+            self._sampled[series] = value
+            self._samples.append((now, series, value))
+
+    def _see_alarms(self, now: float) -> None:
+        """Kept in memory first, so that none is lost while the history cannot be written."""
+        running_s = time.monotonic() - self._started_at
+        self._met |= self.live_state.is_live and not self.connection.view.has_system_alarm
+        if running_s > MEETING_S and (self._met or running_s > START_UP_S):
+            present = self._present_alarms()
+            if present != self._alarms:
+                self._alarms = present
+                self._unsaved_alarms.append((present, now))
+
+    def _present_alarms(self) -> Alarms:
+        view = self.connection.view
+        lamps = self.live_state.milliamps()["signal"]
+        alarms = view.alarms | self._thresholds.alarms(
+            lamps, self.live_state.units(), view.has_system_alarm, time.monotonic()
+        )
+        for name, mode in self.states["mode"].items():
+            if mode not in ("service", STALE):
+                alarms[f"mode {name}"] = (name, f"field controller {name} is in {mode} mode, and held restrictive")
+        troubles = {"history": self._trouble, "broker": self.broker_trouble}
+        return alarms | {key: ("monitor", words) for key, words in troubles.items() if words}
+
+    def _save(self, now: float) -> None:
+        if self._changes or self._samples:
+            self.history.record(self._changes, self._samples)
+            self._changes.clear()
+            self._samples.clear()
+        elapsed = time.monotonic()
+        while self._unsaved_alarms:
+            self.alarm_log.keep_up(*self._unsaved_alarms[0])
+            self._unsaved_alarms.popleft()
+        if elapsed - self._marked_at >= 1:
+            self._marked_at = elapsed
+            self.history.set_mark("alive", now)
+        if elapsed - self._pruned_at >= PRUNE_EVERY_S:
+            self._pruned_at = elapsed
+            self.history.prune(now, self.network.monitor.days, self.network.monitor.rows)
+
+    def alarms(self) -> list[dict[str, Any]]:
+        listed = self.alarm_log.listed()
+        written = {alarm["state"] for alarm in listed if alarm["cleared"] is None}
+        unsaved = {"number": 0, "raised": 0, **dict.fromkeys(("acknowledged", "acknowledged_by", "cleared"))}
+        for present, at in list(self._unsaved_alarms)[-1:]:
+            new = ((subject, words) for subject, words in present.values() if words not in written)
+            listed[:0] = [{**unsaved, "id": subject, "state": words, "raised": at} for subject, words in new]
+        return listed
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "station": self.network.station.name,
+            "configuration": self.network.station.configuration_hash.hex(),
+            "time": time.time(),
+            "stale": not self.live_state.is_live,
+            "held": self.live_state.is_live and not self.connection.view.in_service,
+            "broker": self.broker,
+            "states": self.states,
+            "milliamps": self.live_state.milliamps(),
+            "units": self.live_state.units(),
+            "alarms": self.alarms(),
+        }

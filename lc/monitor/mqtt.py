@@ -1,0 +1,172 @@
+"""The monitor on MQTT: state out, commands in. It reconnects by itself.
+
+Alarms are published from the history, and marked only once the broker has taken them. So none is
+lost while the broker, or the monitor, is away.
+"""
+
+import asyncio
+import contextlib
+import hashlib
+import json
+import sqlite3
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import aiomqtt
+
+from lc.files.problems import InputError
+from lc.monitor.command_gate import Reply
+from lc.monitor.monitor import Monitor
+from lc.monitor.topics import client_options, topic
+from lc.site.monitor_settings import Broker
+from protocol.port import CHANNELS
+
+MAX_ALARM_BACKLOG = 10_000
+MAX_COMMAND_BYTES = 16 * 1024
+MAX_COMMANDS_AT_ONCE = 64
+PUBLISH_EVERY_S = 0.1
+MEASURE_EVERY = 10
+WARNING_VALID_S = 3.0
+RETRY_S = 1.0
+TELL_AFTER_FAILURES = 5
+# MQTT 3.1.1 hides the retain flag from a live subscriber. Subscribing again brings a retained copy back.
+RETAINED_SHOWS_S = 0.25
+
+
+class Mqtt:
+    def __init__(self, monitor: Monitor, broker: Broker) -> None:
+        self._monitor = monitor
+        self._name = monitor.network.monitor.name or monitor.network.station.name
+        self._options = client_options(broker)
+        self._failures = 0
+        self._retained: set[bytes] = set()
+        self._in_hand: dict[bytes, asyncio.Task[None]] = {}
+
+    def _topic(self, *levels: str) -> str:
+        return topic(self._name, *levels)
+
+    async def run(self) -> None:
+        # A fixed id makes a new connection replace a half-dead one, whose will would otherwise come later.
+        identifier = "kubun-" + hashlib.sha256(self._name.encode()).hexdigest()[:16]
+        will = aiomqtt.Will(self._topic("status"), "offline", qos=1, retain=True)
+        while True:
+            try:
+                async with aiomqtt.Client(identifier=identifier, will=will, **self._options) as client:
+                    await self._converse(client)
+            except* (aiomqtt.MqttError, sqlite3.Error, OSError) as errors:
+                self._set_state(f"away ({errors.exceptions[0]})")
+            await asyncio.sleep(RETRY_S)
+
+    def _set_state(self, state: str) -> None:
+        # Not at the first try: the broker may be starting beside the monitor.
+        self._failures += state != "connected"
+        if self._failures >= TELL_AFTER_FAILURES and not self._monitor.broker_trouble:
+            evicted = self._monitor.broker == "connected"
+            hint = (
+                "another monitor may have this name; set mqtt.name" if evicted else "check its address, password and CA"
+            )
+            self._monitor.broker_trouble = f"the MQTT broker is {state}: {hint}"
+            print(f"{self._monitor.broker_trouble}. Trying again.", file=sys.stderr)
+        self._monitor.broker = state
+
+    async def _converse(self, client: aiomqtt.Client) -> None:
+        await client.subscribe(self._topic("command"), qos=1)
+        self._set_state("connected")
+        try:
+            async with asyncio.TaskGroup() as group:
+                group.create_task(self._publish(client))
+                async for message in client.messages:
+                    self._hear(client, message)
+        except asyncio.CancelledError:
+            # A clean goodbye suppresses the will.
+            with contextlib.suppress(aiomqtt.MqttError):
+                await client.publish(self._topic("status"), "offline", qos=1, retain=True, timeout=0.5)
+            raise
+
+    def _facts(self, measure: bool) -> Iterator[tuple[tuple[str, ...], Any]]:
+        monitor = self._monitor
+        for kind, states in monitor.states.items():
+            # A retained "clear" would outlive the monitor.
+            if kind != "work_zone":
+                yield from ((("state", kind, name), {"state": state}) for name, state in states.items())
+        yield ("alarms",), monitor.alarms()
+        # What is not heard is null, so that no old figure stays retained.
+        for kind, currents in monitor.live_state.milliamps().items():
+            yield from ((("current", kind, name), {"milliamps": currents.get(name)}) for name in monitor.states[kind])
+        units = monitor.live_state.units()
+        for name in monitor.network.ids if measure else ():
+            unit = units.get(name, dict.fromkeys(("accepted", "rejected")))
+            yield ("links", name), {key: value for key, value in unit.items() if key != "cycle_ms"}
+            if name in CHANNELS:
+                yield ("cycle", name), {"milliseconds": unit.get("cycle_ms")}
+
+    async def _publish(self, client: aiomqtt.Client) -> None:
+        history = self._monitor.history
+        published: dict[tuple[str, ...], Any] = {}
+        warned: dict[str, bool] = {}
+        turn = 0
+        while True:
+            for levels, fact in list(self._facts(turn % MEASURE_EVERY == 0)):
+                if published.get(levels) != fact:
+                    published[levels] = fact
+                    await client.publish(self._topic(*levels), json.dumps(fact, ensure_ascii=False), retain=True)
+            await self._warn_workers(client, warned, turn % MEASURE_EVERY == 0)
+            # Only now, so that "online" never stands over state from a former life.
+            if turn % (10 * MEASURE_EVERY) == 0:
+                await client.publish(self._topic("status"), "online", qos=1, retain=True)
+            for row in history.alarm_events_after(history.mark("published") or 0, MAX_ALARM_BACKLOG):
+                event = {"number": row["number"], "time": row["time"], "kind": row["kind"], "id": row["name"]}
+                text = json.dumps({**event, "state": row["state"]}, ensure_ascii=False)
+                await client.publish(self._topic("alarm"), text, qos=1)
+                history.set_mark("published", row["number"])
+            turn += 1
+            if turn == 2 * MEASURE_EVERY:
+                self._failures, self._monitor.broker_trouble = 0, ""
+            await asyncio.sleep(PUBLISH_EVERY_S)
+
+    async def _warn_workers(self, client: aiomqtt.Client, warned: dict[str, bool], again: bool) -> None:
+        """Never retained, and repeated: a receiver must take silence for a warning."""
+        for name, state in self._monitor.states.get("work_zone", {}).items():
+            if again or warned.get(name) != (state != "clear"):
+                warned[name] = state != "clear"
+                word = {"warning": warned[name], "time": time.time(), "valid_for": WARNING_VALID_S}
+                await client.publish(self._topic("warning", name), json.dumps(word))
+
+    def _hear(self, client: aiomqtt.Client, message: aiomqtt.Message) -> None:
+        payload = bytes(message.payload) if isinstance(message.payload, bytes | bytearray) else b""
+        if not payload or len(payload) > MAX_COMMAND_BYTES:
+            return
+        seen_retained = payload in self._retained
+        if message.retain:
+            self._retained = {*list(self._retained)[-MAX_COMMANDS_AT_ONCE:], payload}
+        busy = payload in self._in_hand or len(self._in_hand) >= MAX_COMMANDS_AT_ONCE
+        if not busy and not (message.retain and seen_retained):
+            task = self._in_hand[payload] = asyncio.create_task(self._answer(client, payload))
+            task.add_done_callback(lambda _: self._in_hand.pop(payload))
+
+    async def _answer(self, client: aiomqtt.Client, payload: bytes) -> None:
+        with contextlib.suppress(aiomqtt.MqttError, InputError):
+            reply = await self._decide(client, payload)
+            await client.publish(self._topic("reply", reply["id"] or "unknown"), json.dumps(reply), qos=1)
+
+    async def _decide(self, client: aiomqtt.Client, payload: bytes) -> Reply:
+        commands = self._monitor.commands
+        try:
+            envelope = json.loads(payload)
+            name, text, signed = (envelope[key] for key in ("user", "command", "signature"))
+            command = json.loads(text)
+            if not (isinstance(command, dict) and isinstance(name, str) and isinstance(signed, str)):
+                raise TypeError
+        except (ValueError, KeyError, TypeError, RecursionError):
+            return commands.turn_away({}, "mqtt", "invalid", "send 'user', 'command' and 'signature'; see `kubun sign`")
+        user = self._monitor.users.by_signature(name, text, signed)
+        if user is None:
+            return commands.turn_away(command, "mqtt", "unauthenticated", "the user or the signature is wrong")
+        if command.get("station") != self._name:
+            return await commands.submit(user, "mqtt", command, "it is signed for another station")
+        await client.subscribe(self._topic("command"), qos=1)
+        await asyncio.sleep(RETAINED_SHOWS_S)
+        retained = payload in self._retained
+        return await commands.submit(user, "mqtt", command, "a retained message does nothing" if retained else "")

@@ -1,0 +1,250 @@
+"""The web panel and its API.
+
+Reading needs no login from this host, and does from anywhere else. A command always needs one, and
+is taken only as JSON from the panel's own origin, so that another site's page cannot send it.
+"""
+
+import asyncio
+import json
+import math
+import ssl
+import time
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+
+from lc.circuit.algebra.net import names
+from lc.circuit.relays.circuits import Circuits
+from lc.circuit.sheets.drawings import live_svg
+from lc.drawing.svg import draw
+from lc.faults.kinds import KINDS
+from lc.files.problems import InputError, Problem
+from lc.monitor.metrics import metrics
+from lc.monitor.monitor import Monitor
+from lc.monitor.users import User
+from lc.site.addresses import is_loopback
+
+PANEL = Path(__file__).parent / "panel"
+MAX_COMMAND_BYTES = 16 * 1024
+STATUS = {"accepted": 200, "invalid": 400, "forbidden": 403, "refused": 409, "expired": 410, "unknown": 504}
+_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Real-IP")
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; "
+    "base-uri 'none'; form-action 'self'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+_Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+def _error(status: int, reason: str) -> web.Response:
+    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
+    return web.json_response({"result": "error", "reason": reason}, status=status, headers=headers)
+
+
+def _number(request: web.Request, key: str, default: float) -> float:
+    try:
+        value = float(request.query.get(key, default))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise web.HTTPBadRequest(text=f"'{key}' must be a Unix time")
+    return value
+
+
+class Web:
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor, self._settings = monitor, monitor.network.monitor
+        # Cookies ignore ports, and one host may serve several stations.
+        self._cookie = f"kubun-{self._settings.listen[1] if self._settings.listen else 0}"
+        self._drawing: asyncio.Future[str] | None = None
+        self._circuits: asyncio.Future[Circuits] | None = None
+        self.app = web.Application(middlewares=[self._guard], client_max_size=MAX_COMMAND_BYTES)
+        self.app.add_routes(
+            [
+                web.get("/", self._page),
+                web.static("/panel", PANEL),
+                web.get("/login", self._login),
+                web.post("/api/logout", self._logout),
+                web.get("/api/station", self._station),
+                web.get("/api/diagram", self._diagram),
+                web.get("/api/state", self._state),
+                web.get("/api/why", self._why),
+                web.get("/api/relays", self._relays),
+                web.get("/api/circuit", self._circuit),
+                web.get("/api/history", self._history),
+                web.get("/api/samples", self._samples),
+                web.post("/api/commands", self._command),
+                web.get("/metrics", self._metrics),
+            ]
+        )
+
+    async def serve(self) -> None:
+        settings, file = self._settings, str(self._monitor.network.file)
+        if settings.listen is None:
+            return
+        runner = web.AppRunner(self.app, access_log=None, shutdown_timeout=0.2)
+        await runner.setup()
+        try:
+            context = None
+            if settings.certificate:
+                context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+                context.load_cert_chain(settings.certificate, settings.private_key)
+            await web.TCPSite(runner, *settings.listen, ssl_context=context).start()
+            await asyncio.Event().wait()
+        except OSError as error:
+            cause = f"cannot serve the panel at {settings.url} ({error.strerror or error})"
+            raise InputError(Problem(file, None, cause, "Choose another port, or check the certificate.")) from None
+        finally:
+            await runner.cleanup()
+
+    def _user(self, request: web.Request) -> User | None:
+        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+        secret = secret.strip() if scheme.lower() == "bearer" else request.cookies.get(self._cookie, "")
+        return self._monitor.users.by_secret(secret) if secret else None
+
+    def _is_local(self, request: web.Request) -> bool:
+        """The name matters too: another site can point its own at 127.0.0.1, and a proxy speaks for strangers."""
+        proxied = any(header in request.headers for header in _PROXY_HEADERS)
+        host = request.host.rpartition("]")[0].lstrip("[") or request.host.partition(":")[0]
+        return is_loopback(request.remote or "") and is_loopback(host) and not proxied
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: _Handler) -> web.StreamResponse:
+        holds_no_data = request.path in ("/", "/login") or request.path.startswith("/panel/")
+        try:
+            if request.method == "POST" or holds_no_data or self._is_local(request) or self._user(request):
+                response = await handler(request)
+            else:
+                response = _error(401, "log in to read this from another host")
+        except InputError as error:
+            response = _error(503, error.problems[0].cause)
+        response.headers.update(_HEADERS)
+        return response
+
+    async def _page(self, request: web.Request) -> web.StreamResponse:
+        return web.FileResponse(PANEL / "index.html")
+
+    async def _login(self, request: web.Request) -> web.Response:
+        user = self._monitor.users.by_secret(request.query.get("token", "").strip())
+        if user is None:
+            return _error(401, "this login link is not valid")
+        response = web.Response(status=303, headers={"Location": "/"})
+        response.set_cookie(self._cookie, user.secret, httponly=True, samesite="Strict", secure=request.secure or None)
+        return response
+
+    def _from_another_site(self, request: web.Request) -> bool:
+        origin = request.headers.get("Origin")
+        foreign = origin is not None and origin.partition("://")[2] != request.host
+        return foreign or request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none")
+
+    async def _logout(self, request: web.Request) -> web.Response:
+        response = web.json_response({})
+        if not self._from_another_site(request):
+            response.del_cookie(self._cookie)
+        return response
+
+    async def _station(self, request: web.Request) -> web.Response:
+        network, table, user = self._monitor.network, self._monitor.connection.table, self._user(request)
+        routes = [
+            {
+                "id": route.id,
+                "from": route.signal.name,
+                "to": route.to,
+                "to_kind": "signal" if route.next_signal else "end",
+                "automatic": route in table.automatic,
+                "permanent": route in table.permanent,
+            }
+            for route in table.routes.values()
+        ]
+        return web.json_response(
+            {
+                "station": network.station.name,
+                "configuration": network.station.configuration_hash.hex(),
+                "user": user and {"name": user.name, "role": user.role},
+                "routes": routes,
+                "segments": {each.id: [step.track for step in each.steps] for each in table.segments.all},
+                "levers": network.station.equipment.levers,
+                "links": {name: link.neighbour for name, link in network.station.lineside.links.items()},
+                "work_zones": list(network.station.lineside.work_zones),
+                "check_in": network.station.lineside.checked,
+                "local_panel": table.has_local_panel,
+                "controllers": network.controllers,
+                "faults": KINDS if network.is_testbed else {},
+                "cycle_ms": network.station.presets.cycle_ms,
+            }
+        )
+
+    async def _diagram(self, request: web.Request) -> web.Response:
+        if self._drawing is None:
+            self._drawing = asyncio.ensure_future(asyncio.to_thread(draw, self._monitor.network.station))
+        return web.Response(text=await asyncio.shield(self._drawing), content_type="image/svg+xml")
+
+    async def _state(self, request: web.Request) -> web.Response:
+        return web.json_response(self._monitor.state())
+
+    async def _why(self, request: web.Request) -> web.Response:
+        signal = request.query.get("signal", "")
+        if signal not in self._monitor.network.station.signals:
+            return _error(404, "there is no such signal")
+        return web.json_response({"signal": signal, "routes": self._monitor.live_state.why(signal)})
+
+    async def _all_circuits(self) -> Circuits:
+        if self._circuits is None:
+            connection = self._monitor.connection
+            self._circuits = asyncio.ensure_future(
+                asyncio.to_thread(Circuits, connection.table, connection.engine.logic)
+            )
+        return await asyncio.shield(self._circuits)
+
+    async def _relays(self, request: web.Request) -> web.Response:
+        circuits = await self._all_circuits()
+        labels = {name: label for name, label in circuits.labels.items() if label in circuits.relays}
+        return web.json_response({"relays": labels})
+
+    async def _circuit(self, request: web.Request) -> web.Response:
+        circuits = await self._all_circuits()
+        relay = circuits.relays.get(request.query.get("relay", ""))
+        if relay is None:
+            return _error(404, "there is no such relay")
+        shown = (circuits.relays.get(name) or circuits.inputs[name] for name in (relay.name, *names(relay.net)))
+        up = self._monitor.live_state.are_up({each.name: each.running for each in shown})
+        drawing = live_svg(circuits, relay.name)
+        return web.json_response({"relay": relay.name, "meaning": relay.meaning, "svg": drawing, "up": up})
+
+    async def _history(self, request: web.Request) -> web.Response:
+        history, at = self._monitor.history, _number(request, "at", time.time())
+        return web.json_response({"time": at, "earliest": history.earliest(), "states": history.states_at(at)})
+
+    async def _samples(self, request: web.Request) -> web.Response:
+        until = _number(request, "until", time.time())
+        since = _number(request, "since", until - 120)
+        wanted = request.query.getall("series", [])[:8]
+        return web.json_response({series: self._monitor.history.samples(series, since, until) for series in wanted})
+
+    async def _metrics(self, request: web.Request) -> web.Response:
+        headers = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
+        return web.Response(body=metrics(self._monitor.state()).encode(), headers=headers)
+
+    async def _command(self, request: web.Request) -> web.Response:
+        commands, user = self._monitor.commands, self._user(request)
+        try:
+            command: Any = json.loads(await request.read())
+        except (ValueError, RecursionError):
+            command = None
+        command = command if isinstance(command, dict) else {}
+        if user is None:
+            commands.turn_away(command, "web", "unauthenticated", "no login")
+            return _error(401, "log in to give commands")
+        if self._from_another_site(request):
+            reply = commands.turn_away(command, "web", "forbidden", "it came from another site's page")
+        elif request.content_type != "application/json" or not command:
+            reply = commands.turn_away(command, "web", "invalid", "send a JSON object, as application/json")
+        else:
+            # A caller that hangs up must not leave a command half done.
+            reply = await asyncio.shield(commands.submit(user, "web", command))
+        return web.json_response(reply, status=STATUS.get(reply["result"], 409))

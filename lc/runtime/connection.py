@@ -1,0 +1,117 @@
+"""A console on the live network."""
+
+import asyncio
+import contextlib
+import ipaddress
+import random
+import socket
+from collections.abc import AsyncIterator, Callable
+
+from fc.drivers.emulated import CONDITIONS
+from lc.channel.engine import Engine
+from lc.console.console import Console
+from lc.console.events import Emit
+from lc.console.orders import Order
+from lc.console.view import View
+from lc.logic.generate import generate_logic
+from lc.site.keys import identity_of
+from lc.site.network import Network
+from lc.table.table import Table
+from protocol.devices import Device
+from protocol.port import CHANNEL_NAMES, CHANNELS, FIRST_CONSOLE
+from protocol.udp import Address, Runner, now_ms
+
+
+def _facing(peer: Address) -> Address:
+    """This host's address on the way to `peer`. Connecting a UDP socket sends nothing."""
+    if ipaddress.ip_address(peer[0]).is_loopback:
+        return ("::1" if ":" in peer[0] else "127.0.0.1", 0)
+    with socket.socket(socket.AF_INET6 if ":" in peer[0] else socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.connect(peer)
+        return (probe.getsockname()[0], 0)
+
+
+class Connection:
+    """Keeps the whole picture of a live station, and emits each change to it."""
+
+    def __init__(self, network: Network, emit: Emit) -> None:
+        self.network = network
+        self.table = Table(network.station)
+        self.engine = Engine(network.station, generate_logic(self.table))
+        self.view = View(self.table, self.engine, emit)
+        self.states: dict[tuple[str, str], str] = {}
+        identity = identity_of(network, FIRST_CONSOLE)
+        self.console = Console(identity, self.engine, self.view, random.SystemRandom(), now_ms())
+        self.console.on_details = self._details
+        self.places = {d: (w.id, str(index)) for w in self.engine.wirings for index, d in enumerate(w.devices)}
+        self._emit = emit
+        self._wirings = {wiring.id: wiring for wiring in self.engine.wirings}
+        own = [_facing(address) for address in network.addresses[CHANNELS["A"]]]
+        self.runner = Runner(self.console, own, network.addresses, self._review)
+
+    @contextlib.asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        async with asyncio.TaskGroup() as group:
+            task = group.create_task(self.runner.run())
+            try:
+                yield
+            finally:
+                task.cancel()
+
+    async def until(self, condition: Callable[[], object], seconds: float) -> bool:
+        deadline = now_ms() + 1000 * seconds
+        while not condition() and now_ms() < deadline:
+            await asyncio.sleep(0.02)
+        return bool(condition())
+
+    def flush(self) -> None:
+        self.console.call_now(now_ms())
+        self.runner.turn()
+        self.runner.wake()
+
+    async def order(self, verb: str, target: str = "", life_s: float = 60) -> Order:
+        order = Order(verb, target, lambda order, now: None, expires_at=now_ms() + round(1000 * life_s))
+        self.console.give(order, now_ms())
+        self.flush()
+        await self.until(lambda: order.refusal is not None, 10)
+        return order
+
+    def ask_device(self, device: Device, key: str, on: bool) -> None:
+        """Keep asking an emulated device to be `shunted`, `failed` or `worn`, or not."""
+        unit, index = self.places[device]
+        self.console.requests.setdefault(unit, {}).setdefault(key, {})[index] = on
+        self.flush()
+
+    def _show(self, kind: str, name: str, state: str, now: int) -> None:
+        if self.states.get((kind, name)) != state:
+            self.states[kind, name] = state
+            self._emit(kind, name, state, now)
+
+    def _details(self, unit: int, now: int) -> None:
+        details = self.console.details[unit]
+        if unit in CHANNEL_NAMES:
+            self._show("channel", CHANNEL_NAMES[unit], self.console.channel_state(unit, now), now)
+        elif wiring := self._wirings.get(unit):
+            self._show("field_controller", wiring.name, "working" if details["voting"] else "restrictive", now)
+            for device, state in zip(wiring.devices, details["states"], strict=True):
+                self._show(*device, state, now)
+            # What was to be taken off has been; asking on would undo what another console puts on.
+            for key in CONDITIONS:
+                asked = self.console.requests.get(unit, {}).get(key, {})
+                for index in [index for index, on in asked.items() if not on and index not in details[key]]:
+                    del asked[index]
+
+    def _review(self) -> None:
+        now = now_ms()
+        for unit in self.console.details:
+            if unit in CHANNEL_NAMES or (unit in self._wirings and self.console.hears(unit, now)):
+                self._details(unit, now)
+            elif unit in self._wirings:
+                self._show("field_controller", self._wirings[unit].name, "down", now)
+                # The emulated devices live in that process; this is what real ones do without power.
+                for kind, name in self._wirings[unit].devices:
+                    if state := _WITHOUT_POWER.get(kind):
+                        self._show(kind, name, state, now)
+
+
+_WITHOUT_POWER = {"signal": "dark", "transponder": "warn", "crossing": "fault", "cab": "none"}

@@ -1,0 +1,108 @@
+"""Runs a whole station on this host, and shows it in the terminal."""
+
+import asyncio
+import contextlib
+import os
+import signal
+import sys
+import threading
+import webbrowser
+from collections.abc import Sequence
+
+import typer
+
+from lc.cli.common import FAILED, note
+from lc.cli.simulation import conclude
+from lc.console.events import Event
+from lc.monitor.users import Role, Users
+from lc.site.network import Network
+from lc.table.line import Line
+from lc.terminal.trace import print_event
+from lc.testbed.live_run import LiveRun, StartUpError
+from lc.testbed.scenario.steps import Scenario
+
+REFRESH_S = 0.2
+OWNER = "owner"
+
+
+def _login_link(network: Network) -> str | None:
+    """Whoever starts the station holds its keys anyway, so they get a maintainer's login."""
+    if not network.monitor.url:
+        return None
+    users = Users(network.users_file)
+    owner = users.all().get(OWNER) or users.add(OWNER, Role.MAINTAINER)
+    return f"{network.monitor.url}/login?token={owner.secret}"
+
+
+async def _listening(address: tuple[str, int]) -> None:
+    while True:
+        with contextlib.suppress(OSError):
+            (await asyncio.open_connection(*address))[1].close()
+            return
+        await asyncio.sleep(REFRESH_S)
+
+
+def operate(
+    line: Line,
+    networks: Sequence[Network],
+    commission: bool,
+    scenario: Scenario | None,
+    seconds: float | None,
+    repeat: bool,
+    as_json: bool,
+    browse: bool = False,
+) -> None:
+    from lc.terminal.board import Board
+
+    board = Board() if sys.stdout.isatty() and not as_json and line.is_one_station else None
+
+    def on_event(event: Event) -> None:
+        if board:
+            board.log(event)
+        else:
+            print_event(event, as_json, flush=True)
+
+    live = LiveRun(line, networks, on_event)
+    links = [_login_link(network) for network in networks]
+
+    async def announce(network: Network, link: str | None) -> None:
+        if link and network.monitor.listen:
+            await _listening(network.monitor.listen)
+            if not board:
+                note(f"Panel{'' if line.is_one_station else ' of ' + network.station.name}: {link}")
+            # Without a display, a text browser would take over the terminal.
+            if browse and any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")):
+                threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+
+    async def show() -> None:
+        from rich.live import Live
+
+        with Live(auto_refresh=False) as screen:
+            while board:
+                screen.update(board.render(live, screen.console.size), refresh=True)
+                await asyncio.sleep(REFRESH_S)
+
+    async def play() -> None:
+        task = asyncio.ensure_future(live.play(commission, scenario, seconds, repeat))
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+        beside = [
+            asyncio.ensure_future(each) for each in (*map(announce, networks, links), *([show()] if board else []))
+        ]
+        with contextlib.suppress(asyncio.CancelledError):
+            await task
+        for each in beside:
+            each.cancel()
+
+    for network in networks:
+        hint = f"Ctrl-C stops. From another terminal: kubun ctl status -n {network.file}"
+        note(f"Starting {network.station.name}: channels A, B, C and {', '.join(network.controllers)}. {hint}")
+    if board and links[0]:
+        note(f"Panel: {links[0]}")
+    try:
+        asyncio.run(play())
+    except StartUpError as error:
+        note(f"The station did not start: {error}.")
+        raise typer.Exit(FAILED) from None
+    if scenario or live.run.failures:
+        conclude(live.run.failures, scenario.file if scenario else "")

@@ -1,0 +1,98 @@
+"""One station's part in a run: its rig and its judge. All here goes by the station's own names."""
+
+from collections.abc import Callable
+
+from lc.assurance.judge.claims import FOREVER
+from lc.assurance.judge.station_judge import Judge
+from lc.console.orders import Order
+from lc.faults.kinds import Fault
+from lc.table.routes import Route
+from lc.table.table import Table
+from lc.testbed.rigs.rig import Rig
+
+# A flipped bit or a jump of the clock takes effect at once, but may be felt for a little while.
+AFTERMATH_MS = 3000
+
+
+class JudgedStation:
+    rig: Rig
+
+    def __init__(self, table: Table, record: Callable[[str, str, str, int], bool]) -> None:
+        """`record` writes a line of the trace, and is false if that was no news."""
+        self.table = table
+        self.masked = False
+        self.disturbed_until = -FOREVER
+        self.judge = Judge(table.station, lambda name, words, now: self.emit("breach", name, words, now))
+        self.on_news: Callable[[str, str, str, int], None] = lambda kind, name, state, now: None
+        self._record = record
+        self._idle: set[Route] = set()
+        self._off: set[str] = set()
+        self._faults_until = -FOREVER
+
+    def emit(self, kind: str, name: str, state: str, now: int) -> None:
+        if not self._record(kind, name, state, now):
+            return
+        self.on_news(kind, name, state, now)
+        if kind in self.table.station.devices or kind in ("direction", "area", "closure"):
+            self.judge.see(kind, name, state, now)
+        elif kind == "route":
+            self._see_route(self.table.routes[name], state, now)
+        elif self.masked and (kind, state) in (("field_controller", "restrictive"), ("link", "lost")):
+            self.emit("unmet", name, f"expected every fault to be masked, but {name} lost its vote", now)
+
+    def _see_route(self, route: Route, state: str, now: int) -> None:
+        """A block route that sets itself acts for the centre."""
+        if state == "idle":
+            self._idle.add(route)
+        elif route in self._idle:
+            self._idle.remove(route)
+            if route in self.table.automatic and route not in self.table.permanent:
+                self.judge.accepted(f"set {route.id}", route.sections, False, now)
+
+    def disturb(self, until: int) -> None:
+        self._faults_until = max(self._faults_until, until + AFTERMATH_MS)
+        if not self.masked or until == FOREVER:
+            self.disturbed_until = FOREVER if self._off else self._faults_until
+            self.judge.disturb(self.disturbed_until)
+
+    def power(self, unit: str, on: bool, now: int) -> None:
+        (self._off.discard if on else self._off.add)(unit)
+        self.disturb(now)
+        self.rig.power(unit, on, now)
+
+    def inject(self, fault: Fault, now: int) -> None:
+        self.disturb(now + round(1000 * (fault.seconds + max(fault.by, 0))))
+        self.emit("fault", fault.kind, f"{fault}, for {fault.seconds:g} s", now)
+        self.rig.inject(fault, now)
+
+    def _tell_judge(self, order: Order, now: int) -> None:
+        verb, _, rest = order.verb.removeprefix("local ").partition(" ")
+        if verb == "cancel":
+            self.judge.cancelled(self.table.routes[order.target].signal.name)
+        elif verb == "hold":
+            self.judge.held(rest, order.target, now)
+        elif verb == "lift":
+            # It ended the hold when it was given, unless that hold had yet to be answered.
+            self.judge.orders.held.pop((rest, order.target), None)
+        elif verb in ("set", "throw"):
+            table, target = self.table, order.target
+            sections = table.routes[target].sections if verb == "set" else table.layout.lever_sections[target]
+            self.judge.accepted(str(order), sections, order.verb.startswith("local "), now)
+
+    def command(self, verb: str, target: str, then: Callable[[Order, int], None], now: int) -> None:
+        def answered(order: Order, now: int) -> None:
+            if order.refusal:
+                self.emit("refusal", target or "station", f"{order}: {order.refusal}", now)
+            else:
+                self.emit("accepted", target or "station", str(order), now)
+                self._tell_judge(order, now)
+            then(order, now)
+
+        order = Order(verb, target, answered)
+        if verb.startswith("lift "):
+            self.judge.orders.held.pop((verb.removeprefix("lift "), target), None)
+        if verb.startswith("turn ") and (stand_in := self.rig.stand_ins.get(target)):
+            stand_in.asks_until = FOREVER if verb == "turn inbound" else now
+            order.settle("", now)
+        else:
+            self.rig.give(order, now)

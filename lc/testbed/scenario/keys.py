@@ -1,0 +1,109 @@
+"""The keys of a scenario file, format 1, and the states that it can expect."""
+
+from fc.drivers.emulated import LAMPS
+from lc.faults.keys import FAULT_KEYS, MAX_SECONDS, SEED
+from lc.faults.medium import PROFILES
+from lc.files.shapes import KMH, METRES, SECONDS, Choice, Either, Flag, ListOf, Name, Number, Record, Shape, Version
+from lc.onboard.settings import CONTROLS, HANDLE, MODES, PARTS
+from lc.station.model import NORMAL, REVERSE
+from lc.station.schema import SPEED
+from protocol.devices import ASPECTS
+
+STATES: dict[str, tuple[str, ...]] = {
+    "signal": (*ASPECTS.values(), "dark"),
+    "points": (NORMAL, REVERSE, "moving", "unknown"),
+    "section": ("clear", "occupied"),
+    "crossing": ("open", "warning", "closed", "fault"),
+    "transponder": ("warn", "clear"),
+    "detector": ("normal", "tripped"),
+    "indicator": (),
+    "stop_point": (),
+    "cab": (),
+    "link": ("up", "lost"),
+    "work_zone": ("clear", "warning"),
+    "direction": ("inbound", "outbound", "neither"),
+    "area": ("central", "local", "neither"),
+    "hold": ("free", "held"),
+    "closure": ("open", "closed"),
+    "route": ("idle", "setting", "locked", "releasing"),
+    "channel": ("voting", "joining", "down"),
+    "field_controller": ("working", "restrictive", "down"),
+    "train": ("waiting", "running", "stopped", "braked", "overrun", "gone"),
+    "atc": ("released", "service", "emergency"),
+    "doors": ("open", "closed"),
+}
+OF_TRAINS = ("train", "atc", "doors")
+_ROUTE = Name(limit=220)
+_TIME = Number(0, MAX_SECONDS, SECONDS)
+CAN_FAIL = ("points", "signal", "crossing", "section", "transponder", "detector", "indicator", "cab", "link", "train")
+_DEVICE = Record({**dict.fromkeys(CAN_FAIL, Name()), "lamp": Choice(LAMPS), "part": Choice(PARTS)})
+CAN_BE_HELD = ("signal", "points")
+_HELD = Record(dict.fromkeys(CAN_BE_HELD, Name()))
+_MOVE: Shape = Either(_ROUTE, Record({"wait": _TIME, "reverse": _TIME}))
+_CREW: dict[str, Shape] = {"mode": Choice(MODES), "target": Number(0, 300, KMH)}
+_ATO = Record(
+    {**_CREW, "control": Choice(CONTROLS), "band": Number(5, 20, KMH), "integral": Flag(), "load": Number(0, 1)}
+)
+
+# Each action's key, and the other keys that go with it.
+ACTIONS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(
+        ("set", "cancel", "release", "release_crossing", "release_section", "acknowledge", "occupy", "clear"), ()
+    ),
+    **dict.fromkeys(("fail", "repair", "hold", "lift", "remove", "stop", "start", "expect"), ()),
+    "set": ("as",),
+    "miss": ("for", "after"),
+    "throw": ("to", "as"),
+    "turn": ("to",),
+    "train": ("from", "platform", "speed", "length", "plan", "driver", "overrun", "ato"),
+    "drive": ("mode", "target", "handle", "doors", "hold"),
+    "fault": tuple(FAULT_KEYS),
+}
+_STEP_KEYS: dict[str, Shape] = {
+    "at": _TIME,
+    **dict.fromkeys(ACTIONS, Name()),
+    **FAULT_KEYS,
+    **dict.fromkeys(("set", "cancel", "release"), _ROUTE),
+    "acknowledge": Choice(("restart",)),
+    "to": Choice((NORMAL, REVERSE, "inbound", "outbound", "central", "local", "open", "closed")),
+    "as": Choice(("central", "local")),
+    "driver": Choice(("attentive", "ignores-signals")),
+    "fail": _DEVICE,
+    "repair": _DEVICE,
+    "station": Name(),
+    "from": Name(),
+    "platform": Name(),
+    "ato": _ATO,
+    **_CREW,
+    "handle": Choice(tuple(HANDLE)),
+    "doors": Choice(("open", "closed")),
+    "hold": Either(_TIME, _HELD),  # a time is how long a train's doors are held
+    "lift": _HELD,
+    "after": _TIME,
+    "overrun": Number(0, 2000, METRES),
+    "speed": SPEED,
+    "length": Number(1, 10_000, METRES),
+    "plan": ListOf(_MOVE, "a move"),
+    "expect": Record({**dict.fromkeys(STATES, _ROUTE), "state": Name()}, ("state",)),
+}
+_PROFILE_KEYS: dict[str, Shape] = {"medium": Choice(PROFILES), "networks": Number(1, 2, whole=True)}
+SCENARIO = Record(
+    {
+        "format": Version(1),
+        "until": _TIME,
+        "seed": SEED,
+        "network": Record(_PROFILE_KEYS),
+        "outputs": Choice(("masked",)),
+        "alarms": Choice(("none",)),
+        "headway": Record(
+            {
+                "trains": Number(1, 100, whole=True),
+                "lap": Number(60, 86_400, SECONDS),
+                "dwell": Number(30, 600, SECONDS),
+            },
+            ("trains", "lap"),
+        ),
+        "steps": ListOf(Record(_STEP_KEYS, ("at",)), "a step"),
+    },
+    ("until",),
+)

@@ -1,0 +1,133 @@
+"""A scenario: what happens to a station, and when."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lc.faults.kinds import Fault
+from lc.faults.medium import Profile
+from lc.onboard.settings import Settings
+from protocol.devices import Device
+
+
+@dataclass(frozen=True)
+class Command:
+    verb: str
+    target: str = ""
+
+
+@dataclass(frozen=True)
+class Force:
+    section: str
+    occupied: bool
+
+
+@dataclass(frozen=True)
+class Miss:
+    """A track circuit misses the next train that has been in it for `after_s`."""
+
+    section: str
+    after_s: float
+    for_s: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    device: Device
+    failed: bool
+    lamp: str | None = None
+
+
+@dataclass(frozen=True)
+class Stand:
+    """Stand for a time at the end of the routes so far, and perhaps change ends."""
+
+    seconds: float
+    reverse: bool
+
+
+Plan = Sequence[str | Stand]
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """Its names are the line's."""
+
+    name: str
+    end: str  # or its platform
+    speed_kmh: float
+    length: float
+    careless: bool = False
+    at_platform: bool = False
+    ato: Settings | None = None
+    load: float | None = None  # from 0 to 1; None is by the seed
+    overrun_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class Drive:
+    """What the crew of a train with ATO do, by the keys of the file."""
+
+    train: str
+    acts: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class TrainFailure:
+    train: str
+    part: str
+    failed: bool
+
+
+@dataclass(frozen=True)
+class Headway:
+    trains: int
+    lap_s: float
+    dwell_s: float
+
+
+@dataclass(frozen=True)
+class Enter:
+    arrival: Arrival
+    plan: Plan = ()
+
+
+@dataclass(frozen=True)
+class Remove:
+    train: str
+
+
+@dataclass(frozen=True)
+class Power:
+    unit: str
+    on: bool
+
+
+@dataclass(frozen=True)
+class Expect:
+    kind: str
+    id: str
+    state: str
+
+
+Action = Command | Force | Miss | Failure | Enter | Remove | Drive | TrainFailure | Power | Fault | Expect
+
+
+@dataclass(frozen=True)
+class Step:
+    at: float
+    action: Action
+    line: int = 0
+    station: str = ""  # on a line, the prefix of the names in the action
+
+
+@dataclass(frozen=True)
+class Scenario:
+    until: float
+    steps: tuple[Step, ...]
+    profile: Profile = Profile()  # noqa: RUF009 (it is frozen)
+    seed: int = 0
+    masked: bool = False  # every fault is to be masked: no field controller may lose its vote
+    file: str = "scenario"
+    headway: Headway | None = None
+    quiet: bool = False  # it is ordinary working, so an alarm is a failure

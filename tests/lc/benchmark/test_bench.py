@@ -1,0 +1,27 @@
+"""The benchmark runs, and measures what it says. No figure is held to a time here."""
+
+import json
+
+import pytest
+from support import kubun, table_of
+
+from lc.benchmark.figures import Figure
+from lc.benchmark.line import line_text
+
+
+def test_the_line_has_sixteen_routes_and_six_points_a_station():
+    table = table_of(line_text(3))
+    assert (len(table.routes), len(table.station.points)) == (48, 18)
+
+
+def test_a_missed_target_is_shown_as_missed():
+    assert [Figure("", 31, "", 30, more).met for more in (False, True)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("parts", "targets"), [("cycle", [3]), pytest.param("lamp memory", [250, 30, 80], marks=pytest.mark.long)]
+)
+def test_the_quick_benchmark_gives_each_figure_and_the_baseline(parts, targets):
+    figures = json.loads(kubun("bench", "logic", *parts.split(), "--quick", "--json").stdout)["figures"]
+    assert [each["target"] for each in figures if each["target"]] == [0.096, 30, 130, *targets]
+    assert all(each["value"] > 0 for each in figures) and any("plain evaluator" in each["name"] for each in figures)
