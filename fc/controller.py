@@ -4,8 +4,6 @@ Only a vote feeds the watchdog. Without one, every output is zero: signals at st
 crossings warning, points left where they are.
 """
 
-from typing import Any
-
 from fc.drivers.base import Driver
 from fc.losses import HeldLosses
 from fc.occupancy import NUMBERS, HeldOccupancy
@@ -13,6 +11,7 @@ from protocol.devices import Wiring
 from protocol.layout import MalformedError
 from protocol.payloads import COMMAND, REPORT, STATUS, pack_details, unpack_details
 from protocol.port import CHANNELS, FIRST_CONSOLE, Datagram, Identity, Message, Port
+from protocol.status import Request
 from protocol.telegram import Cause, Kind, Mode
 from protocol.vote import Vote, Word
 
@@ -36,7 +35,7 @@ class FieldController:
         self._reported = b""
         self._report_at = now
         self._consoles_waiting: set[int] = set()
-        self._shown: dict[str, Any] = {}
+        self._shown: dict[str, object] = {}
         driver.drive(self._restrictive, now)
 
     def receive(self, data: bytes, now: int, network: int = 0) -> int | None:
@@ -77,14 +76,15 @@ class FieldController:
             raise MalformedError("not a request")
         self.obey(unpack_details(message.payload), now)
 
-    def obey(self, request: dict[str, Any], now: int) -> None:
+    def obey(self, request: Request, now: int) -> None:
         # A request names the boot that it is for, so a repeat cannot reach the unit's next life.
         if request.get("reset") == self.port.identity.boot:
             self.resetting = True
         if "mode" in request:
-            if request["mode"] not in tuple(Mode):
+            mode = next((each for each in Mode if each == request["mode"]), None)
+            if mode is None:
                 raise MalformedError("not a mode")
-            self.port.mode = Mode(request["mode"])
+            self.port.mode = mode
         self.driver.obey(request, now)
 
     def _outputs(self, now: int) -> bytes:

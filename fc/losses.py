@@ -1,12 +1,12 @@
 """A loss of detection is held until two channels have worked on it, however short it was."""
 
 from fc.occupancy import NUMBERS
-from protocol.devices import Wiring
+from protocol.devices import DEVICE_KINDS, Wiring, traits
 
 
 class HeldLosses:
     def __init__(self, wiring: Wiring) -> None:
-        kinds = ("points", "crossing", "detector")
+        kinds = [kind for kind in DEVICE_KINDS if traits(kind).holds_losses]
         self._watched = [index for index, device in enumerate(wiring.devices) if device.kind in kinds]
         self._before = bytes(len(wiring.devices))
         self._lost: dict[int, tuple[int, int]] = {}  # device → the bits, and the first report without them

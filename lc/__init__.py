@@ -1,6 +1,7 @@
 """The logic controller (論理制御装置). These names are Kubun's whole public Python interface.
 
-They are imported on first use, so that a field controller's process loads only what it runs.
+Start reading at `station`, `table` and `logic`; docs/development.md has a map of all the rooms.
+The names are imported on first use, so that a field controller's process loads only what it runs.
 """
 
 from importlib import import_module

@@ -1,7 +1,15 @@
-"""What a telegram says about a device: one byte each way. Zero is the restrictive value of both."""
+"""The kinds of field device, and what a telegram says about one: a byte each way, of which zero is restrictive.
+
+Code that differs by kind is a `match` that ends in `assert_never`. Add a name to `DeviceKind`, and mypy lists the rest.
+"""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, assert_never, get_args
+
+DeviceKind = Literal[
+    "signal", "points", "section", "crossing", "transponder", "detector", "indicator", "stop_point", "cab"
+]
+DEVICE_KINDS: tuple[DeviceKind, ...] = get_args(DeviceKind)
 
 # Set by the channel on every byte of a fresh report.
 REPORTED = 0x80
@@ -41,8 +49,48 @@ LINK_WORDS = tuple(word for byte in LINK_BITS for word in byte)
 IN_ORDER = 1
 
 
+class Traits(NamedTuple):
+    """What the files, the trace and the operator's tools need to know of a kind of device."""
+
+    plural: str  # its key under a field controller's `io`
+    states: tuple[str, ...]  # as in the trace; none for a display, which shows one of its own legends
+    reading_at_rest: int  # when it is healthy, and no train or route is about
+    without_power: str = ""  # its state when its field controller is off, if that is known
+    holds_losses: bool = False  # a bit of its reading that drops, however briefly, is held until the logic has seen it
+    can_fail: bool = True  # by a scenario's `fail`
+
+
+def traits(kind: DeviceKind) -> Traits:
+    match kind:
+        case "signal":
+            return Traits("signals", (*ASPECTS.values(), "dark"), LIT | LAMPS_GOOD | SHOWS_NO_PROCEED, "dark")
+        case "points":
+            return Traits("points", ("normal", "reverse", "moving", "unknown"), LIES_NORMAL, holds_losses=True)
+        case "section":
+            return Traits("sections", ("clear", "occupied"), TRACK_CLEAR | WATCHED)
+        case "crossing":
+            return Traits("crossings", ("open", "warning", "closed", "fault"), HEALTHY, "fault", holds_losses=True)
+        case "transponder":
+            return Traits("transponders", ("warn", "clear"), 0, "warn")
+        case "detector":
+            return Traits("detectors", ("normal", "tripped"), IN_ORDER, holds_losses=True)
+        case "indicator":
+            return Traits("indicators", (), IN_ORDER)
+        case "stop_point":
+            return Traits("stop_points", (), IN_ORDER, can_fail=False)
+        case "cab":
+            return Traits("cab_signals", (), IN_ORDER, "none")
+        case _:
+            assert_never(kind)
+
+
+def device_kind(text: str) -> DeviceKind | None:
+    """For a kind in the trace, which may also be a route, a channel or the like."""
+    return next((kind for kind in DEVICE_KINDS if kind == text), None)
+
+
 class Device(NamedTuple):
-    kind: str  # as in the trace
+    kind: DeviceKind
     name: str
 
 

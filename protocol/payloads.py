@@ -1,6 +1,7 @@
 """The payload of each kind of telegram."""
 
 import json
+from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -128,7 +129,7 @@ class PeerWord(NamedTuple):
         )
 
 
-def pack_details(details: dict[str, Any]) -> bytes:
+def pack_details(details: Mapping[str, object]) -> bytes:
     return json.dumps(details, separators=(",", ":"), ensure_ascii=False).encode()
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from protocol import telegram
 from protocol.link import Harmless, Link
+from protocol.status import Counters
 from protocol.telegram import Cause, Header, Kind, Mode
 
 CHANNELS = {"A": 1, "B": 2, "C": 3}
@@ -106,8 +107,9 @@ class Port:
             # that has gone astray is missed on the link that it was meant for.
             link.troubles += link.is_up if cause is Cause.BOOT else cause is not Cause.DESTINATION
 
-    def counters(self) -> dict[str, object]:
-        return {"accepted": sum(link.accepted for link in self.links.values()), "rejected": dict(self.rejected)}
+    def counters(self) -> Counters:
+        rejected = {str(cause): count for cause, count in self.rejected.items()}
+        return {"accepted": sum(link.accepted for link in self.links.values()), "rejected": rejected}
 
     def _check(self, data: bytes, header: Header, now: int, network: int) -> Message | Cause | Harmless:
         me = self.identity

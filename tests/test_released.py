@@ -10,7 +10,8 @@ from support import kubun, play, table_of
 from lc import load_line, load_scenario
 from lc.channel.retained import FileStore, Lease
 from lc.cli.common import logic_of
-from lc.monitor.users import Role, Users
+from lc.console.verbs import Role
+from lc.monitor.users import Users
 from lc.site.keys import read_keys
 from lc.site.network import load_network, unit_ids
 from protocol import telegram

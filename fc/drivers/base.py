@@ -1,12 +1,31 @@
-"""What a field controller asks of whatever works its devices."""
+"""The two interfaces of this folder. Commands and readings are one byte a device, and no call may wait."""
 
-from typing import Any, Protocol
+from collections.abc import Collection, Sequence
+from typing import NamedTuple, Protocol
+
+from protocol.devices import Device
+from protocol.status import Condition, DevicesStatus, Request
 
 
-class Driver(Protocol):
-    """Commands and readings are one byte a device, in the order of the wiring."""
+class DeviceStatus(NamedTuple):
+    state: str  # as in the trace
+    conditions: Collection[Condition] = ()
+    blades: str | None = None  # where points really lie, if that is not what they report
 
-    deadline: int
+
+class DeviceDriver(Protocol):
+    """One way of working some of a controller's devices: by emulation, over wires, or however else."""
+
+    @property
+    def devices(self) -> Collection[Device]:
+        """Those that it works, in the order of its bytes."""
+
+    @property
+    def deadline(self) -> int:
+        """When `drive` must next be called."""
+
+    @property
+    def is_real(self) -> bool: ...
 
     def drive(self, commands: bytes, now: int) -> None:
         """Hold these outputs. All zeros is the restrictive state."""
@@ -14,11 +33,32 @@ class Driver(Protocol):
     def sense(self, now: int) -> bytes:
         """A section that has been occupied at any time since the last call reads occupied."""
 
-    def details(self) -> dict[str, Any]:
-        """What a console is told about the devices."""
-
     def milliamps(self, now: int) -> list[int | None]:
         """The current that each device draws, where it is measured."""
 
-    def obey(self, request: dict[str, Any], now: int) -> None:
-        """A console's request, for what only an emulation can do."""
+    def status(self, device: Device) -> DeviceStatus: ...
+
+    def put_in(self, device: Device, condition: Condition, on: bool, now: int) -> None:
+        """A console's wish. It is ignored if the device cannot be told to do that."""
+
+    def troubles(self) -> Sequence[str]:
+        """Each becomes an alarm."""
+
+
+class Driver(Protocol):
+    """What a field controller is given: all of its devices, in the order of its wiring."""
+
+    @property
+    def deadline(self) -> int: ...
+
+    def drive(self, commands: bytes, now: int) -> None: ...
+
+    def sense(self, now: int) -> bytes: ...
+
+    def milliamps(self, now: int) -> list[int | None]: ...
+
+    def details(self) -> DevicesStatus:
+        """What a console is told about the devices."""
+
+    def obey(self, request: Request, now: int) -> None:
+        """The conditions that a console asks for."""

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import assert_never
 
+from fc.drivers.base import DeviceStatus
+from fc.drivers.combined import CombinedDriver
 from protocol import devices as d
+from protocol import status
 from protocol.devices import Device
-from protocol.layout import MalformedError
+from protocol.status import Condition, DevicesStatus, Request
 
-CONDITIONS = ("shunted", "failed", "worn", "R", "Y", "G")
+CONDITIONS = status.CONDITIONS
 IDLE = 1 << 62
 LAMP_MS = 20
 TRANSPONDER_MS = 20
@@ -17,7 +20,7 @@ BARRIER_LIFT_MS = 1000
 # Plausible figures for LED heads and a small point machine; not those of any product.
 LAMP_MA = {"R": 150, "Y": 165, "G": 135, "YY": 330, "YG": 300, "proceed": 120}
 _FALLS_TO = {"G": "Y", "YG": "Y", "Y": "R", "YY": "R", "R": "dark"}
-LAMPS = ("R", "Y", "G")
+LAMPS: tuple[Condition, ...] = ("R", "Y", "G")
 MOTOR_MA = 3500
 INRUSH_MS = 400
 WORN_LAMP = 0.5
@@ -205,17 +208,28 @@ class Transponder(Emulated):
 
 
 def _emulate(device: Device, model: Model) -> Emulated:
-    kind = device.kind
-    if device in model.legends:
-        return Display(model.legends[device])
-    if kind == "points":
-        return PointMachine(model.throw_ms)
-    if kind == "crossing":
-        return Barriers(model.barrier_fall_ms)
-    return {"signal": Lamps, "section": TrackCircuit, "transponder": Transponder, "detector": Detector}[kind]()
+    match device.kind:
+        case "signal":
+            return Lamps()
+        case "points":
+            return PointMachine(model.throw_ms)
+        case "section":
+            return TrackCircuit()
+        case "crossing":
+            return Barriers(model.barrier_fall_ms)
+        case "transponder":
+            return Transponder()
+        case "detector":
+            return Detector()
+        case "indicator" | "stop_point" | "cab":
+            return Display(model.legends[device])
+        case _:
+            assert_never(device.kind)
 
 
 class EmulatedDriver:
+    is_real = False
+
     def __init__(self, devices: Sequence[Device], model: Model, on_change: OnChange | None = None) -> None:
         self.devices = {device: _emulate(device, model) for device in devices}
         self.deadline = IDLE
@@ -255,7 +269,7 @@ class EmulatedDriver:
         """Repairing a whole signal repairs its lamps too."""
         emulated = self.devices[device]
         if isinstance(emulated, Lamps) and (lamp or not failed):
-            lamps = {lamp} if lamp else set(LAMPS)
+            lamps = {lamp} if lamp else set[str](LAMPS)
             emulated.failed_lamps = emulated.failed_lamps | lamps if failed else emulated.failed_lamps - lamps
         emulated.failed = emulated.failed if lamp else failed
         self._changed(now)
@@ -284,31 +298,30 @@ class EmulatedDriver:
                 if self._on_change:
                     self._on_change(device, emulated.state, now)
 
-    def details(self) -> dict[str, Any]:
-        devices = list(enumerate(self.devices.values()))
-        return {
-            "shunted": [str(index) for index, each in devices if each.actual == "occupied"],
-            "failed": [str(index) for index, each in devices if each.failed],
-            "worn": [str(index) for index, each in devices if each.worn],
-            **{lamp: [str(i) for i, each in devices if lamp in getattr(each, "failed_lamps", ())] for lamp in LAMPS},
-            "states": list(self._states.values()),
-            "blades": {dev.name: each.actual for dev, each in self.devices.items() if dev.kind == "points"},
-        }
-
     def milliamps(self, now: int) -> list[int | None]:
         return [emulated.milliamps(now) for emulated in self.devices.values()]
 
-    def obey(self, request: dict[str, Any], now: int) -> None:
-        """`shunted`, `failed`, `worn` and each lamp map a device's place in the wiring to true or false."""
-        wired = {str(index): device for index, device in enumerate(self.devices)}
-        for key in CONDITIONS:
-            changes = request.get(key, {})
-            if not isinstance(changes, dict) or not changes.keys() <= wired.keys():
-                raise MalformedError(f"'{key}' names no device")
-            for index, on in changes.items():
-                if key == "failed" or key in LAMPS:
-                    self.fail(wired[index], bool(on), now, key if key in LAMPS else None)
-                elif key == "worn":
-                    self.devices[wired[index]].worn = bool(on)
-                elif wired[index].kind == "section":
-                    self.shunt(wired[index].name, bool(on), now)
+    def status(self, device: Device) -> DeviceStatus:
+        each = self.devices[device]
+        holds: dict[Condition, bool] = {"shunted": each.actual == "occupied", "failed": each.failed, "worn": each.worn}
+        holds |= {lamp: lamp in each.failed_lamps for lamp in LAMPS} if isinstance(each, Lamps) else {}
+        return DeviceStatus(self._states[device], [name for name, on in holds.items() if on], each.actual)
+
+    def put_in(self, device: Device, condition: Condition, on: bool, now: int) -> None:
+        if condition == "worn":
+            self.devices[device].worn = on
+        elif condition != "shunted":
+            self.fail(device, on, now, condition if condition in LAMPS else None)
+        elif device.kind == "section":
+            self.shunt(device.name, on, now)
+
+    def troubles(self) -> list[str]:
+        return []
+
+    # With these two it can also be a field controller's only driver, as it is in virtual time.
+
+    def details(self) -> DevicesStatus:
+        return CombinedDriver(self.devices, [self]).details()
+
+    def obey(self, request: Request, now: int) -> None:
+        CombinedDriver(self.devices, [self]).obey(request, now)

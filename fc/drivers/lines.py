@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-GPIO = ""
+GPIO = ""  # what `fc.drivers.mixed` calls the bank of pins
 
 
 @dataclass(frozen=True)
 class Line:
-    bank: str  # a Modbus module's name, or GPIO
+    bank: str  # its key in `IoPlan.banks`
     number: int
     active_high: bool
 
@@ -22,6 +22,8 @@ class Output:
 
 
 class Module(NamedTuple):
+    """Where a Modbus TCP module is."""
+
     host: str
     port: int
     unit: int

@@ -6,15 +6,46 @@ Any other disagreement makes the device restrictive until its field controller i
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple, assert_never
 
 from fc.drivers.lines import Contact, Line, Output
 from protocol import devices as d
-from protocol.devices import Device
+from protocol.devices import DEVICE_KINDS, Device, DeviceKind
 
 LAMPS_OF = {"R": {"R"}, "YY": {"Y", "Y2"}, "Y": {"Y"}, "YG": {"Y", "G"}, "G": {"G"}, "proceed": {"proceed"}}
 _FALLS_TO = {"G": "Y", "YG": "Y", "Y": "R", "YY": "R", "proceed": "R"}
-# With no command these are energised, and all others are not.
-ON_WHEN_SAFE = {"signal": "R", "crossing": "warning"}
+
+
+class TerminalNames(NamedTuple):
+    """A kind of device's wires. A signal has only the lamps that it needs, and a display one for each legend."""
+
+    outputs: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
+    optional_inputs: tuple[str, ...] = ()
+    on_when_safe: str = ""  # with no command this output is energised, and no other is
+
+
+def terminal_names(kind: DeviceKind) -> TerminalNames:
+    match kind:
+        case "signal":
+            return TerminalNames(("R", "Y", "Y2", "G", "proceed"), on_when_safe="R")
+        case "points":
+            return TerminalNames(("drive_normal", "drive_reverse"), ("normal", "reverse"))
+        case "section":
+            return TerminalNames(inputs=("clear",))
+        case "crossing":
+            return TerminalNames(("warning",), ("down",), ("healthy",), on_when_safe="warning")
+        case "transponder":
+            return TerminalNames(("clear",))
+        case "detector":
+            return TerminalNames(inputs=("normal",))
+        case "indicator" | "stop_point" | "cab":
+            return TerminalNames()
+        case _:
+            assert_never(kind)
+
+
+ON_WHEN_SAFE = {kind: output for kind in DEVICE_KINDS if (output := terminal_names(kind).on_when_safe)}
 
 
 @dataclass(frozen=True)
@@ -55,7 +86,12 @@ class Wired:
                 return set() if command == d.ROAD_OPEN else {"warning"}
             case "transponder":
                 return {"clear"} if command == d.NO_WARNING else set()
-        return {self._legends[command]} if 0 < command < len(self._legends) else set()
+            case "indicator" | "stop_point" | "cab":
+                return {self._legends[command]} if 0 < command < len(self._legends) else set()
+            case "section" | "detector":
+                return set()
+            case _:
+                assert_never(self.device.kind)
 
     def drive(self, command: int, now: int) -> None:
         """After the contacts have been read."""
@@ -87,19 +123,25 @@ class Wired:
         return self.inputs[name].made if name in self.inputs else unwired
 
     def sense(self) -> int:
-        kind, sound = self.device.kind, not (self.lost or self.fault)
         if self.lost:
             return 0
-        if kind == "signal":
-            return self._lamps()
-        if kind == "section":
-            return d.WATCHED | d.TRACK_CLEAR * self._made("clear")
-        if kind == "points":
-            return (d.LIES_NORMAL * self._made("normal") | d.LIES_REVERSE * self._made("reverse")) * sound
-        if kind == "crossing":
-            down = self._made("down") and "warning" in self.energised
-            return (d.HEALTHY | d.BARRIERS_DOWN * down) * (sound and self._made("healthy", unwired=True))
-        return 0 if kind == "transponder" else d.IN_ORDER * (sound and self._made("normal", unwired=True))
+        sound = not self.fault
+        match self.device.kind:
+            case "signal":
+                return self._lamps()
+            case "section":
+                return d.WATCHED | d.TRACK_CLEAR * self._made("clear")
+            case "points":
+                return (d.LIES_NORMAL * self._made("normal") | d.LIES_REVERSE * self._made("reverse")) * sound
+            case "crossing":
+                down = self._made("down") and "warning" in self.energised
+                return (d.HEALTHY | d.BARRIERS_DOWN * down) * (sound and self._made("healthy", unwired=True))
+            case "transponder":
+                return 0
+            case "detector" | "indicator" | "stop_point" | "cab":
+                return d.IN_ORDER * (sound and self._made("normal", unwired=True))
+            case _:
+                assert_never(self.device.kind)
 
     def _aspect(self) -> str:
         """What is both told to show and seen to."""
@@ -140,4 +182,7 @@ class Wired:
                 return "clear" if self.energised else "warn"
             case "detector":
                 return "normal" if reading else "tripped"
-        return next(iter(self.energised), self._legends[0])
+            case "indicator" | "stop_point" | "cab":
+                return next(iter(self.energised), self._legends[0])
+            case _:
+                assert_never(self.device.kind)

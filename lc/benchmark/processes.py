@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lc.benchmark.line import line_text
+from lc.console.verbs import Command
 from lc.runtime.connection import Connection
 from lc.runtime.launcher import Launcher
 from lc.site.folder import DISPOSABLE, SiteOptions, write_site
@@ -35,7 +36,7 @@ async def _in_service(connection: Connection) -> None:
     def voting() -> bool:
         return sum(key[0] == "channel" and state == "voting" for key, state in connection.states.items()) == 3
 
-    if not await connection.until(voting, PATIENCE_S) or (await connection.order("commission")).refusal:
+    if not await connection.until(voting, PATIENCE_S) or (await connection.order(Command("commission"))).refusal:
         raise RuntimeError("the benchmark's station did not come into service")
 
 
@@ -63,7 +64,7 @@ def occupancy_to_lamp_ms(samples: int) -> list[float]:
 
     async def one_signal(connection: Connection, home: str, route: str, section: str, count: int) -> list[float]:
         rng, times = random.Random(home), []
-        await connection.order("set", route)
+        await connection.order(Command("set", route))
         for _ in range(count):
             connection.ask_device(Device("section", section), "shunted", False)
             if not await connection.until(lambda: connection.states["signal", home] != "R", PATIENCE_S):
@@ -78,7 +79,7 @@ def occupancy_to_lamp_ms(samples: int) -> list[float]:
 
     async def measure(network: Network) -> list[float]:
         connection = Connection(
-            network, lambda kind, name, state, now: heard.update({(name, state): time.perf_counter()})
+            network, lambda kind, name, state, now: heard.update({(name, str(state)): time.perf_counter()})
         )
         async with connection.running():
             await _in_service(connection)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lc.benchmark.processes import resident_mb
 from lc.channel.engine import Engine
+from lc.console.verbs import Command
 from lc.logic.form import Logic
 from lc.logic.generate import generate_logic
 from lc.station.loader import load_station
@@ -77,7 +78,7 @@ def daily_mb(station: Path, days: int) -> Iterator[float]:
     simulation = Simulation(table, Engine(table.station, generate_logic(table)), s.Scenario(0, ()), lambda event: None)
     moves: list[s.Action] = []
     for route, sections in (("1R-two", ("WT", "11T", "2T")), ("3L-west", ("2T", "11T", "WT"))):
-        moves += [s.Command("set", route), s.Force(sections[0], True), s.Expect("route", route, "locked")]
+        moves += [Command("set", route), s.Force(sections[0], True), s.Expect("route", route, "locked")]
         moves += [
             s.Force(section, up)
             for pair in (sections[:2], sections[1:])

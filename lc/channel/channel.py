@@ -1,7 +1,6 @@
 """A channel: telegrams in, agreement, telegrams out. It has no socket, clock or thread."""
 
 from dataclasses import replace
-from typing import Any
 
 from lc.channel.agreement import Agreement, Endorsement, Heard, Sample
 from lc.channel.consoles import Consoles
@@ -14,6 +13,7 @@ from protocol.layout import MalformedError
 from protocol.link import NEVER
 from protocol.payloads import COMMAND, Offer, PeerWord, Standing
 from protocol.port import FIRST_CONSOLE, FIRST_FIELD_CONTROLLER, Datagram, Identity, Message, Port, is_neighbour
+from protocol.status import ChannelStatus, Request
 from protocol.telegram import Cause, Kind, Mode
 
 DETAILS_EVERY_MS = 250
@@ -34,7 +34,7 @@ class Channel:
         self._health = Health(self.port, self.agreement, self.field, neighbours.links, now)
         self._keep_alive_ms = engine.station.presets.cycle_ms * 3 // 2
         self._commanded_at = self._details_at = NEVER
-        self._details: dict[str, Any] = {}
+        self._status: ChannelStatus | None = None
         self._counters_wanted = False
         self.resetting = False
         self._leaving_since: int | None = None
@@ -66,7 +66,7 @@ class Channel:
                 self.port.reject(Cause.PAYLOAD, message.link)
         return source
 
-    def obey(self, request: dict[str, Any], now: int) -> None:
+    def obey(self, request: Request, now: int) -> None:
         """What a console asks of this channel alone."""
         if request.get("counters"):
             self._counters_wanted = True
@@ -137,11 +137,15 @@ class Channel:
         ]
         out += self.neighbours.tell(cycle, commands[self.engine.terminals.links], now)
         if self.port.consoles:
-            if not 0 <= now - self._details_at < DETAILS_EVERY_MS:
-                self._details_at = now
-                self._details = {**self._health.details(now), "trouble": self.lease.trouble}
-                self._details |= {"neighbours": troubles} if (troubles := self.neighbours.troubles(now)) else {}
-            details = {**self._details, "links": self._health.links()} if self._counters_wanted else self._details
-            self._counters_wanted = False
-            out += self._consoles.tell(cycle, commit.memory if commit else self.agreement.base.memory, details, now)
+            memory = commit.memory if commit else self.agreement.base.memory
+            out += self._consoles.tell(cycle, memory, self._status_now(now), now)
         return out
+
+    def _status_now(self, now: int) -> ChannelStatus:
+        if self._status is None or not 0 <= now - self._details_at < DETAILS_EVERY_MS:
+            self._details_at = now
+            self._status = self._health.status(self.lease.trouble, now)
+            if troubles := self.neighbours.troubles(now):
+                self._status["neighbours"] = troubles
+        wanted, self._counters_wanted = self._counters_wanted, False
+        return {**self._status, "links": self._health.links()} if wanted else self._status

@@ -1,13 +1,18 @@
 """A channel's side of the consoles: their orders in, its status out."""
 
 import zlib
-from typing import Any, NamedTuple
+from collections.abc import Container
+from typing import NamedTuple
 
 from lc.channel.engine import MAX_ORDERS_A_CYCLE, Engine, Memory
 from protocol.layout import MalformedError
 from protocol.payloads import STATUS, pack_details, unpack_details
 from protocol.port import Datagram, Message, Port
+from protocol.status import ChannelStatus, Request
 from protocol.telegram import Kind
+
+# What does not fit in one telegram follows in the next, once the console has stopped asking about the rest.
+MAX_ANSWER_BYTES = 24_000
 
 
 class _Pending(NamedTuple):
@@ -25,7 +30,7 @@ class Consoles:
         self._hold_ms = engine.station.presets.cycle_ms // 2
         self._packed = (b"", b"")
 
-    def hear(self, message: Message, now: int) -> dict[str, Any]:
+    def hear(self, message: Message, now: int) -> Request:
         request = unpack_details(message.payload)
         orders = request.get("orders", [])
         if message.header.kind != Kind.REQUEST or not isinstance(orders, list) or len(orders) > MAX_ORDERS_A_CYCLE:
@@ -55,7 +60,7 @@ class Consoles:
         }
         return tuple(sorted(ripe))
 
-    def tell(self, cycle: int, memory: Memory, details: dict[str, Any], now: int) -> list[Datagram]:
+    def tell(self, cycle: int, memory: Memory, status: ChannelStatus, now: int) -> list[Datagram]:
         """`cycle` is 0 when there is no new commit to show."""
         values = memory.relays.values
         if cycle and values != self._packed[0]:
@@ -63,10 +68,21 @@ class Consoles:
         out = []
         for console, link in self._port.consoles.items():
             if now < link.fresh_until or console in self.waiting:
-                asked = self._orders.get(console, {})
-                answers = [[number, text] for number, _, text in memory.answers if number in asked]
-                packed = pack_details({**details, "answers": answers} if answers else details)
+                packed = pack_details(_with_answers(status, memory, self._orders.get(console, {})))
                 payload = STATUS.pack(cycle, self._packed[1] if cycle else b"", packed)
                 out.append(self._port.send(console, Kind.STATUS, payload, now))
         self.waiting.clear()
         return out
+
+
+def _with_answers(status: ChannelStatus, memory: Memory, asked: Container[int]) -> ChannelStatus:
+    status, size = status.copy(), 0
+    for number, _, why in (each for each in memory.answers if each[0] in asked):
+        words = why.words if why else ""
+        status.setdefault("answers", []).append((number, words))
+        if why:
+            status.setdefault("refusals", {})[str(number)] = why.code, why.fields
+        # The fields are no longer than the words that they fill.
+        if (size := size + 2 * len(words.encode())) > MAX_ANSWER_BYTES:
+            break
+    return status

@@ -12,6 +12,8 @@ from functools import cached_property
 from lc.channel.terminals import Terminals
 from lc.logic.evaluate import Machine, State
 from lc.logic.form import Logic, Request
+from lc.messages.message import Message
+from lc.messages.refusals import Refusal
 from lc.station.model import Station
 from lc.station.wiring import wire
 from protocol.payloads import DIGEST_SIZE, Offer
@@ -21,8 +23,8 @@ MAX_ANSWERS = 1024
 # A console repeats an order until it is answered, for at most this long.
 ORDER_PATIENCE_MS = 2000
 
-Answer = tuple[int, int, str]
-"""An order's id, the cycles for which it is still remembered, and why it was refused ("" if it was not)."""
+Answer = tuple[int, int, Message | None]
+"""An order's id, the cycles for which it is still remembered, and why it was refused, if it was."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ class Memory:
 
     @cached_property
     def serial(self) -> bytes:
-        rest = (sorted(self.relays.timing.items()), self.pulsed, self.answers)
+        answers = [(order, left, why and (why.entry.name, why.blanks)) for order, left, why in self.answers]
+        rest = (sorted(self.relays.timing.items()), self.pulsed, answers)
         return self.relays.values + self.image + json.dumps(rest).encode()
 
     @cached_property
@@ -81,7 +84,7 @@ class Engine:
         quiet = relays.stirred == frozenset() and not (relays.timing or memory.answers or inputs.orders)
         if quiet and inputs.image == memory.image:
             return memory
-        answers = [(order, left - 1, text) for order, left, text in memory.answers if left > 1]
+        answers = [(order, left - 1, why) for order, left, why in memory.answers if left > 1]
         known = {order for order, _, _ in memory.answers}
         fresh = {
             order: self._requests[r] for order, r in inputs.orders if order not in known and r < len(self._requests)
@@ -94,17 +97,17 @@ class Engine:
         answers += [(order, self._remember_cycles, self._refusal(r, relays, after)) for order, r in orders]
         return Memory(after, inputs.image, pulsed, tuple(answers))
 
-    def _refusal(self, request: Request, before: State, after: State) -> str:
+    def _refusal(self, request: Request, before: State, after: State) -> Message | None:
         if not self.machine.knows(request.accepted):
-            return "this logic has no such command"
+            return Refusal.NOT_IN_LOGIC()
         if self.machine.holds(request.accepted, after.values):
-            return ""
+            return None
         # What stood in the way is either still there, or went in this very cycle.
         for state in (after, before):
-            for obstacle, words in request.obstacles():
+            for obstacle, why in request.obstacles():
                 if self.machine.obstructs(obstacle, state.values):
-                    return words
-        return "the logic does not allow it now"
+                    return why
+        return Refusal.NOT_ALLOWED()
 
     def commands(self, memory: Memory) -> bytes:
         values = memory.relays.values
@@ -123,4 +126,5 @@ class Engine:
             return None
         timing, pulsed, answers = json.loads(serial[image:])
         state = State(serial[:relays], dict(timing))
-        return Memory(state, serial[relays:image], tuple(pulsed), tuple(map(tuple, answers)))
+        answers = [(order, left, why and Refusal[why[0]](**dict(why[1]))) for order, left, why in answers]
+        return Memory(state, serial[relays:image], tuple(pulsed), tuple(answers))

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 from lc.channel.agreement import Agreement
 from lc.channel.field import FieldView
 from protocol.link import Link
 from protocol.payloads import Standing
 from protocol.port import CHANNELS, Port
+from protocol.status import ChannelStatus
 from protocol.telegram import Cause
 
 SUSPECT_AFTER_MS = 2000
@@ -48,10 +48,12 @@ class Health:
         for peer in self._agreement.heard:
             self._compare(peer, now)
 
-    def links(self) -> dict[int, dict[str, int]]:
+    def links(self) -> dict[str, dict[str, int]]:
         """The links with most rejections, by cause."""
         worst = sorted(self._all_links.items(), key=lambda item: -item[1].rejected.total())[:MAX_LINKS_SHOWN]
-        return {unit: {str(cause): n for cause, n in link.rejected.items()} for unit, link in worst if link.rejected}
+        return {
+            str(unit): {str(cause): n for cause, n in link.rejected.items()} for unit, link in worst if link.rejected
+        }
 
     def _compare(self, peer: int, now: int) -> None:
         agreement = self._agreement
@@ -94,15 +96,16 @@ class Health:
             self._scores[unit] = (count, score, score >= (TROUBLE_SCORE / 2 if troubled else TROUBLE_SCORE))
         return [unit for unit, (_, _, troubled) in self._scores.items() if troubled]
 
-    def details(self, now: int) -> dict[str, Any]:
+    def status(self, retained_state_trouble: str, now: int) -> ChannelStatus:
         links = self._port.links
         dissent = 0
         for report in self._field.reports.values():
             dissent |= report.dissent if now < report.fresh_until else 0
-        suspects = [list(key) for key, at in self._suspected_at.items() if now < at + SUSPICION_SHOWN_MS]
-        suspects += [[channel, "outputs"] for channel in CHANNELS.values() if dissent >> channel & 1]
+        suspects = [key for key, at in self._suspected_at.items() if now < at + SUSPICION_SHOWN_MS]
+        suspects += [(channel, "outputs") for channel in CHANNELS.values() if dissent >> channel & 1]
         cycle_ms, self._longest_cycle_ms = self._longest_cycle_ms, None
         quiet_ms = 2 * self._port.identity.timeout_ms
+        counters = self._port.counters()
         return {
             "standing": self._agreement.standing.name.lower(),
             "unheard": [unit for unit, link in links.items() if now >= link.fresh_until],
@@ -114,5 +117,7 @@ class Health:
             "troubled": self._troubled(now),
             "suspects": suspects,
             "cycle_ms": cycle_ms,
-            **self._port.counters(),
+            "accepted": counters["accepted"],
+            "rejected": counters["rejected"],
+            "trouble": retained_state_trouble,
         }

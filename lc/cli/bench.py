@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from lc.cli.common import AsJson, examples_folder, note, usage_error
+from lc.cli.common import AsJson, examples_folder, usage_error
 from lc.files.problems import suggest
+from lc.terminal.notes import note
 
 
 def bench(

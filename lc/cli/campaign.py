@@ -1,20 +1,14 @@
 """`kubun campaign`: seeded random operation, judged by the safety rules."""
 
 import json
-import math
 import os
-from collections import Counter
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
-from lc.cli.common import FAILED, AsJson, note, progress_bar, usage_error
-from lc.cli.faults import print_report
-
-if TYPE_CHECKING:
-    from lc.testbed.campaign.episodes import Episode
+from lc.cli.common import FAILED, AsJson, progress_bar, usage_error
+from lc.terminal.notes import note
 
 
 def campaign(
@@ -43,65 +37,37 @@ def campaign(
 
     Example: kubun campaign --random 20 --logic-only --miss
     """
-    import multiprocessing
-    import signal
-
-    from lc import load_line
-    from lc.faults.kinds import CHANNEL_KINDS
-    from lc.faults.report import by_kind
-    from lc.testbed.campaign.episodes import EPISODE_S, run_episode, run_part, run_random_station, timetable_parts
-    from lc.testbed.simulate import engines_of
+    from lc.terminal.tables import print_report
+    from lc.testbed.campaign import campaign as runs
 
     if bool(station) == bool(random):
         raise usage_error("a campaign runs on one station, or on random ones", "Give either STATION or --random N.")
     if scenario and (logic_only or miss or not station):
         remedy = "Leave out --logic-only, --miss and --random, or use `kubun sim`."
         raise usage_error("--scenario adds faults of the network to one station's timetable", remedy)
-    count = random or max(math.ceil(3600 * hours / EPISODE_S), 1)
-    run: Any = partial(run_random_station, logic_only=logic_only, misses=miss)
-    work: Any = range(seed, seed + count)
     if station:
-        engines_of(load_line(station))
-        run = partial(run_episode, station, seconds=max(3600 * hours / count, 5), logic_only=logic_only, misses=miss)
-    if station and scenario:
-        run, work = partial(run_part, station), list(enumerate(timetable_parts(station, scenario), seed))
-    rows: list[dict[str, Any]] = []
-    failed, activity, simulated_s = [], Counter[str](), 0.0
-    with (
-        multiprocessing.Pool(min(jobs, len(work)), signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool,
-        progress_bar() as bar,
-    ):
-        for done in bar.track(pool.imap(run, work), len(work), description="Stations" if random else "Episodes"):
-            rows = by_kind([*rows, *done.faults])
-            activity += done.activity
-            simulated_s += done.seconds
-            if done.failures:
-                failed.append(_written(done, station, out, logic_only))
-    totals = {
-        "episodes": len(work),
-        "simulated_hours": round(simulated_s / 3600, 2),
-        "faulty_telegrams": sum(row["injected"] for row in rows if row["kind"] not in CHANNEL_KINDS),
-        "unit_failures": sum(row["injected"] for row in rows if row["kind"] in CHANNEL_KINDS),
-        **{name.replace(" ", "_"): number for name, number in sorted(activity.items())},
-    }
-    if as_json:
-        print(json.dumps({"format": 1, **totals, "faults": rows, "failed": failed}, indent=1, ensure_ascii=False))
+        work = (
+            runs.on_timetable(station, scenario, seed)
+            if scenario
+            else runs.on_station(station, hours, seed, logic_only, miss)
+        )
     else:
-        if rows:
-            print_report(rows, "Faults (safe after: the longest, of those at rate 1 that ran alone)", "")
-        print(", ".join(f"{name.replace('_', ' ')} {number:,}" for name, number in totals.items()))
+        work = runs.on_random_stations(random or 0, seed, logic_only, miss)
+    totals, failed = runs.Totals(), []
+    with runs.running(work, jobs) as episodes, progress_bar() as bar:
+        for episode in bar.track(episodes, len(work), description="Stations" if random else "Episodes"):
+            totals.add(episode)
+            if episode.failures:
+                failed.append(files := runs.write_replay(episode, station, out))
+                replay = f"kubun sim {files['station']} {files['scenario']}{' --logic-only' * logic_only}"
+                note(f"Seed {episode.seed} failed {episode.failures[0]}\n  Replay it with: {replay}")
+    if as_json:
+        result = {"format": 1, **totals.figures(), "faults": totals.faults, "failed": failed}
+        print(json.dumps(result, indent=1, ensure_ascii=False))
+    else:
+        if totals.faults:
+            print_report(totals.faults, "Faults (safe after: the longest, of those at rate 1 that ran alone)", "")
+        print(", ".join(f"{name.replace('_', ' ')} {number:,}" for name, number in totals.figures().items()))
         print(f"{len(failed)} episodes failed." if failed else "Every episode ran clean.")
     if failed:
         raise typer.Exit(FAILED)
-
-
-def _written(episode: "Episode", station: Path | None, out: Path, logic_only: bool) -> dict[str, Any]:
-    out.mkdir(parents=True, exist_ok=True)
-    file = out / f"{station.stem if station else 'random'}-seed-{episode.seed}.yaml"
-    file.write_text(episode.scenario, encoding="utf-8")
-    if not station:
-        station = file.with_name(f"{file.stem}-station.yaml")
-        station.write_text(episode.station, encoding="utf-8")
-    replay = f"kubun sim {station} {file}{' --logic-only' * logic_only}"
-    note(f"Seed {episode.seed} failed {episode.failures[0]}\n  Replay it with: {replay}")
-    return {"seed": episode.seed, "station": str(station), "scenario": str(file), "failures": episode.failures}

@@ -1,12 +1,14 @@
 """`kubun check`, and the warnings that other commands repeat."""
 
 import json
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lc.cli.common import BAD_INPUT, FAILED, AsJson, LineFile, note
-from lc.files.problems import InputError
+from lc.cli.common import BAD_INPUT, FAILED, AsJson, LineFile
+from lc.files.problems import InputError, Problem
+from lc.terminal.notes import note
 
 if TYPE_CHECKING:
     from lc.table.checks.caution import Caution
@@ -33,8 +35,7 @@ def check(
     except InputError as error:
         if not as_json:
             raise
-        errors = [{"file": e.file, "line": e.line, "message": f"{e.cause}. {e.remedy}"} for e in error.problems]
-        _print_json(errors, [])
+        _print_json(error.problems, [])
         note(error)
         raise typer.Exit(BAD_INPUT) from None
     reviews = review_line(line)
@@ -57,13 +58,14 @@ def _links(line: "Line") -> dict[tuple[str, str], str]:
     return {(at, name): link.neighbour for at, table in tables for name, link in table.station.lineside.links.items()}
 
 
-def _print_json(errors: list[dict[str, Any]], reviews: "list[Review]") -> None:
-    def row(file: str, each: "Caution") -> dict[str, Any]:
+def _print_json(errors: Sequence[Problem], reviews: "list[Review]") -> None:
+    def row(file: str, each: "Caution") -> dict[str, object]:
         return {"rule": each.rule, "about": each.about, "file": file, "line": each.line, "message": each.message}
 
     warnings = [row(review.file, each) for review in reviews for each in review.warnings]
     accepted = [{**row(review.file, each), "reason": why} for review in reviews for each, why in review.accepted]
-    data = {"format": 1, "errors": errors, "warnings": warnings, "accepted": accepted}
+    listed = [{"file": each.file, "line": each.line, "message": f"{each.cause}. {each.remedy}"} for each in errors]
+    data = {"format": 1, "errors": listed, "warnings": warnings, "accepted": accepted}
     print(json.dumps(data, indent=1, ensure_ascii=False))
 
 

@@ -3,11 +3,12 @@
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lc.cli.common import AsJson, StationFile, note, table_and_logic
+from lc.cli.common import AsJson, StationFile, table_and_logic
+from lc.terminal.notes import note
 
 if TYPE_CHECKING:
     from lc.circuit.relays.circuits import Circuits
@@ -34,7 +35,7 @@ def _circuits(station: Path) -> "Circuits":
     return circuits
 
 
-def _totals(circuits: "Circuits") -> dict[str, Any]:
+def _totals(circuits: "Circuits") -> dict[str, object]:
     from lc.circuit.algebra.net import size
 
     before, after = sum(map(size, circuits.originals.values())), sum(size(r.net) for r in circuits.relays.values())

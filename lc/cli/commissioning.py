@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, note, progress_bar, table_and_logic
+from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, progress_bar, table_and_logic
+from lc.terminal.notes import note
 
 _HEADINGS = ("No.", "Of", "Check", "Condition", "Do", "Expect", "Seen", "Result", "Tester")
 _JAPANESE = ("番号", "名称", "検査項目", "条件", "操作", "期待する結果", "結果", "判定", "検査者")

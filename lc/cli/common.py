@@ -1,6 +1,5 @@
 """What the commands share: arguments, exit codes, and where the examples are."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -45,7 +44,7 @@ def table_and_logic(station: Path, logic: Path | None = None) -> tuple["Table", 
 
 
 def logic_of(table: "Table", logic: Path | None) -> "Logic":
-    from lc.channel.terminals import output_relays
+    from lc.logic.device_relays import output_relays
     from lc.logic.files import load_logic
     from lc.logic.generate import generate_logic
 
@@ -58,10 +57,6 @@ def progress_bar(transient: bool = False) -> "Progress":
     from rich.progress import Progress
 
     return Progress(console=Console(stderr=True), transient=transient)
-
-
-def note(text: object) -> None:
-    print(text, file=sys.stderr, flush=True)
 
 
 def usage_error(cause: str, remedy: str) -> InputError:

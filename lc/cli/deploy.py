@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from lc.cli.check import warn
-from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, note, usage_error
+from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, usage_error
 from lc.files.problems import suggest
+from lc.terminal.notes import note
 
 
 def deploy(

@@ -1,30 +1,12 @@
 """Commands that inject faults, and that gather evidence of how the station takes them."""
 
 import json
-from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
 
-from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, note, progress_bar, usage_error
-
-
-def print_report(rows: Sequence[dict[str, Any]], title: str = "Faults", unfelt: str = "masked") -> None:
-    from lc.terminal.tables import print_table
-
-    print_table(
-        title,
-        ("Fault", "Injected", "Caught by", "Safe after"),
-        (
-            (
-                row["fault"],
-                f"{row['injected']:,}",
-                ", ".join(f"{check} {count:,}" for check, count in row["caught_by"].items()),
-                unfelt if row["safe_after"] is None else f"{row['safe_after']:.2f} s",
-            )
-            for row in rows
-        ),
-    )
+from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, NetworkFile, progress_bar, usage_error
+from lc.terminal.notes import note
 
 
 def _option(help_: str, *names: str) -> Any:
@@ -54,13 +36,12 @@ def inject(
 
     Example: kubun inject corrupt --channel A --rate 0.5 --for 10
     """
-    from lc.cli.station_access import converse
     from lc.faults.keys import fault_from_options
     from lc.faults.kinds import KINDS
     from lc.faults.live_injection import LiveInjection
     from lc.faults.medium import Profile
     from lc.site.network import load_network
-    from lc.terminal.tables import print_table
+    from lc.terminal.tables import print_report, print_table
 
     if kind == "list":
         print_table("Kinds of fault", ("Kind", "What happens"), KINDS.items())
@@ -75,21 +56,14 @@ def inject(
         given, site.controllers, site.station.lineside.links, Profile(site.medium, site.networks)
     )
     injection = LiveInjection(site)
-
-    async def talk() -> str:
-        note(f"Injecting {fault}, for {fault.seconds:g} s.")
-        row = await injection.run(fault)
-        if row is None:
-            return "The unit that would inject this fault does not answer."
-        if as_json:
-            print(json.dumps({"format": 1, "faults": [row]}, indent=1, ensure_ascii=False))
-        else:
-            print_report([row])
-            for alarm in row["alarms"]:
-                print(f"ALARM: {alarm}")
-        return ""
-
-    converse(injection.connection, talk)
+    note(f"Injecting {fault}, for {fault.seconds:g} s.")
+    row = injection.connection.visit(lambda: injection.run(fault))
+    if as_json:
+        print(json.dumps({"format": 1, "faults": [row]}, indent=1, ensure_ascii=False))
+    else:
+        print_report([row])
+        for alarm in row["alarms"]:
+            print(f"ALARM: {alarm}")
 
 
 def explore(

@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from lc.cli.common import examples_folder, note, usage_error
+from lc.cli.common import examples_folder, usage_error
+from lc.terminal.notes import note
 
 
 def import_layout(

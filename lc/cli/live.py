@@ -18,10 +18,11 @@ from lc.cli.common import (
     NetworkFile,
     Seconds,
     examples_folder,
-    note,
     usage_error,
 )
+from lc.cli.simulation import conclude
 from lc.files.problems import InputError, Problem, suggest
+from lc.terminal.notes import note
 
 if TYPE_CHECKING:
     from lc.table.line import Line
@@ -61,7 +62,7 @@ def demo(
     """
     from lc import load_line, load_scenario
     from lc.site.folder import DISPOSABLE, SiteOptions, write_site
-    from lc.terminal.live_view import operate
+    from lc.terminal.live_view import run_and_show
     from lc.testbed.scenario.steps import Expect
 
     with tempfile.TemporaryDirectory(prefix="kubun-demo-") as folder:
@@ -71,7 +72,8 @@ def demo(
         timetable = load_scenario(examples_folder() / "scenarios" / DEMO, line)
         # The user may set routes and inject faults too, so the timetable's expectations do not bind.
         steps = tuple(step for step in timetable.steps if not isinstance(step.action, Expect))
-        operate(line, [network], True, replace(timetable, steps=steps), seconds, True, as_json, browse=not headless)
+        played = replace(timetable, steps=steps)
+        conclude(run_and_show(line, [network], True, played, seconds, True, as_json, browse=not headless), played.file)
 
 
 def up(
@@ -99,15 +101,15 @@ def up(
     from lc.faults.kinds import Fault
     from lc.site.folder import DISPOSABLE, NETWORK_FILE, SiteOptions, is_disposable, sole_use, write_sites
     from lc.site.network import load_network
-    from lc.terminal.live_view import operate
-    from lc.testbed.scenario.steps import Failure
+    from lc.terminal.live_view import run_and_show
+    from lc.testbed.scenario.steps import LinkFailure
 
     line = load_line(station)
     played = load_scenario(scenario, line) if scenario else None
     warn(line)
     if played:
         for step in played.steps:
-            if isinstance(step.action, Failure) and step.action.device.kind == "link":
+            if isinstance(step.action, LinkFailure):
                 remedy = "Use 'fault: cut' with 'between' instead."
                 raise InputError(Problem(played.file, step.line, "a live link cannot be made to 'fail'", remedy))
         testbed |= any(isinstance(step.action, Fault) for step in played.steps) or played.profile.medium == "pon"
@@ -130,7 +132,9 @@ def up(
                 raise usage_error(cause, "Bring it up to date, or give another --site.")
         if not commission and not played:
             note("It starts held: `kubun ctl acknowledge` after the release time, or `kubun ctl commission`.")
-        operate(line, loaded, commission or played is not None, played, seconds, False, as_json)
+        failures = run_and_show(line, loaded, commission or played is not None, played, seconds, False, as_json)
+    if played or failures:
+        conclude(failures, played.file if played else "")
 
 
 def _sites(line: "Line", site: Path) -> dict[Path, Path]:
@@ -184,7 +188,13 @@ def channel(
 
     if name.upper() not in CHANNELS:
         raise usage_error(f"unknown channel '{name}'", "Use A, B or C.")
-    run_channel(load_network(network), name.upper())
+    site = load_network(network)
+    if site.is_testbed:
+        from lc.faults.processes import run_faulty_channel
+
+        run_faulty_channel(site, name.upper())
+    else:
+        run_channel(site, name.upper())
 
 
 def field(
@@ -196,23 +206,22 @@ def field(
 
     Example: kubun field FC1 --network asahi/network.yaml
     """
-    from lc.runtime import field_process
-    from lc.runtime.device_model import device_model
-    from lc.site.keys import identity_of
+    from lc.runtime.field_io import make_safe
+    from lc.runtime.field_plan import field_plan
+    from lc.runtime.field_process import LiveFieldController, start_afresh
     from lc.site.network import load_network
-    from lc.station.wiring import wire
 
     site = load_network(network)
     if name not in site.controllers:
         raise usage_error(f"unknown field controller '{name}'", suggest(name, site.controllers))
     if safe:
-        field_process.make_safe(site.io.get(name), site.addresses_of(site.ids[name]))
-        return
-    station, unit = site.station, site.ids[name]
-    wiring, model = next(each for each in wire(station) if each.id == unit), device_model(station)
-    model = replace(model, legends={device: each for device, each in model.legends.items() if device in wiring.devices})
-    about = (station.presets.cycle_ms, site.addresses_of(unit), site.state, site.is_testbed, site.io.get(name))
-    field_process.start_afresh(field_process.FieldPlan(identity_of(site, unit), wiring, model, *about))
+        make_safe(site.io.get(name), site.addresses_of(site.ids[name]))
+    elif site.is_testbed:
+        from lc.faults.faulty_field import FaultyFieldController
+
+        start_afresh(FaultyFieldController, field_plan(site, name))
+    else:
+        start_afresh(LiveFieldController, field_plan(site, name))
 
 
 def emulator(network: NetworkFile = DEFAULT_NETWORK) -> None:
@@ -220,7 +229,7 @@ def emulator(network: NetworkFile = DEFAULT_NETWORK) -> None:
 
     Example: kubun emulator --network asahi/network.yaml
     """
-    from lc.runtime.channel_process import run_emulator
+    from lc.faults.processes import run_emulator
     from lc.site.network import load_network
 
     loaded = load_network(network)

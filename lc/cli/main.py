@@ -27,8 +27,10 @@ from lc.cli import (
     simulation,
     watch,
 )
-from lc.cli.common import BAD_INPUT, FAILED, note
+from lc.cli.common import BAD_INPUT, FAILED
 from lc.files.problems import InputError
+from lc.runtime.errors import NoAnswerError, StartUpError
+from lc.terminal.notes import note
 
 BROKEN_PIPE = 141
 
@@ -107,6 +109,12 @@ def main() -> None:
         sys.exit(BAD_INPUT)
     except NotProvedError as error:
         note(f"Not proved, so nothing was written: {error}. This is a fault in Kubun.")
+        sys.exit(FAILED)
+    except NoAnswerError as error:
+        note(error)
+        sys.exit(FAILED)
+    except StartUpError as error:
+        note(f"The station did not start: {error}.")
         sys.exit(FAILED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

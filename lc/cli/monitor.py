@@ -11,10 +11,12 @@ from typing import Annotated
 
 import typer
 
-from lc.cli.common import DEFAULT_NETWORK, AsJson, NetworkFile, note, usage_error
+from lc.cli.common import DEFAULT_NETWORK, AsJson, NetworkFile, usage_error
+from lc.console.verbs import Role
 from lc.files.problems import suggest
 from lc.files.spreadsheet import write_csv
-from lc.monitor.users import Role, Users
+from lc.monitor.users import Users
+from lc.terminal.notes import note
 
 users = typer.Typer(help="Who may log in.\n\nExample: kubun user add kei --role signaller", no_args_is_help=True)
 UserName = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
@@ -29,7 +31,13 @@ def monitor(network: NetworkFile = DEFAULT_NETWORK) -> None:
     from lc.monitor.process import run_monitor
     from lc.site.network import load_network
 
-    run_monitor(load_network(network))
+    site = load_network(network)
+    if site.is_testbed:
+        from lc.faults.live_injection import MonitorFaults
+
+        run_monitor(site, MonitorFaults())
+    else:
+        run_monitor(site)
 
 
 def broker(network: NetworkFile = DEFAULT_NETWORK) -> None:
@@ -104,7 +112,7 @@ def sign(
 
     Example: kubun sign '{"command": "set", "target": "1R-3R"}' --station Asahi --user kei
     """
-    from lc.monitor.command_gate import stamped
+    from lc.monitor.command_json import stamped
     from lc.monitor.users import signature
 
     try:
@@ -165,7 +173,8 @@ def log(
     )
     headings = ("time", "kind", "id", "state")
     if as_csv:
-        write_csv(sys.stdout, chain([headings], rows))
-    for row in rows:
+        write_csv(sys.stdout, chain([headings], (row[:-1] for row in rows)))
+    for *row, code in rows:
         line = f"{row[0][:23].replace('T', ' ')}  {row[1]} {row[2]}: {row[3]}"
-        print(json.dumps(dict(zip(headings, row, strict=True)), ensure_ascii=False) if as_json else line)
+        data = dict(zip(headings, row, strict=True)) | ({"code": code} if code else {})
+        print(json.dumps(data, ensure_ascii=False) if as_json else line)

@@ -1,19 +1,20 @@
 """The command that proves a station's logic."""
 
 import json
-import os
 import shlex
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lc.cli.check import warn
-from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, note, progress_bar, table_and_logic
+from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, progress_bar, table_and_logic
+from lc.terminal.notes import note
 
 if TYPE_CHECKING:
     from lc.logic.form import Logic
+    from lc.proof.counterexamples import Counterexample
     from lc.proof.prover import Verdict
     from lc.table.table import Table
 
@@ -52,17 +53,19 @@ def prove(
         if aiger:
             aiger.write_bytes(prover.aiger())
         verdicts = sorted(prover.verdicts(), key=lambda each: list(RULES | ROUTE_TRIALS).index(each.rule))
-    rows = [_row(each, station, logic, out) for each in verdicts]
+    written = {each.rule: _written(each.rule, each.story, station, logic, out) for each in verdicts if each.story}
     counts = Counter(each.result for each in verdicts)
     if as_json:
+        rows = [{**_row(each), **written.get(each.rule, {})} for each in verdicts]
         print(json.dumps({"format": 1, "station": table.station.name, "rules": rows}, indent=1, ensure_ascii=False))
     else:
-        for row in rows:
-            print(f"{row['result']:9}  {row['rule']:11}  {row['words']} ({row['cases']:,} cases)")
-        for row in (row for row in rows if row["result"] != PROVED):
-            print(f"\n{row['rule']} is {row['result']}: {row['why']}.")
-            print("".join(f"{line['t']:8.1f} s  {line['words']}\n" for line in row.get("story", ())), end="")
-            print(f"Replay it with: {row['replay']}\n" if "replay" in row else "", end="")
+        for each in verdicts:
+            print(f"{each.result:9}  {each.rule:11}  {each.words} ({each.cases:,} cases)")
+        for each in (each for each in verdicts if each.result != PROVED):
+            print(f"\n{each.rule} is {each.result}: {each.story.wrong if each.story else each.why}.")
+            if each.story:
+                print("".join(f"{t:8.1f} s  {words}\n" for t, words in each.story.lines), end="")
+                print(f"Replay it with: {written[each.rule]['replay']}")
         print(f"\n{table.station.name}: " + ", ".join(f"{count} {result}" for result, count in counts.items()) + ".")
     note("These rules are all that is proved; docs/proof.md lists the assumptions, and what is only tested.")
     if counts.keys() - {PROVED}:
@@ -70,27 +73,28 @@ def prove(
     return None
 
 
-def _row(verdict: "Verdict", station: Path, logic: Path | None, out: Path) -> dict[str, Any]:
-    row: dict[str, Any] = {key: getattr(verdict, key) for key in ("rule", "words", "cases", "result", "why")}
+def _row(verdict: "Verdict") -> dict[str, object]:
+    row = {key: getattr(verdict, key) for key in ("rule", "words", "cases", "result", "why")}
     if story := verdict.story:
-        out.mkdir(parents=True, exist_ok=True)
-        file = out / f"{(logic or station).stem}-refuted-{verdict.rule}.yaml"
-        file.write_text(story.scenario, encoding="utf-8")
-        replay = shlex.join(map(str, ("kubun", "sim", station, file, *(("--logic", logic) if logic else ()))))
-        lines = [{"t": t, "words": words} for t, words in story.lines]
-        row |= {"why": story.wrong, "story": lines, "scenario": str(file), "replay": replay}
+        row |= {"why": story.wrong, "story": [{"t": t, "words": words} for t, words in story.lines]}
     return row
 
 
-def _mutants(table: "Table", logic: "Logic", as_json: bool) -> None:
-    import multiprocessing
+def _written(rule: str, story: "Counterexample", station: Path, logic: Path | None, out: Path) -> dict[str, str]:
+    out.mkdir(parents=True, exist_ok=True)
+    file = out / f"{(logic or station).stem}-refuted-{rule}.yaml"
+    file.write_text(story.scenario, encoding="utf-8")
+    replay = shlex.join(map(str, ("kubun", "sim", station, file, *(("--logic", logic) if logic else ()))))
+    return {"scenario": str(file), "replay": replay}
 
-    from lc.proof.mutants import MutantPool, mutants
+
+def _mutants(table: "Table", logic: "Logic", as_json: bool) -> None:
+    from lc.proof.mutants import mutants, trying
     from lc.terminal.tables import print_table
 
     found = mutants(logic)
-    with multiprocessing.Pool(os.cpu_count(), MutantPool.start, (table.station, logic)) as pool, progress_bar() as bar:
-        fates = list(bar.track(pool.imap(MutantPool.fate, found, 4), len(found), description="Mutants"))
+    with trying(found, table, logic) as tried, progress_bar() as bar:
+        fates = list(bar.track(tried, len(found), description="Mutants"))
     rows = [
         {"relay": each.relay, "contact": each.contact, "result": result, "rule": rule}
         for each, (result, rule) in zip(found, fates, strict=True)

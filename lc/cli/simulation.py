@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lc.cli.check import warn
-from lc.cli.common import FAILED, AsJson, LineFile, LogicFile, logic_of, note, usage_error
+from lc.cli.common import FAILED, AsJson, LineFile, LogicFile, logic_of, usage_error
+from lc.terminal.notes import note
 
 if TYPE_CHECKING:
     from lc.console.events import Event
@@ -35,8 +36,8 @@ def sim(
     Example: kubun sim config/stations/asahi.yaml config/scenarios/asahi.yaml
     """
     from lc import simulate
-    from lc.channel.terminals import output_relays
     from lc.files.document import read_text
+    from lc.logic.device_relays import output_relays
     from lc.table.line import load_line
     from lc.terminal.trace import print_event
     from lc.testbed.rigs.equation_bench import is_bench_file, run_bench_file
@@ -82,7 +83,7 @@ def sim(
     if report:
         report.write_text(json.dumps({"format": 1, "faults": outcome.faults}, indent=1), encoding="utf-8")
     if outcome.faults and not as_json:
-        from lc.cli.faults import print_report
+        from lc.terminal.tables import print_report
 
         print_report(outcome.faults)
     conclude(outcome.failures, str(scenario))

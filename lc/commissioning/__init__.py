@@ -1,3 +1,6 @@
-"""Bringing a station, or a change to one, into use: the check sheet, and what a change touches."""
+"""Bringing a station, or a change to one, into use.
+
+Start with `checksheet.py`. `changes.py` finds what a new station file touches.
+"""
 
 __all__: list[str] = []

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from lc.console.verbs import Command
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route
 from lc.testbed.tester import AT_STOP, Tester
@@ -54,7 +55,7 @@ def moves(tester: Tester, lever: str) -> bool:
     lie, sections = tester.state("points", lever), tester.table.layout.lever_sections[lever]
     areas = (name for name, each in tester.table.station.equipment.areas.items() if set(each) & set(sections))
     local = any(tester.state("area", name) == "local" for name in areas)
-    tester.command(f"{'local ' * local}throw {OPPOSITE.get(lie, 'normal')}", lever)
+    tester.command(Command("throw", lever, to=OPPOSITE.get(lie, "normal"), local=local))
     return tester.state("points", lever) != lie
 
 

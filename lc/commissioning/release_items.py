@@ -7,6 +7,7 @@ from itertools import pairwise
 from lc.commissioning.items import Item, Result, freed_at, must_clear, stays, took
 from lc.commissioning.route_items import RouteItems
 from lc.commissioning.ways_in import routes_for, set_all
+from lc.console.verbs import Command
 from lc.table.routes import Route
 from lc.testbed.tester import PROCEED, Tester
 
@@ -120,7 +121,7 @@ class ReleaseItems(RouteItems):
         if section:
             tester.occupy(section)
         start = tester.now
-        tester.command("cancel", self.route.id)
+        tester.command(Command("cancel", self.route.id))
         return took(start, self._idle_at(tester), seconds)
 
     def _emergency(self, tester: Tester) -> Result:
@@ -128,7 +129,7 @@ class ReleaseItems(RouteItems):
         tester.occupy(self.route.sections[0])
         tester.run_on(self.route.sections[0], None)
         start = tester.now
-        tester.command("release", self.route.id)
+        tester.command(Command("release", self.route.id))
         return took(start, self._idle_at(tester), self.table.emergency_release_s(self.route))
 
     def _times(self) -> Iterator[Item]:
@@ -180,7 +181,7 @@ class ReleaseItems(RouteItems):
         presets = self.table.station.presets
         # Once before, so that the points lie for it; a train in the berth may lock them.
         must_clear(tester, self.route)
-        tester.command("cancel", self.route.id)
+        tester.command(Command("cancel", self.route.id))
         self._idle_at(tester)
         tester.occupy(self.table.layout.berth(self.signal))
         start = tester.now

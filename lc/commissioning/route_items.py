@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lc.commissioning.items import Item, Result, at_stop, must_clear, shows, stays
+from lc.console.verbs import Command
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.testbed.tester import PROCEED, Tester
@@ -132,5 +133,5 @@ class RouteItems:
 
     def _turned_first(self, name: str, position: str, tester: Tester) -> Result:
         tester.prepare(self.route)
-        tester.command(f"turn {position}", name)
+        tester.command(Command("turn", name, to=position))
         return self._refused(tester)

@@ -1,3 +1,6 @@
-"""Watching and commanding a station from outside the vital network."""
+"""A console: the end of the telegrams from which the channels are watched and commanded.
+
+Start with `console.py`. `verbs.py` is the table of commands, and `events.py` a line of the trace.
+"""
 
 __all__: list[str] = []

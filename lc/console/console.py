@@ -7,18 +7,21 @@ and its id makes it act at most once.
 import random
 import zlib
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import cast
 
 from lc.channel.engine import MAX_ORDERS_A_CYCLE, ORDER_PATIENCE_MS, Engine
 from lc.console.diagnosis import Diagnosis, neighbour_alarms
-from lc.console.indications import Alarms
 from lc.console.orders import Order, not_for_operators
 from lc.console.view import View
+from lc.messages.alarms import Alarm, Alarms, Raised
+from lc.messages.message import Message as Reason
+from lc.messages.refusals import Refusal
 from protocol.layout import MalformedError
 from protocol.link import NEVER
 from protocol.payloads import STATUS, pack_details, unpack_details
 from protocol.port import CHANNEL_NAMES, Datagram, Identity, Message, Port
+from protocol.status import ChannelStatus, FieldStatus, UnitRequest
 from protocol.telegram import Cause, Kind
 from protocol.vote import Vote, Word
 
@@ -27,7 +30,6 @@ DIAGNOSE_EVERY_MS = 250
 # A fault shows at different units at slightly different times; waiting gives one alarm, not several.
 ALARM_SETTLE_MS = 500
 JOINING_TIMEOUTS = 12
-NO_ANSWER = "no two channels answered, so it may or may not have acted"
 
 
 class Console:
@@ -35,8 +37,10 @@ class Console:
         self.port = Port(identity)
         self.view = view
         self.deadline = now
-        self.details: dict[int, dict[str, Any]] = {}
-        self.requests: dict[int, dict[str, Any]] = {}  # cyclic state for single units
+        self.details: dict[int, Mapping[str, object]] = {}  # the latest from each unit, of whatever kind
+        self.channels: dict[int, ChannelStatus] = {}
+        self.fields: dict[int, FieldStatus] = {}
+        self.requests: dict[int, UnitRequest] = {}  # cyclic state for single units
         self.on_details: Callable[[int, int], None] = lambda unit, now: None
         self.other_logic = False
         self._engine, self._rng = engine, rng
@@ -47,12 +51,13 @@ class Console:
         self._heard_at = dict.fromkeys(self.port.links, NEVER)
         self._raw_details: dict[int, bytes] = {}
         self._call_at = self._diagnose_at = self._started_at = now
-        self._diagnosis = Diagnosis({wiring.id: wiring.name for wiring in engine.wirings})
+        self._controllers = {wiring.id: wiring.name for wiring in engine.wirings}
+        self._diagnosis = Diagnosis(self._controllers)
         self._joining_since: dict[int, int] = {}
-        self._noticed_at: dict[tuple[str, tuple[str, str]], int] = {}
+        self._noticed_at: dict[tuple[str, Raised], int] = {}
 
     def give(self, order: Order, now: int) -> None:
-        if refusal := not_for_operators(order, self._engine):
+        if refusal := not_for_operators(order.command, self._engine):
             order.settle(refusal, now)
         else:
             self._orders[self._rng.getrandbits(63)] = order
@@ -68,7 +73,7 @@ class Console:
         return now < self._vote.valid_until
 
     def channel_state(self, channel: int, now: int) -> str:
-        standing = self.details[channel].get("standing") if self.hears(channel, now) else None
+        standing = self.channels[channel]["standing"] if self.hears(channel, now) else None
         return standing if standing in ("voting", "joining") else "down"
 
     def receive(self, data: bytes, now: int, network: int = 0) -> int | None:
@@ -90,7 +95,12 @@ class Console:
             self.call_now(now)
         changed = raw != self._raw_details.get(unit)
         if changed:
-            self.details[unit] = unpack_details(raw)
+            details = self.details[unit] = unpack_details(raw)
+            # The telegram has proved that one of this station's own units sent it.
+            if unit in CHANNEL_NAMES:
+                self.channels[unit] = cast(ChannelStatus, details)
+            elif unit in self._controllers:
+                self.fields[unit] = cast(FieldStatus, details)
             self._raw_details[unit] = raw
         self._heard_at[unit] = now
         if changed:
@@ -99,8 +109,9 @@ class Console:
             word = Word(relays, now + self._timeout_ms)
             if cycle and self._vote.hear(unit, cycle, word, now) and relays != self._shown:
                 self._show(relays, now)
-            for number, refusal in self.details[unit].get("answers", ()):
-                self._answered(unit, number, refusal, now)
+            for number, words in self.channels[unit].get("answers", ()):
+                code, fields = self.channels[unit].get("refusals", {}).get(str(number), ("", {}))
+                self._answered(unit, number, Refusal.restored(words, code, fields) if words else None, now)
 
     def _show(self, relays: bytes, now: int) -> None:
         self._shown = relays
@@ -109,7 +120,7 @@ class Console:
         if not self.other_logic:
             self.view.show_relays(values[len(fingerprint) :], now)
 
-    def _answered(self, channel: int, number: int, refusal: str, now: int) -> None:
+    def _answered(self, channel: int, number: int, refusal: Reason | None, now: int) -> None:
         if order := self._orders.get(number):
             order.answers[channel] = refusal
             if Counter(order.answers.values())[refusal] >= 2:
@@ -128,13 +139,12 @@ class Console:
         for number, order in list(self._orders.items()):
             if order.sent_at is not None and now - order.sent_at >= ORDER_PATIENCE_MS:
                 del self._orders[number]
-                order.answered = False
-                order.settle(NO_ANSWER, now)
+                order.settle(Refusal.NO_ANSWER(), now)
         orders = []
         for number, order in list(self._orders.items())[:MAX_ORDERS_A_CYCLE]:
             order.sent_at = now if order.sent_at is None else order.sent_at
             if now < order.expires_at:
-                orders.append((number, order.verb, order.target))
+                orders.append((number, *order.command.request))
         meeting = not all(self.hears(unit, now) for unit in self.port.links) and now < self._started_at + 1000
         self._call_at = now + (self._engine.station.presets.cycle_ms // 2 if orders or meeting else CALL_EVERY_MS)
         out = []
@@ -144,22 +154,24 @@ class Console:
         return out
 
     def _diagnose(self, now: int) -> None:
-        heard = {channel: self.details[channel] for channel in CHANNEL_NAMES if self.hears(channel, now)}
+        heard = {channel: self.channels[channel] for channel in CHANNEL_NAMES if self.hears(channel, now)}
         alarms: Alarms = self._diagnosis.alarms(heard)
         if heard and not self.has_vote(now):
-            alarms["vote"] = ("station", "no two channels are seen to agree; without a vote the field is restrictive")
-        joining = [channel for channel, details in heard.items() if details.get("standing") == "joining"]
+            alarms["vote"] = Raised("station", Alarm.NO_VOTE())
+        joining = [channel for channel, details in heard.items() if details["standing"] == "joining"]
         self._joining_since = {channel: self._joining_since.get(channel, now) for channel in joining}
         for channel, since in self._joining_since.items():
             if now - since > JOINING_TIMEOUTS * self._timeout_ms:
                 name = CHANNEL_NAMES[channel]
-                alarms[f"joining {name}"] = (name, f"channel {name} has restarted, but has not managed to vote")
-        for wiring in (each for each in self._engine.wirings if each.id in self.details and self.hears(each.id, now)):
-            for words in self.details[wiring.id].get("io_troubles", ()):
-                alarms[f"io {wiring.name} {words}"] = (wiring.name, f"field controller {wiring.name}: {words}")
+                alarms[f"joining {name}"] = Raised(name, Alarm.NOT_JOINING(unit=f"channel {name}"))
+        for wiring in (each for each in self._engine.wirings if each.id in self.fields and self.hears(each.id, now)):
+            for words in self.fields[wiring.id].get("io_troubles", ()):
+                alarms[f"io {wiring.name} {words}"] = Raised(
+                    wiring.name, Alarm.IO_FAULT(controller=wiring.name, trouble=words)
+                )
         alarms |= neighbour_alarms(self._engine.station, heard)
         if self.other_logic:
-            alarms["logic"] = ("station", "the channels run other logic than this console; use one Kubun release")
+            alarms["logic"] = Raised("station", Alarm.OTHER_LOGIC())
         self._noticed_at = {each: self._noticed_at.get(each, now) for each in alarms.items()}
         settled = {key: alarm for (key, alarm), at in self._noticed_at.items() if now - at >= ALARM_SETTLE_MS}
         self.view.show_system_alarms(settled, now)

@@ -6,18 +6,19 @@ the fewest units that explain them.
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Literal
 
 from lc.channel.neighbours import neighbour_ids
-from lc.console.indications import Alarms
+from lc.messages.alarms import Alarm, Alarms, Raised
 from lc.station.model import Station
 from protocol.port import CHANNEL_NAMES, FIRST_CONSOLE
+from protocol.status import ChannelStatus
 
 _SUSPICIONS = {
-    "results": "works out results that differ from its peers'",
-    "inputs": "offers inputs that differ from its peers'",
-    "outputs": "sends the field commands that are outvoted",
-    "clock": "has a clock that drifts or jumps",
+    "results": Alarm.RESULTS_DIFFER,
+    "inputs": Alarm.INPUTS_DIFFER,
+    "outputs": Alarm.OUTVOTED,
+    "clock": Alarm.CLOCK_FAULT,
 }
 
 Links = set[frozenset[int]]
@@ -45,28 +46,28 @@ class Diagnosis:
         kind = "channel " if unit in CHANNEL_NAMES else "the " if unit == FIRST_CONSOLE else "field controller "
         return kind + self._names[unit]
 
-    def alarms(self, details: Mapping[int, Mapping[str, Any]]) -> Alarms:
+    def alarms(self, details: Mapping[int, ChannelStatus]) -> Alarms:
         """`details` has the channels that the console hears."""
         if not details:
-            return {"unheard": ("station", "no channel is heard")}
+            return {"unheard": Raised("station", Alarm.NO_CHANNEL())}
         alarms: Alarms = {}
 
-        def raise_(key: str, unit: int, words: str) -> None:
-            alarms[f"{key} {self._names[unit]}"] = (self._names[unit], f"{self._called(unit)} {words}")
+        def raise_(key: str, unit: int, alarm: Alarm) -> None:
+            alarms[f"{key} {self._names[unit]}"] = Raised(self._names[unit], alarm(unit=self._called(unit)))
 
-        def links(complaint: str) -> Links:
-            pairs = ((channel, unit) for channel, each in details.items() for unit in each.get(complaint, ()))
+        def links(complaint: Literal["unheard", "troubled"]) -> Links:
+            pairs = ((channel, unit) for channel, each in details.items() for unit in each[complaint])
             return {frozenset(pair) for pair in pairs if pair[1] in self._names}
 
         explained = set[int]()
         for each in details.values():
-            explained.update(unit for unit in each.get("foreign", ()) if unit in self._names and unit not in details)
+            explained.update(unit for unit in each["foreign"] if unit in self._names and unit not in details)
         for unit in explained:
-            raise_("foreign", unit, "runs a different station file")
+            raise_("foreign", unit, Alarm.OTHER_STATION_FILE)
         unheard = links("unheard")
         for channel in CHANNEL_NAMES.keys() - details.keys() - explained:
             if all(frozenset((channel, other)) in unheard for other in details):
-                raise_("unheard", channel, "is not heard")
+                raise_("unheard", channel, Alarm.UNIT_UNHEARD)
                 explained.add(channel)
             else:
                 unheard.add(frozenset((channel, FIRST_CONSOLE)))
@@ -76,54 +77,55 @@ class Diagnosis:
             for unit in self._names.keys() - CHANNEL_NAMES.keys() - explained
             if details and all(frozenset((channel, unit)) in unheard for channel in details)
         }
-        self._group(alarms, "unheard", sorted(cut_off), "is not heard", "are not heard")
+        self._unheard_controllers(alarms, sorted(cut_off))
         explained |= cut_off
         units, rest = _blame({link for link in unheard | links("troubled") if not link & explained})
         explained.update(units)
         for unit in units:
-            raise_("links", unit, "has faulty links: telegrams are lost, damaged or late")
+            raise_("links", unit, Alarm.UNIT_LINKS_FAULTY)
         for first, second in map(sorted, rest):
             subject = f"{self._names[first]}–{self._names[second]}"
-            words = f"the link between {self._called(first)} and {self._called(second)} is faulty"
-            alarms[f"links {subject}"] = (subject, words)
+            message = Alarm.ONE_LINK_FAULTY(unit=self._called(first), other=self._called(second))
+            alarms[f"links {subject}"] = Raised(subject, message)
         self._networks(alarms, details)
         self._channels(alarms, details, explained, {unit for link in rest for unit in link})
-        pestered = ", ".join(self._names[channel] for channel, each in details.items() if 0 in each.get("troubled", ()))
+        pestered = ", ".join(self._names[channel] for channel, each in details.items() if 0 in each["troubled"])
         if pestered and not explained:
-            alarms["strangers"] = ("network", f"datagrams from no known unit are reaching channel {pestered}")
+            alarms["strangers"] = Raised("network", Alarm.STRANGERS(channels=pestered))
         return alarms
 
-    def _group(self, alarms: Alarms, key: str, units: list[int], one: str, many: str) -> None:
+    def _unheard_controllers(self, alarms: Alarms, units: list[int]) -> None:
         names = ", ".join(self._names[unit] for unit in units)
         if len(units) == 1:
-            alarms[f"{key} {names}"] = (names, f"{self._called(units[0])} {one}")
+            alarms[f"unheard {names}"] = Raised(names, Alarm.UNIT_UNHEARD(unit=self._called(units[0])))
         elif units:
-            alarms[f"{key} {names}"] = (names, f"field controllers {names} {many}: look for what they share")
+            alarms[f"unheard {names}"] = Raised(names, Alarm.CONTROLLERS_UNHEARD(controllers=names))
 
-    def _networks(self, alarms: Alarms, details: Mapping[int, Mapping[str, Any]]) -> None:
+    def _networks(self, alarms: Alarms, details: Mapping[int, ChannelStatus]) -> None:
         broken: dict[int, Links] = {}
         for channel, each in details.items():
-            for number, units in enumerate(each.get("unheard_on", ()), 1):
+            for number, units in enumerate(each["unheard_on"], 1):
                 broken.setdefault(number, set()).update(frozenset((channel, u)) for u in units if u in self._names)
         for number, links in broken.items():
             if links:
                 units, rest = _blame(links)
                 names = ", ".join(sorted(self._names[unit] for unit in {*units, *(u for link in rest for u in link)}))
-                words = f"network {number} is down at {names}; the other network carries the telegrams"
-                alarms[f"network {number}"] = (f"network {number}", words)
+                alarms[f"network {number}"] = Raised(
+                    f"network {number}", Alarm.NETWORK_DOWN(network=number, units=names)
+                )
 
     def _channels(
-        self, alarms: Alarms, details: Mapping[int, Mapping[str, Any]], explained: set[int], deaf: set[int]
+        self, alarms: Alarms, details: Mapping[int, ChannelStatus], explained: set[int], deaf: set[int]
     ) -> None:
         accusers: dict[tuple[int, str], set[int]] = {}
         for channel, each in details.items():
             name, called = self._names[channel], self._called(channel)
-            if each.get("standing") == "out":
-                alarms[f"out {name}"] = (name, f"{called} is out: from the same inputs it got a different result")
+            if each["standing"] == "out":
+                alarms[f"out {name}"] = Raised(name, Alarm.CHANNEL_OUT(unit=called))
                 explained.add(channel)
-            if each.get("trouble"):
-                alarms[f"retained {name}"] = (name, f"{called}: {each['trouble']}")
-            for suspect, why in each.get("suspects", ()):
+            if each["trouble"]:
+                alarms[f"retained {name}"] = Raised(name, Alarm.RETAINED_STATE(unit=called, trouble=each["trouble"]))
+            for suspect, why in each["suspects"]:
                 accusers.setdefault((suspect, why), set()).add(channel)
         for (suspect, why), channels in sorted(accusers.items()):
             # A channel that suspects both of its peers is the odd one itself.
@@ -137,26 +139,25 @@ class Diagnosis:
                 and why in _SUSPICIONS
             ):
                 name = self._names[unit]
-                alarms[f"{why} {name}"] = (name, f"{self._called(unit)} {_SUSPICIONS[why]}")
+                alarms[f"{why} {name}"] = Raised(name, _SUSPICIONS[why](unit=self._called(unit)))
 
 
-def neighbour_alarms(station: Station, heard: Mapping[int, Mapping[str, Any]]) -> Alarms:
+def neighbour_alarms(station: Station, heard: Mapping[int, ChannelStatus]) -> Alarms:
     """A link works on without one channel at either end, but then has no spare."""
     said = Counter(
         (why, peer) for each in heard.values() for why, peers in each.get("neighbours", {}).items() for peer in peers
     )
-    troubled = {peer for each in heard.values() for peer in each.get("troubled", ())}
+    troubled = {peer for each in heard.values() for peer in each["troubled"]}
     alarms: Alarms = {}
     for name, peer in neighbour_ids(station).items() if said or troubled else ():
         link, _, channel = name.rpartition("/")
         neighbour = station.lineside.links[link].neighbour
         if said["foreign", peer] >= 2:
-            alarms[f"foreign {link}"] = (
-                link,
-                f"{neighbour} has other names, ends, cab signals or timeout for link {link}",
-            )
+            alarms[f"foreign {link}"] = Raised(link, Alarm.NEIGHBOUR_DIFFERS(neighbour=neighbour, link=link))
         elif said["unheard", peer] >= 2:
-            alarms[f"unheard {name}"] = (link, f"channel {channel} of {neighbour} is not heard on link {link}")
+            alarms[f"unheard {name}"] = Raised(
+                link, Alarm.NEIGHBOUR_UNHEARD(channel=channel, neighbour=neighbour, link=link)
+            )
         elif said["unheard", peer] or peer in troubled:
-            alarms[f"links {link}"] = (link, f"link {link} is faulty: telegrams are lost, damaged or late")
+            alarms[f"links {link}"] = Raised(link, Alarm.NEIGHBOUR_LINK_FAULTY(link=link))
     return alarms

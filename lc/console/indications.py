@@ -2,10 +2,8 @@
 
 from lc.channel.engine import Engine
 from lc.logic import names as n
+from lc.messages.alarms import Alarms
 from lc.table.table import Table
-
-Alarms = dict[str, tuple[str, str]]
-"""By a key that names the condition: its subject, and its words."""
 
 
 class Indications:

@@ -1,40 +1,42 @@
-"""An operator's order, from being given to being answered."""
+"""A command to the logic, from being given to being answered."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from lc.channel.engine import Engine
+from lc.console.verbs import Command
+from lc.messages.message import Message
+from lc.messages.refusals import Refusal
 
 
 @dataclass
 class Order:
-    verb: str
-    target: str
-    on_answer: Callable[["Order", int], None]
-    refusal: str | None = None  # "" once accepted
-    answered: bool = True  # False if the channels never said
+    command: Command
+    on_answer: Callable[["Order", int], None] = lambda order, now: None
+    settled: bool = False
+    refusal: Message | None = None
     sent_at: int | None = None
     expires_at: int = 1 << 62
-    answers: dict[int, str] = field(default_factory=dict)
+    answers: dict[int, Message | None] = field(default_factory=dict)  # by channel
 
-    def settle(self, refusal: str, now: int) -> None:
-        self.refusal = refusal
+    def settle(self, refusal: Message | None, now: int) -> None:
+        self.settled, self.refusal = True, refusal
         self.on_answer(self, now)
 
-    def __str__(self) -> str:
-        verb, _, position = self.verb.rpartition(" ")
-        if verb.endswith(("throw", "turn")):
-            return f"{verb} {self.target} {position}"
-        return f"{self.verb} {self.target}".rstrip()
+    @property
+    def is_in_doubt(self) -> bool:
+        """The channels have not said, so it may have acted."""
+        return not self.settled or self.refusal == Refusal.NO_ANSWER()
 
 
-def not_for_operators(order: Order, engine: Engine) -> str:
-    """Why the logic has no such request; "" if it has."""
-    if (order.verb, order.target) in engine.request_numbers:
-        return ""
-    if order.verb.startswith("turn"):
-        return "this direction lever is turned by the routes themselves"
-    has_panel = any(verb.startswith("local") for verb, _ in engine.request_numbers)
-    if order.verb.startswith("local") and not has_panel:
-        return "this station has no local control"
-    return "a block signal works by itself"
+def not_for_operators(command: Command, engine: Engine) -> Message | None:
+    """Why the logic has no such request, if it has not."""
+    if command.request in engine.request_numbers:
+        return None
+    if command.verb == "turn":
+        return Refusal.AUTOMATIC_LEVER()
+    if command.local and not any(
+        Command.of_request(words, "").local for words in {w for w, _ in engine.request_numbers}
+    ):
+        return Refusal.NO_LOCAL_CONTROL()
+    return Refusal.BLOCK_SIGNAL() if command.verb in ("set", "cancel", "release") else Refusal.NOT_IN_LOGIC()

@@ -2,8 +2,9 @@
 
 from lc.channel.engine import Engine
 from lc.console.events import Emit
-from lc.console.indications import Alarms, Indications
+from lc.console.indications import Indications
 from lc.logic import names as n
+from lc.messages.alarms import Alarms
 from lc.table.table import Table
 
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fc.drivers.lines import GPIO
 from lc.deploy.broker import broker_files
 from lc.deploy.services import services
 from lc.deploy.templates import template
@@ -110,8 +109,8 @@ def _write_host(network: Network, keys: Path, host: str, folder: Path) -> None:
     _write(site / "network.yaml", _as_text(settings).encode())
     for file, text in services(network, host):
         _write(folder / "systemd" / file, text.encode())
-    banks = {bank for name in names if name in network.io for bank in network.io[name].banks}
-    extras = ",".join(sorted({"gpio" if bank == GPIO else "modbus" for bank in banks}))
+    banks = {bank for name in names if name in network.io for bank in network.io[name].banks.values()}
+    extras = ",".join(sorted({bank.extra for bank in banks}))
     _write(folder / "extras", f"[{extras}]\n".encode() if extras else b"")
     _write(folder / "install.sh", template("install.sh").encode(), 0o755)
 

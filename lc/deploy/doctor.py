@@ -11,12 +11,11 @@ import stat
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
-from fc.drivers.lines import GPIO
 from lc.channel.neighbours import neighbour_ids
 from lc.files.problems import InputError
-from lc.runtime.supervision import window_name
+from lc.runtime.supervision import Hearing, window_name
 from lc.site.keys import identity_of, key_file, link_key_file, read_keys
 from lc.site.network import MONITOR_UNIT, Network
 from lc.station.wiring import wire
@@ -39,8 +38,8 @@ def examine_files(network: Network, host: str) -> Iterator[Finding]:
     names = network.hosts[host]
     yield _configuration(network)
     yield from _keys(network, names)
-    for bank in {bank == GPIO for name in names if name in network.io for bank in network.io[name].banks}:
-        package, extra = ("gpiozero", "gpio") if bank else ("pymodbus", "modbus")
+    banks = (bank for name in names if name in network.io for bank in network.io[name].banks.values())
+    for package, extra in sorted({(bank.package, bank.extra) for bank in banks}):
         if importlib.util.find_spec(package) is None:
             yield Finding("I/O", FAILED, f"{package} is missing. Install Kubun with [{extra}].")
 
@@ -115,10 +114,14 @@ def _unit(network: Network, name: str, has_keys: bool) -> Iterator[Finding]:
     if heard is None:
         return
     called = {number: each for each, number in {**network.ids, **neighbour_ids(network.station)}.items()}
-    troubles = {"foreign": "another station file on", "other_keys": "other keys on", "unheard": "nothing is heard from"}
+    troubles = {
+        "another station file on": heard["foreign"],
+        "other keys on": heard["other_keys"],
+        "nothing is heard from": heard["unheard"],
+    }
     told: set[int] = set()
-    for key, words in troubles.items():
-        if peers := [peer for peer in heard.get(key, ()) if peer not in told]:
+    for words, units in troubles.items():
+        if peers := [peer for peer in units if peer not in told]:
             told.update(peers)
             yield Finding(
                 f"peers of {name}", FAILED, f"{words} {', '.join(called.get(peer, '?') for peer in peers[:12])}"
@@ -127,17 +130,17 @@ def _unit(network: Network, name: str, has_keys: bool) -> Iterator[Finding]:
         yield Finding(f"peers of {name}", OK, "all are heard, with the same station file")
 
 
-def _asked(network: Network, unit: int) -> dict[str, Any] | None:
+def _asked(network: Network, unit: int) -> Hearing | None:
     """What the running unit says that it hears."""
     with contextlib.suppress(OSError, ValueError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
         sock.bind("")
         sock.settimeout(3)
         sock.sendto(b"?", window_name(network.addresses[unit][0]))
-        return dict(json.loads(sock.recv(65535)))
+        return cast(Hearing, dict(json.loads(sock.recv(65535))))
     return None
 
 
-def _listened(network: Network, unit: int, sockets: list[socket.socket]) -> dict[str, Any]:
+def _listened(network: Network, unit: int, sockets: list[socket.socket]) -> Hearing:
     """In a stopped unit's place: its peers never stop calling it."""
     port = Port(identity_of(network, unit))
     end = now_ms() + 2 * network.station.presets.timeout_ms
@@ -148,6 +151,7 @@ def _listened(network: Network, unit: int, sockets: list[socket.socket]) -> dict
             authentic.add(port.proved_source)
     silent = {peer: link for peer, link in port.links.items() if peer not in authentic}
     return {
+        "configuration": network.station.configuration_hash.hex(),
         "foreign": [peer for peer, link in silent.items() if link.rejected[Cause.CONFIGURATION]],
         "other_keys": [peer for peer, link in silent.items() if link.rejected[Cause.MAC]],
         "unheard": list(silent),
@@ -159,13 +163,13 @@ def _io(network: Network, name: str) -> Iterator[Finding]:
     devices = (device for wiring in wire(network.station) if wiring.name == name for device in wiring.devices)
     if emulated := [" ".join(device) for device in devices if not io or device not in io.devices]:
         yield Finding(f"I/O of {name}", WARNING, f"emulated: {', '.join(emulated)}")
-    for bank in io.banks if io else ():
-        if io and bank != GPIO:
+    for bank, settings in io.banks.items() if io else ():
+        if settings.address:
             try:
-                socket.create_connection(io.modules[bank][:2], 2).close()
-                yield Finding(f"I/O of {name}", OK, f"module {bank} takes a connection")
+                socket.create_connection(settings.address, 2).close()
+                yield Finding(f"I/O of {name}", OK, f"{bank} takes a connection")
             except OSError as error:
-                yield Finding(f"I/O of {name}", FAILED, f"module {bank} takes no connection ({error})")
+                yield Finding(f"I/O of {name}", FAILED, f"{bank} takes no connection ({error})")
         elif not any(os.access(chip, os.R_OK | os.W_OK) for chip in Path("/dev").glob("gpiochip*")):
             yield Finding(
                 f"I/O of {name}", WARNING, "no GPIO chip is open to this user; the service has the group gpio"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from fc.drivers.lines import GPIO
+from fc.drivers.banks import Pins
 from lc.deploy.templates import filled
 from lc.site.network import MONITOR_UNIT, Network
 from protocol.port import CHANNELS, FIRST_FIELD_CONTROLLER
@@ -38,7 +38,7 @@ def services(network: Network, host: str) -> Iterator[tuple[str, str]]:
             yield unit("monitor", command("monitor"), [_NO_DEVICES], 30)
         else:
             io = network.io.get(name)
-            more = ["Nice=-10", _PINS if io and GPIO in io.banks else _NO_DEVICES]
+            more = ["Nice=-10", _PINS if io and Pins() in io.banks.values() else _NO_DEVICES]
             # Whatever ended it, even SIGKILL.
             more += [f"ExecStopPost={command('field', '--safe', '--', _word(name))}"] * bool(io)
             number = network.ids[name] - FIRST_FIELD_CONTROLLER + 1

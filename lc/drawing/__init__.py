@@ -1,3 +1,6 @@
-"""The track diagram (配線略図), laid out from the station file."""
+"""The track diagram (配線略図), laid out from the station file alone.
+
+Start with `svg.py`, which draws the `plan.py` that `arrange.py` lays out.
+"""
 
 __all__: list[str] = []

@@ -27,7 +27,7 @@ class Mark(NamedTuple):
     down: int = 1
 
 
-class JudgedStation(NamedTuple):
+class SignalPost(NamedTuple):
     signals: list[Signal]
     spot: Spot
     across: int
@@ -46,7 +46,7 @@ class Plan:
         self.tracks: dict[int, list[list[Spot]]] = defaultdict(list)
         self.stretches: dict[str, list[list[Spot]]] = defaultdict(list)  # by section, the best for its name first
         self.joints: list[tuple[Spot, float]] = []
-        self.posts: list[JudgedStation] = []
+        self.posts: list[SignalPost] = []
         self.points: list[Mark] = []
         self.diamonds: list[Mark] = []
         self.ends: list[Mark] = []
@@ -116,7 +116,7 @@ class Plan:
                 spot, angle = heading_at(path, start)
                 self.joints.append((spot, angle))
                 sides = (cell.rightward, 1), (cell.leftward, -1)
-                self.posts += [JudgedStation(signals, spot, across) for signals, across in sides if signals]
+                self.posts += [SignalPost(signals, spot, across) for signals, across in sides if signals]
             stretches = self.stretches[cell.section]
             stretches.insert(0 if cell.named else len(stretches), part_of(path, start, end))
             # Half by length and half alike, so that the shortest track can still be seen.

@@ -15,7 +15,7 @@ from lc.drawing.geometry import (
     text_width,
 )
 from lc.drawing.labels import BESIDE, Label, Space, along
-from lc.drawing.plan import JudgedStation, Mark, Plan, Road
+from lc.drawing.plan import Mark, Plan, Road, SignalPost
 from lc.drawing.style import STYLE
 from lc.drawing.symbols import n, outline, path, rect, safe, text
 from lc.station.model import Station
@@ -92,7 +92,7 @@ class _Picture:
         self.space.take(box)
         return text("station", self.station.name, box.centre, 17)
 
-    def _signals(self, post: JudgedStation) -> list[str]:
+    def _signals(self, post: SignalPost) -> list[str]:
         """On the left of the direction of travel. A shunt signal that shares the post stands beyond the main one."""
         (x, y), across = post.spot, post.across
         behind, beyond = signal_reach(post.signals)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from heapq import heappop, heappush
 from itertools import count
-from typing import Any
+from typing import Any, TypedDict
 
 from lc.channel.neighbours import neighbour_ids
 from lc.faults.injector import Injector
@@ -23,7 +23,11 @@ MAX_TALLIES = 200
 IDLE_MS = 1000
 
 
-def fault_request(number: int, fault: Fault) -> list[Any]:
+class EmulatorStatus(TypedDict):
+    faults: dict[str, tuple[int, dict[str, int]]]  # by number: the telegrams struck, and what came of them
+
+
+def fault_request(number: int, fault: Fault) -> list[object]:
     return [number, asdict(fault)]
 
 
@@ -93,6 +97,6 @@ class Emulator:
         consoles, self._waiting = self._waiting & self.port.consoles.keys(), set()
         if not consoles:
             return []
-        tallies = {number: [tally.injected, tally.outcomes] for number, tally in self._tallies.items()}
-        payload = STATUS.pack(0, b"", pack_details({"faults": tallies}))
+        tallies = {str(number): (tally.injected, dict(tally.outcomes)) for number, tally in self._tallies.items()}
+        payload = STATUS.pack(0, b"", pack_details(EmulatorStatus(faults=tallies)))
         return [self.port.send(console, Kind.STATUS, payload, now) for console in consoles]

@@ -3,18 +3,26 @@
 import asyncio
 import secrets
 from collections import Counter
+from collections.abc import Mapping
+from typing import cast
 
 from lc.console.console import CALL_EVERY_MS
-from lc.console.events import Event
-from lc.faults.emulator import fault_request
-from lc.faults.kinds import TRANSMISSION_KINDS, Fault, Tally
-from lc.faults.report import ALARM_WITHIN_S, Report, Row
+from lc.console.events import event_of
+from lc.faults.emulator import EmulatorStatus, fault_request
+from lc.faults.keys import FAULT_KEYS, fault_from_options
+from lc.faults.kinds import KINDS, TRANSMISSION_KINDS, Fault, Tally
+from lc.faults.medium import Profile
+from lc.faults.report import ALARM_WITHIN_S, FaultRow, Report
+from lc.files.problems import InputError, Problem
+from lc.messages.message import Message
 from lc.runtime.connection import Connection
+from lc.runtime.errors import NoAnswerError
 from lc.site.network import Network
 from protocol.port import CHANNELS, EMULATOR
 from protocol.udp import now_ms
 
 MEET_S = 2
+_NO_AGENT = "The unit that would inject this fault does not answer."
 
 
 class LiveInjection:
@@ -23,21 +31,26 @@ class LiveInjection:
         self._report = Report(network.station.presets)
         self._origin: int | None = None
 
-    def _see(self, kind: str, name: str, state: str, now: int) -> None:
+    def _see(self, kind: str, name: str, state: str | Message, now: int) -> None:
         if self._origin is not None:
-            self._report.see(Event((now - self._origin) / 1000, kind, name, state), self.connection.view.alarms)
+            self._report.see(event_of((now - self._origin) / 1000, kind, name, state))
 
     def _rejected(self) -> dict[int, Counter[str]]:
-        return {unit: Counter(each.get("rejected", {})) for unit, each in self.connection.console.details.items()}
+        console = self.connection.console
+        return {
+            unit: Counter(each["rejected"])
+            for units in (console.channels, console.fields)
+            for unit, each in units.items()
+        }
 
-    async def run(self, fault: Fault) -> Row | None:
+    async def run(self, fault: Fault) -> FaultRow:
         connection, console = self.connection, self.connection.console
         await connection.until(lambda: console.details.keys() >= connection.network.addresses.keys(), MEET_S)
         struck = [connection.network.ids[name] for name in fault.units or CHANNELS]
         agents = [EMULATOR] if fault.kind in TRANSMISSION_KINDS else struck
         heard = [unit for unit in agents if console.hears(unit, now_ms())]
         if not heard:
-            return None
+            raise NoAnswerError(_NO_AGENT)
         await asyncio.sleep(2 * CALL_EVERY_MS / 1000)
         before = self._rejected()
         tally = Tally(fault, now_ms(), len(heard))
@@ -45,9 +58,10 @@ class LiveInjection:
         number = ask_for_fault(connection, fault)
         await asyncio.sleep(fault.seconds + (fault.by if fault.kind == "delay" else 0) + ALARM_WITHIN_S)
         if fault.kind in TRANSMISSION_KINDS:
-            if str(number) not in console.details[EMULATOR]["faults"]:
-                return None
-            tally.injected, outcomes = console.details[EMULATOR]["faults"][str(number)]
+            tallies = cast(EmulatorStatus, console.details[EMULATOR])["faults"]
+            if str(number) not in tallies:
+                raise NoAnswerError(_NO_AGENT)
+            tally.injected, outcomes = tallies[str(number)]
             tally.outcomes.update(outcomes)
             for unit, counts in self._rejected().items():
                 tally.outcomes += counts - before.get(unit, counts)
@@ -72,3 +86,19 @@ def ask_for_fault(connection: Connection, fault: Fault) -> int:
         asyncio.get_running_loop().call_later(ASK_FOR_S, asked.remove, entry)
     connection.flush()
     return number
+
+
+class MonitorFaults:
+    """What a testbed hands its monitor, so that faults can be injected from the panel, HTTP and MQTT."""
+
+    kinds: Mapping[str, str] = KINDS
+
+    def inject(self, connection: Connection, options: Mapping[str, object]) -> None:
+        network = connection.network
+        if not options.keys() <= FAULT_KEYS.keys():
+            remedy = f"They are: {', '.join(FAULT_KEYS)}."
+            raise InputError(Problem("kubun", None, "'fault' must hold the keys of a scenario's fault step", remedy))
+        profile = Profile(network.medium, network.networks)
+        ask_for_fault(
+            connection, fault_from_options(options, network.controllers, network.station.lineside.links, profile)
+        )

@@ -2,14 +2,13 @@
 
 import json
 import os
-import signal
-import sys
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from lc.runtime.supervision import reloading
+from lc.runtime.restart import restart_process
 from protocol.layout import MalformedError
+from protocol.status import Request
 
 # Carries a fault across the restart that it causes.
 _AFTER = "KUBUN_AFTER_FAULT"
@@ -23,18 +22,18 @@ class UnitFault(NamedTuple):
 
 
 class ProcessFaults:
-    def __init__(self) -> None:
+    def __init__(self, restart: Callable[[], None] = restart_process) -> None:
         self.obeyed: list[int] = []
         self.foreign_s = 0.0
-        self.before_restart: Callable[[], object] = lambda: None
+        self._restart = restart
         if carried := os.environ.pop(_AFTER, None):
             self.obeyed, off_s, self.foreign_s = json.loads(carried)
             time.sleep(off_s)
 
-    def take(self, request: dict[str, Any]) -> list[UnitFault]:
+    def take(self, request: Request) -> list[UnitFault]:
         """Carry out what is asked of the process, and return the new faults that are for the unit inside."""
-        inner = []
-        for entry in request.get("faults", ()) if isinstance(request.get("faults", []), list) else [None]:
+        inner, asked = [], request.get("faults", [])
+        for entry in asked if isinstance(asked, list) else [None]:
             match entry:
                 case [int(number), str(kind), int() | float() as seconds, int() | float() as by] if 0 <= seconds < 1e7:
                     if number in self.obeyed:
@@ -53,9 +52,6 @@ class ProcessFaults:
         return inner
 
     def restart(self, off_s: float = 0.0, foreign_s: float = 0.0) -> None:
-        """Replace this process by a new one: all memory is lost, and only real outputs are tidied up."""
-        self.before_restart()
-        reloading()
+        """The next life is told which faults are done with, so that a repeated request cannot strike it again."""
         os.environ[_AFTER] = json.dumps([self.obeyed, off_s, foreign_s])
-        signal.set_wakeup_fd(-1)
-        os.execv(sys.executable, sys.orig_argv)
+        self._restart()

@@ -8,6 +8,7 @@ from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.links import beyond_clear, proved_at_least
 from lc.logic.overlaps import signal_conditions
 from lc.logic.sheet import Sheet
+from lc.messages.alarms import Alarm
 from lc.station.model import OPPOSITE, Signal
 from lc.station.settings import ASPECT_ORDER
 from lc.table.routes import Route
@@ -33,7 +34,8 @@ def detector_relays(sheet: Sheet, table: Table, name: str) -> None:
     # Road traffic breaks the beam all day; it matters once the barriers are down.
     matters = n.barriers_down(name) if name in table.station.crossings else True
     tripped = all_of(n.detector_reported(name), no(n.detector_normal(name)), matters)
-    sheet.alarm(n.tripped(name), name, f"{what} {name} has tripped", tripped)
+    alarm = Alarm.OBSTACLE if name in table.station.crossings else Alarm.SAFETY_SIDING
+    sheet.alarm(n.tripped(name), name, alarm(detector=name), tripped)
 
 
 def control_relays(sheet: Sheet, table: Table, signal: Signal, permits: Permits) -> None:
@@ -41,9 +43,9 @@ def control_relays(sheet: Sheet, table: Table, signal: Signal, permits: Permits)
     controls = [_route_control(sheet, table, route, permits) for route in table.from_signal[name]]
     sheet.relay(n.proceed(name), f"signal {name} is told to show proceed", any_of(*controls))
     reported = n.signal_reported(name)
-    sheet.alarm(n.dark(name), name, f"signal {name} is dark", Delay(all_of(reported, no(n.lit(name))), 1.0))
+    sheet.alarm(n.dark(name), name, Alarm.SIGNAL_DARK(signal=name), Delay(all_of(reported, no(n.lit(name))), 1.0))
     failed = all_of(reported, n.lit(name), no(n.lamps_good(name)))
-    sheet.alarm(n.lamp_failed(name), name, f"a lamp of signal {name} has failed", failed)
+    sheet.alarm(n.lamp_failed(name), name, Alarm.LAMP_FAILED(signal=name), failed)
 
 
 def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -> str:

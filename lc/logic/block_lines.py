@@ -6,6 +6,7 @@ from lc.logic import names as n
 from lc.logic.form import Expr, Obstacle, all_of, any_of, no
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import none_within
+from lc.messages.refusals import Refusal
 from lc.table.block_lines import BlockLine
 from lc.table.routes import Route
 from lc.table.table import Table
@@ -43,17 +44,16 @@ def block_line_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
     lines = table.block_lines_of.get(route, ())
     opposing = (*table.block_lines_against.get(route, ()), *(each for line in lines for each in table.opposite[line]))
     for line in dict.fromkeys(opposing):
-        yield (
-            no(n.block_line_free(line.name)),
-            f"the single line is in use the other way, past block signal {line.name}",
-        )
+        yield (no(n.block_line_free(line.name)), Refusal.BLOCK_LINE_IN_USE(signal=line.name))
     for line in lines:
-        words = f"the single line beyond block signal {line.name} is"
         for segment in line.against_segments:
-            yield no(n.unreserved(segment.id)), f"{words} reserved the other way, in {segment.section}"
+            yield no(n.unreserved(segment.id)), Refusal.BLOCK_LINE_RESERVED(signal=line.name, section=segment.section)
         # Whatever is on it, and was not sent this way, may be coming the other.
         for section in line.sections if route in (*line.entries, line.routes[0]) else ():
-            yield all_of(n.block_line_free(line.name), no(n.clear(section))), f"{words} occupied, in {section}"
+            yield (
+                all_of(n.block_line_free(line.name), no(n.clear(section))),
+                Refusal.BLOCK_LINE_OCCUPIED(signal=line.name, section=section),
+            )
 
 
 def rivals_on_a_line(table: Table, route: Route) -> list[Route]:

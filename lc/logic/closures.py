@@ -7,6 +7,7 @@ from lc.logic.form import Delay, Expr, Obstacle, all_of, any_of, no
 from lc.logic.levers import ANEW, held_by, turn_relay
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import near_closure
+from lc.messages.refusals import Refusal
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route
 from lc.table.table import Table
@@ -29,7 +30,7 @@ def closed_before(table: Table, route: Route) -> Iterator[Obstacle]:
     """To a route whose train would first have to move in a closure, to reach the signal."""
     for name, sections in table.run_ups.closures_before(route.signal.name).items():
         has_a_train = no(all_of(*map(n.clear, sections)))
-        yield all_of(no(n.line_open(name)), has_a_train), f"its train would move in closure {name}, which is in force"
+        yield all_of(no(n.line_open(name)), has_a_train), Refusal.STARTS_IN_CLOSURE(closure=name)
 
 
 def _coming(sheet: Sheet, table: Table, name: str) -> Iterator[Obstacle]:
@@ -37,25 +38,27 @@ def _coming(sheet: Sheet, table: Table, name: str) -> Iterator[Obstacle]:
     sections = table.station.equipment.closures[name]
     for route, section in ((r, s) for s in sections for r in table.over_section[s] if r in table.permanent):
         signal, before = route.signal.name, route.sections[: route.sections.index(section)]
-        yield no(_can_stop(sheet, table, route)), f"a train may be approaching {signal}; hold that first"
-        yield from ((no(n.clear(each)), f"a train has passed {signal}") for each in before if each not in sections)
+        yield no(_can_stop(sheet, table, route)), Refusal.TRAIN_APPROACHING(signal=signal)
+        yield from (
+            (no(n.clear(each)), Refusal.TRAIN_PAST_SIGNAL(signal=signal)) for each in before if each not in sections
+        )
     for link in (link for link in table.links.values() if set(link.entry) & set(sections)):
-        yield no(n.heard(link.name, "IDLE")), f"a train may be coming from link {link.name}"
+        yield no(n.heard(link.name, "IDLE")), Refusal.TRAIN_FROM_LINK(link=link.name)
     for segment in (each for each in table.unguarded_way_to(sections) if each.section not in sections):
-        yield no(n.clear(segment.section)), f"a train is in {segment.section}"
+        yield no(n.clear(segment.section)), Refusal.TRAIN_IN_SECTION(section=segment.section)
     for segment in near_closure(table, name):
-        yield no(n.none_vanished(segment.id)), f"a train has vanished from {segment.section}, and may still be near"
+        yield no(n.none_vanished(segment.id)), Refusal.TRAIN_VANISHED_NEAR(section=segment.section)
 
 
 def _moving_inside(table: Table, name: str) -> Iterator[Obstacle]:
     sections, layout = table.station.equipment.closures[name], table.layout
-    yield from ((_may_be_moving(table, each), f"a train may still be moving in {each}") for each in sections)
+    yield from ((_may_be_moving(table, each), Refusal.TRAIN_STILL_MOVING(section=each)) for each in sections)
     for route in table.control:
         if behind := table.run_ups.closures_before(route.signal.name).get(name):
             starts = all_of(no(n.idle(route.id)), no(all_of(*map(n.clear, behind))))
-            yield starts, f"a train may be drawing up to {route.signal.name}, for route {route.id}"
+            yield starts, Refusal.TRAIN_DRAWING_UP(signal=route.signal.name, route=route.id)
     for lever in dict.fromkeys(lever for section in sections for lever in layout.section_levers[section]):
-        yield from ((n.drive(lever, position), f"points {lever} are moving") for position in OPPOSITE)
+        yield from ((n.drive(lever, position), Refusal.POINTS_MOVING(lever=lever)) for position in OPPOSITE)
 
 
 def _may_be_moving(table: Table, section: str) -> Expr:

@@ -20,6 +20,8 @@ from lc.logic.sheet import Sheet
 from lc.logic.train_progress import gone_toward, still_shows
 from lc.logic.vanished import none_on_the_way_in
 from lc.logic.ways import passable
+from lc.messages.alarms import Alarm
+from lc.messages.refusals import Refusal
 from lc.station.layout import Step
 from lc.table.displays import ARROWS
 from lc.table.routes import Route
@@ -69,10 +71,9 @@ class _Crossing:
             all_of(no(relay), n.clear(segment.section), no(self._went_back(segment)))
             for segment, relay in remembered.items()
         )
-        words = f"a train vanished on its way over crossing {name}, which keeps warning"
-        sheet.alarm(lost, name, words, all_of(n.READY, any_of(*vanished)))
+        sheet.alarm(lost, name, Alarm.VANISHED_AT_CROSSING(crossing=name), all_of(n.READY, any_of(*vanished)))
         failed = all_of(n.crossing_reported(name), no(n.crossing_healthy(name)))
-        sheet.alarm(n.crossing_failed(name), name, f"crossing {name} has a fault", failed)
+        sheet.alarm(n.crossing_failed(name), name, Alarm.CROSSING_FAULT(crossing=name), failed)
         self._permits(permits)
         if name in self.table.station.equipment.arrows:
             self._arrows(remembered)
@@ -159,9 +160,9 @@ class _Crossing:
     def _emergency(self, lost: str) -> None:
         name, wait_s = self.name, self.table.station.presets.emergency_release_s
         timing, pulse = n.crossing_emergency(name), n.release_crossing(name)
-        self.sheet.request("release crossing", name, pulse, timing, NOT_READY, (no(lost), "it has lost no train"))
-        words = f"emergency release of crossing {name} is timing ({wait_s:g} s)"
-        self.sheet.alarm(timing, name, words, all_of(any_of(pulse, timing), lost))
+        self.sheet.request("release crossing", name, pulse, timing, NOT_READY, (no(lost), Refusal.NO_TRAIN_LOST()))
+        alarm = Alarm.CROSSING_RELEASE(crossing=name, seconds=wait_s)
+        self.sheet.alarm(timing, name, alarm, all_of(any_of(pulse, timing), lost))
         standing = all_of(*(no(n.entered(segment.section)) for segment in self.ahead))
         meaning = f"the emergency release of crossing {name} has run, with no train moving near it"
         self.sheet.relay(n.crossing_emergency_due(name), meaning, Delay(all_of(timing, standing), wait_s))

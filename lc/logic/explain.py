@@ -1,7 +1,7 @@
 """Why a relay is down: the conditions in its equation that are false, and theirs in turn."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict
 
 from lc.logic.evaluate import Machine
 from lc.logic.form import And, Delay, Expr, Logic, Not, Or, as_text
@@ -10,19 +10,22 @@ from lc.logic.names import POWER_ON
 MAX_DEPTH = 3
 
 
+class Unmet(TypedDict):
+    contact: str  # as the equation writes it
+    words: str
+    because: list["Unmet"]
+
+
 class Explainer:
     def __init__(self, logic: Logic, machine: Machine) -> None:
         self._logic, self._machine = logic, machine
         self._equations = dict(logic.equations)
 
-    def why_down(self, relay: str, values: bytes, depth: int = MAX_DEPTH) -> list[dict[str, Any]]:
-        """Each entry has the `contact` as the equation writes it, `words`, and what it is `because` of."""
+    def why_down(self, relay: str, values: bytes, depth: int = MAX_DEPTH) -> list[Unmet]:
         found = self._unmet(self._equations[relay], True, values, depth, (relay,))
         return list({each["contact"]: each for each in found}.values())
 
-    def _unmet(
-        self, expr: Expr, wanted: bool, values: bytes, depth: int, path: tuple[str, ...]
-    ) -> Iterator[dict[str, Any]]:
+    def _unmet(self, expr: Expr, wanted: bool, values: bytes, depth: int, path: tuple[str, ...]) -> Iterator[Unmet]:
         if self._machine.holds(expr, values) == wanted:
             return
         if isinstance(expr, Not):

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
+from lc.messages.alarms import Raised
+from lc.messages.message import Message
+
 
 @dataclass(frozen=True, slots=True)
 class And:
@@ -41,7 +44,7 @@ class Equation(NamedTuple):
     expr: Expr
 
 
-Obstacle: TypeAlias = tuple[Expr, str]
+Obstacle: TypeAlias = tuple[Expr, Message]
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +63,7 @@ class Logic:
     equations: tuple[Equation, ...]
     inputs: tuple[str, ...]
     requests: Mapping[tuple[str, str], Request]  # by verb and target
-    alarms: Mapping[str, tuple[str, str]]  # relay → subject, words
+    alarms: Mapping[str, Raised]  # by relay
     meanings: Mapping[str, str]
 
 

@@ -1,25 +1,20 @@
 """What a healthy field tells the logic: at rest, and in answer to its outputs."""
 
 from lc.logic import names as n
-from lc.station.model import NORMAL, Station
+from lc.logic.device_relays import input_relays
+from lc.station.model import Station
 from lc.table.table import Table
-from protocol.devices import LINK_WORDS
+from protocol.devices import LINK_WORDS, REPORTED, Device, traits
 
 
 def up_at_rest(table: Table) -> set[str]:
     """The inputs that are up with all clear, all points normal and all signals at stop."""
     station = table.station
     all_is_well = [word for word in LINK_WORDS if word not in ("ASKS", "GIVES", "THROUGH")]
-    owned = (
-        (station.sections, (n.tr, n.reported, n.watched)),
-        (station.levers, (n.points_reported, lambda lever: n.detected(lever, NORMAL))),
-        (station.signals, (n.signal_reported, n.lit, n.lamps_good, n.shows_no_proceed)),
-        (station.crossings, (n.crossing_reported, n.crossing_healthy)),
-        (station.equipment.detectors, (n.detector_normal, n.detector_reported)),
-    )
+    devices = (Device(kind, name) for kind, names in station.devices.items() for name in names)
+    bits = ((device.kind, *each) for device in devices for each in input_relays(device, station).items())
     return {
-        *(relay(name) for names, relays in owned for name in names for relay in relays),
-        *map(n.display_good, table.displays),
+        *(relay for kind, bit, relay in bits if bit & (traits(kind).reading_at_rest | REPORTED)),
         *map(n.link_reported, table.links),
         *(n.heard(name, word) for name in table.links for word in all_is_well),
     }

@@ -7,6 +7,7 @@ from lc.logic import names as n
 from lc.logic.form import Expr, Obstacle, all_of, any_of, no
 from lc.logic.sheet import Sheet
 from lc.logic.ways import passable
+from lc.messages.refusals import Refusal
 from lc.table.routes import Route
 from lc.table.segments import Segment
 from lc.table.table import Table
@@ -70,7 +71,7 @@ class Incoming:
             further = (n.none_incoming(each.id) for each in before[segment] if each in self._ways_in)
             meaning = f"no train from outside is in {segment.id}, or on its way there"
             self._sheet.relay(n.none_incoming(segment.id), meaning, all_of(name, *further))
-        return no(n.none_incoming(nearest.id)), f"a train is coming in from outside, toward {nearest.section}"
+        return no(n.none_incoming(nearest.id)), Refusal.TRAIN_INCOMING(section=nearest.section)
 
     def _is_new(self, segment: Segment, listed: list[Segment]) -> bool:
         return n.none_incoming(segment.id) not in self._sheet and segment not in listed

@@ -7,6 +7,7 @@ from lc.logic.form import Expr, Obstacle, all_of, any_of, no
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import none_within
+from lc.messages.refusals import Refusal
 from lc.station.single_line import INBOUND, OUTBOUND
 from lc.table.routes import Route
 from lc.table.table import Table
@@ -24,7 +25,7 @@ def turn_relay(sheet: Sheet, name: str, position: str, *obstacles: Obstacle) -> 
 def held_by(routes: Iterable[Route], table: Table) -> Iterator[Obstacle]:
     for route in dict.fromkeys(routes):
         if route not in table.permanent:
-            yield no(n.idle(route.id)), f"route {route.id} is set"
+            yield no(n.idle(route.id)), Refusal.ROUTE_SET(route=route.id)
 
 
 def area_relays(sheet: Sheet, name: str) -> None:
@@ -40,8 +41,8 @@ def _line_obstacles(table: Table, name: str, leaving: str) -> list[Obstacle]:
     sections = dict.fromkeys(map(table.layout.section, table.single_lines[name]))
     routes = (route for route in table.routes.values() if table.control[route].directions.get(name) == leaving)
     return [
-        *((no(n.clear(section)), f"section {section} is occupied") for section in sections),
-        (no(none_within(table, sections)), "a train has vanished on the line, and may still be there"),
+        *((no(n.clear(section)), Refusal.SECTION_OCCUPIED(section=section)) for section in sections),
+        (no(none_within(table, sections)), Refusal.VANISHED_ON_LINE()),
         *held_by(routes, table),
     ]
 
@@ -88,10 +89,10 @@ def authority(table: Table, areas: Collection[str], central_may: bool, by_centre
 
 def control_obstacles(areas: Iterable[str], central_may: bool, from_station: bool) -> Iterator[Obstacle]:
     if not from_station and not central_may:
-        yield True, "it can be set only from the station's own panel"
+        yield True, Refusal.LOCAL_ONLY()
     for area in areas:
         if from_station:
-            yield n.central(area), f"area {area} is under central control"
+            yield n.central(area), Refusal.AREA_CENTRAL(area=area)
         else:
-            yield n.local(area), f"area {area} is under local control"
-        yield all_of(no(n.local(area)), no(n.central(area))), f"area {area} is nobody's since the restart; turn it"
+            yield n.local(area), Refusal.AREA_LOCAL(area=area)
+        yield all_of(no(n.local(area)), no(n.central(area))), Refusal.AREA_NOBODYS(area=area)

@@ -11,6 +11,8 @@ from lc.logic import names as n
 from lc.logic.form import Delay, Expr, Obstacle, all_of, any_of, no
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import none_within
+from lc.messages.alarms import Alarm
+from lc.messages.refusals import Refusal
 from lc.station.model import Signal
 from lc.station.settings import ASPECT_ORDER
 from lc.station.single_line import INBOUND, OUTBOUND
@@ -42,7 +44,7 @@ def link_inputs(sheet: Sheet, table: Table, link: LinkControl) -> None:
     for word in LINK_WORDS:
         sheet.input(n.heard(name, word), f"{neighbour} says: {MEANINGS[word]}")
     lost = Delay(all_of(n.READY, no(n.link_reported(name))), 1.0)
-    sheet.alarm(n.link_lost(name), name, f"link {name} to {neighbour} is lost: it reads as stop and occupied", lost)
+    sheet.alarm(n.link_lost(name), name, Alarm.LINK_LOST(link=name, neighbour=neighbour), lost)
     # A train that has just run out may not show at the neighbour's yet.
     last = table.layout.section(table.layout.leaving[table.station.lineside.links[name].end][0])
     sheet.relay(
@@ -78,12 +80,9 @@ def unannounced(table: Table, zone: Zone, reach: float, word: str = "APPROACH") 
 def line_obstacles(name: str) -> Iterator[Obstacle]:
     """To a route that would take the single line."""
     taking = no(n.direction(name, OUTBOUND))
-    yield no(n.link_reported(name)), f"link {name} is lost"
-    yield (
-        any_of(n.direction(name, INBOUND), all_of(taking, n.heard(name, "ASKS"))),
-        f"single line {name} is set inbound",
-    )
-    yield all_of(taking, no(n.line_clear(name))), f"single line {name} is occupied"
+    yield no(n.link_reported(name)), Refusal.LINK_LOST(link=name)
+    yield (any_of(n.direction(name, INBOUND), all_of(taking, n.heard(name, "ASKS"))), Refusal.LINE_INBOUND(line=name))
+    yield all_of(taking, no(n.line_clear(name))), Refusal.LINE_OCCUPIED(line=name)
 
 
 def given_away(table: Table, route: Route) -> Expr:
@@ -115,8 +114,9 @@ def direction_relays(sheet: Sheet, table: Table, link: LinkControl) -> None:
     sheet.relay(gives, f"single line {name} is given", all_of(asked, no(asks), onward, any_of(inbound, free)))
     finished = all_of(n.link_reported(name), free)
     sheet.relay(inbound, f"single line {name} is set inbound", any_of(gives, all_of(inbound, no(finished))))
-    words = f"single line {name} is asked for and not given: it is occupied further on, or asked for from both ends"
-    sheet.alarm(n.not_given(name), name, words, Delay(all_of(asks, no(outbound)), UNANSWERED_S))
+    sheet.alarm(
+        n.not_given(name), name, Alarm.LINE_NOT_GIVEN(line=name), Delay(all_of(asks, no(outbound)), UNANSWERED_S)
+    )
 
 
 def proved_at_least(signal: Signal, aspect: str) -> Expr:

@@ -9,6 +9,8 @@ from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import none_on_the_way_in
 from lc.logic.ways import open_ahead, passable
+from lc.messages.alarms import Alarm
+from lc.messages.refusals import Refusal
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.table.zones import stopping_distance
@@ -66,11 +68,11 @@ def _entry(sheet: Sheet, table: Table, route: Route) -> None:
 
 def _emergency(sheet: Sheet, table: Table, route: Route) -> None:
     name, wait_s = n.emergency(route.id), table.emergency_release_s(route)
-    sheet.request("release", route.id, n.release(route.id), name, NOT_READY, (n.idle(route.id), "it is not set"))
+    sheet.request("release", route.id, n.release(route.id), name, NOT_READY, (n.idle(route.id), Refusal.NOT_SET()))
     sheet.alarm(
         name,
         route.id,
-        f"emergency release of route {route.id} is timing ({wait_s:g} s)",
+        Alarm.ROUTE_RELEASE(route=route.id, seconds=wait_s),
         all_of(any_of(n.release(route.id), name), no(n.idle(route.id)), n.READY),
     )
     standing = all_of(*(no(n.entered(section)) for section in route.sections))
@@ -91,9 +93,9 @@ def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:
             n.cancel(route.id),
             cancelled,
             NOT_READY,
-            (n.idle(route.id), "it is not set"),
-            (no(n.not_entered(route.id)), "a train has entered it; the train or an emergency release frees it"),
-            (no(lever), "it is already timing out"),
+            (n.idle(route.id), Refusal.NOT_SET()),
+            (no(n.not_entered(route.id)), Refusal.ENTERED()),
+            (no(lever), Refusal.ALREADY_TIMING_OUT()),
         )
     sheet.relay(
         cancelled,

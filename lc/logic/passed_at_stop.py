@@ -11,6 +11,7 @@ from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.sheet import Sheet
 from lc.logic.ways import passable, repeated
+from lc.messages.alarms import Alarm
 from lc.station.layout import Step
 from lc.station.model import OPPOSITE
 from lc.table.segments import Segment
@@ -63,8 +64,8 @@ class PassedAtStop:
         up_to = self._table.segments.up_to(signal) if berth in self._layout.junctions else []
         leads_up = any_of(*map(self._not_turned_aside, up_to)) if up_to else True
         passes = all_of(n.entered(section), n.READY, n.occupied(berth), leads_up, no(self._expected(section)))
-        words = f"a train has passed signal {signal} at stop, or section {section} has failed in front of it"
-        self._sheet.alarm(name, signal, words, any_of(passes, self._still_moving(name, section)))
+        alarm = Alarm.PASSED_AT_STOP(signal=signal, section=section)
+        self._sheet.alarm(name, signal, alarm, any_of(passes, self._still_moving(name, section)))
         return name
 
     def _expected(self, section: str) -> Expr:

@@ -10,9 +10,11 @@ from functools import partial
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, Obstacle, all_of, any_of, no
 from lc.logic.levers import authority, control_obstacles
-from lc.logic.reservations import LeverLock, section_holders
+from lc.logic.reservations import LOCKS_POINTS, LeverLock, section_holders
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
+from lc.messages.alarms import Alarm
+from lc.messages.refusals import Refusal
 from lc.station.model import NORMAL, OPPOSITE
 from lc.table.routes import Route
 from lc.table.table import Table
@@ -61,11 +63,11 @@ def movable_relays(
 
 def immovable(table: Table, lever: str) -> Iterator[Obstacle]:
     """Why points cannot move, beside trains in their sections and routes."""
-    yield no(n.not_held("points", lever)), f"points {lever} are held by the signaller"
+    yield no(n.not_held("points", lever)), Refusal.POINTS_HELD(lever=lever)
     for name in _closures(table, lever):
-        yield no(n.line_open(name)), f"points {lever} lie in closure {name}, which is in force"
+        yield no(n.line_open(name)), Refusal.POINTS_IN_CLOSURE(lever=lever, closure=name)
     for section in table.layout.lever_sections[lever]:
-        yield no(n.no_stray(section)), f"points {lever} lie ahead of a train that has passed a signal at stop"
+        yield no(n.no_stray(section)), Refusal.POINTS_AHEAD_OF_OVERRUN(lever=lever)
 
 
 def _calls(table: Table, lever: str, position: str) -> Iterator[tuple[Route, Expr]]:
@@ -101,7 +103,7 @@ def drive_relays(sheet: Sheet, table: Table, lever: str, locks: Sequence[LeverLo
     sheet.alarm(
         n.undetected(lever),
         lever,
-        f"points {lever} are not detected",
+        Alarm.POINTS_UNDETECTED(lever=lever),
         Delay(all_of(n.points_reported(lever), *map(no, signs_of_life)), 1.0),
     )
 
@@ -112,12 +114,12 @@ def _single_throw(sheet: Sheet, table: Table, lever: str, locks: Sequence[LeverL
 
     def obstacles(rival: Expr) -> Iterator[Obstacle]:
         for section in sections:
-            yield no(n.clear(section)), f"points {lever} lie in {section}, which is occupied"
+            yield no(n.clear(section)), Refusal.POINTS_OCCUPIED(lever=lever, section=section)
         for section in sections:
-            yield from section_holders(table, section, f"points {lever} are locked by")
-        yield from ((no(lock.free), lock.words(lever)) for lock in locks)
+            yield from section_holders(table, section, LOCKS_POINTS, lever=lever)
+        yield from ((no(lock.free), lock.refusal(lever)) for lock in locks)
         yield from immovable(table, lever)
-        yield rival, f"points {lever} were thrown the other way in the same cycle"
+        yield rival, Refusal.POINTS_JUST_THROWN(lever=lever)
 
     for position in OPPOSITE:
         pulses, thrown = (n.throw(lever, position), n.throw_locally(lever, position)), n.thrown(lever, position)

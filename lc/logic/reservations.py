@@ -8,6 +8,9 @@ from lc.logic.form import Expr, Obstacle, all_of, any_of, no
 from lc.logic.overlaps import way_free
 from lc.logic.release import doubt_s, passed_name
 from lc.logic.sheet import Sheet
+from lc.messages.alarms import Alarm
+from lc.messages.message import Message
+from lc.messages.refusals import Refusal
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route
 from lc.table.table import Table
@@ -25,22 +28,36 @@ def reservation_relays(sheet: Sheet, table: Table, section: str) -> None:
     sheet.relay(n.free(section), f"nothing is reserved in {section}", all_of(*unreserved))
 
 
-def section_holders(table: Table, section: str, words: str, but: Route | None = None) -> Iterator[Obstacle]:
-    """Each route that may hold a section, in words that end with its name."""
+class Hindrance(NamedTuple):
+    """How to say that a route holds a section: plainly, and when the section is held only in doubt."""
+
+    held: Refusal
+    in_doubt: Refusal
+
+
+RESERVES = Hindrance(Refusal.SECTION_RESERVED, Refusal.SECTION_IN_DOUBT)
+LOCKS_POINTS = Hindrance(Refusal.POINTS_LOCKED, Refusal.POINTS_IN_DOUBT)
+KEEPS_FROM_MOVING = Hindrance(Refusal.MUST_MOVE_RESERVED, Refusal.MUST_MOVE_IN_DOUBT)
+
+
+def section_holders(
+    table: Table, section: str, says: Hindrance, but: Route | None = None, **fields: str
+) -> Iterator[Obstacle]:
+    """Each route that may hold a section."""
     for route in (each for each in table.over_section[section] if each is not but):
-        yield from held_in_doubt(table, route, section, words) if route not in table.permanent else ()
-        yield no(n.released(route.id, section)), f"{words} route {route.id}"
+        yield from held_in_doubt(table, route, section, says, **fields) if route not in table.permanent else ()
+        yield no(n.released(route.id, section)), says.held(**fields, section=section, route=route.id)
 
 
-def held_in_doubt(table: Table, route: Route, section: str, words: str) -> Iterator[Obstacle]:
+def held_in_doubt(table: Table, route: Route, section: str, says: Hindrance, **fields: str) -> Iterator[Obstacle]:
     index = route.sections.index(section)
     onward = [each.section for each in table.segments.after[route.segments[index]]]
     # The evidence is the last train's until this one has come into the section.
     has_come = passed_name(table, route, route.sections[index - 1]) if index else no(n.not_entered(route.id))
     held = all_of(has_come, no(passed_name(table, route, section)))
-    why = f"{section} cleared with a train still showing behind it, and is held for {doubt_s(table, route, index):g} s"
+    why = says.in_doubt(**fields, section=section, route=route.id, seconds=doubt_s(table, route, index))
     for gone in (*(way(section, each) for way in (n.gone_on, n.gone_toward) for each in onward), n.gone_out(section)):
-        yield all_of(held, gone), f"{words} route {route.id}: {why}"
+        yield all_of(held, gone), why
 
 
 class LeverLock(NamedTuple):
@@ -52,8 +69,8 @@ class LeverLock(NamedTuple):
     swings: bool
     purpose: str
 
-    def words(self, lever: str) -> str:
-        return f"points {lever} are held by route {self.route.id}, for its {self.purpose}"
+    def refusal(self, lever: str) -> Message:
+        return Refusal.POINTS_HELD_BY_ROUTE(lever=lever, route=self.route.id, purpose=self.purpose)
 
     def free_for(self, route: Route, table: Table) -> Expr:
         if self.swings and table.control[self.route].swings_for(route):
@@ -102,7 +119,7 @@ def sequence_alarm(sheet: Sheet, table: Table, section: str, gone: Mapping[Route
         sheet.alarm(
             name,
             section,
-            f"section {section} cleared out of sequence, and stays locked: a train vanished, or it flickered",
+            Alarm.OUT_OF_SEQUENCE(section=section),
             all_of(any_of(all_of(n.left(section), any_of(*watching)), name), no(n.free(section)), n.READY),
         )
 

@@ -12,6 +12,8 @@ from lc.logic.form import Delay, all_of, any_of, no
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.ways import lies, passable
+from lc.messages.alarms import Alarm
+from lc.messages.refusals import Refusal
 from lc.table.segments import Segment
 from lc.table.table import Table
 
@@ -52,14 +54,14 @@ def _check_out(sheet: Sheet, table: Table, section: str) -> str:
             moves[rear.section, section].append(way)
     gone_on = any_of(*(_ran_on(sheet, table, section, *move, onto) for move, onto in moves.items()))
     lost = all_of(silent, no(name), n.READY)
-    sheet.request("release section", section, pulse, timing, NOT_READY, (no(lost), "it has lost no train"))
-    words = f"emergency release of section {section} is timing ({wait_s:g} s)"
-    sheet.alarm(timing, section, words, all_of(any_of(pulse, timing), lost))
+    sheet.request("release section", section, pulse, timing, NOT_READY, (no(lost), Refusal.NO_TRAIN_LOST()))
+    alarm = Alarm.SECTION_RELEASE(section=section, seconds=wait_s)
+    sheet.alarm(timing, section, alarm, all_of(any_of(pulse, timing), lost))
     out = all_of(silent, any_of(gone_on, n.START, Delay(timing, wait_s)))
     checks_in = all_of(no(silent), n.watched(section))
     sheet.relay(name, f"no train is checked in to {section}", any_of(out, all_of(name, no(checks_in))))
-    words = f"a train checked in to section {section} and never out, so it counts as occupied"
-    sheet.alarm(n.never_checked_out(section), section, words, Delay(lost, table.station.presets.worst_reaction_s))
+    alarm = Alarm.NEVER_CHECKED_OUT(section=section)
+    sheet.alarm(n.never_checked_out(section), section, alarm, Delay(lost, table.station.presets.worst_reaction_s))
     return name
 
 

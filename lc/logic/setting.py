@@ -16,9 +16,10 @@ from lc.logic.levers import authority, control_obstacles, direction_allows
 from lc.logic.links import line_obstacles
 from lc.logic.overlaps import track_free, way_free, way_in_words
 from lc.logic.points import immovable
-from lc.logic.reservations import LeverLock, held_in_doubt, no_path_needs, section_holders
+from lc.logic.reservations import KEEPS_FROM_MOVING, RESERVES, LeverLock, held_in_doubt, no_path_needs, section_holders
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
+from lc.messages.refusals import Refusal
 from lc.station.model import OPPOSITE
 from lc.station.single_line import INBOUND, OUTBOUND
 from lc.table.overlaps import Overlap, OverlapTrack
@@ -165,60 +166,59 @@ def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
     """What presets and special equipment put in a route's way."""
     control = table.control[route]
     for other in table.sharing_an_indicator.get(route, ()):
-        yield n.lever(other.id), f"route {other.id} is using the track indicator"
+        yield n.lever(other.id), Refusal.INDICATOR_IN_USE(route=other.id)
     if control.ahead:
-        yield no(n.lever(control.ahead.id)), f"its overlap is route {control.ahead.id}, which must be set first"
+        yield no(n.lever(control.ahead.id)), Refusal.OVERLAP_ROUTE_FIRST(route=control.ahead.id)
     for name, position in control.directions.items():
         if name in table.links and position == OUTBOUND:
             yield from line_obstacles(name)
         else:
-            yield no(direction_allows(table, name, position)), f"single line {name} is not set {position}"
+            yield no(direction_allows(table, name, position)), Refusal.LINE_NOT_SET(line=name, direction=position)
     for name in control.closures:
-        yield no(n.line_open(name)), f"the line is closed by {name}"
+        yield no(n.line_open(name)), Refusal.LINE_CLOSED(closure=name)
     yield from closed_before(table, route)
     yield from block_line_obstacles(table, route)
 
 
 def _obstacles(table: Table, route: Route, locks: Locks) -> Iterator[Obstacle]:
     control = table.control[route]
-    yield n.cancel(route.id), "it was cancelled in the same cycle"
-    yield n.lever(route.id), "it is already set"
+    yield n.cancel(route.id), Refusal.JUST_CANCELLED()
+    yield n.lever(route.id), Refusal.ALREADY_SET()
     for section in route.sections:
-        yield from held_in_doubt(table, route, section, f"section {section} is reserved by")
-    yield no(n.not_entered(route.id)), "a train has entered it and has not released it"
-    yield no(n.idle(route.id)), "it is still timing out"
+        yield from held_in_doubt(table, route, section, RESERVES)
+    yield no(n.not_entered(route.id)), Refusal.NOT_RELEASED()
+    yield no(n.idle(route.id)), Refusal.STILL_TIMING_OUT()
     for section in route.sections:
-        yield from section_holders(table, section, f"section {section} is reserved by", but=route)
+        yield from section_holders(table, section, RESERVES, but=route)
     for segment in table.segments.opposing(route.segments[0]):
         for other in table.over_segment[segment]:
-            yield no(n.released(other.id, segment.section)), f"route {other.id} is set the opposite way"
+            yield no(n.released(other.id, segment.section)), Refusal.OPPOSING_ROUTE(route=other.id)
     for segment in table.keeps_off[route]:
         for other in table.over_segment[segment]:
             yield (
                 no(n.released(other.id, segment.section)),
-                f"route {other.id} runs into {segment.section}, which must stay clear",
+                Refusal.RUNS_INTO_KEPT_CLEAR(route=other.id, section=segment.section),
             )
     for segment in route.segments:
         for other in table.keeping_off(segment):
-            yield no(n.idle(other.id)), f"route {other.id} needs {segment.section} to stay clear"
+            yield no(n.idle(other.id)), Refusal.KEPT_CLEAR(route=other.id, section=segment.section)
     yield from _further_obstacles(table, route)
     for lever, position in control.needs.items():
         must_move = no(n.settled(lever, position))
         for lock in locks[lever]:
-            yield all_of(no(lock.free_for(route, table)), lock.position != position or must_move), lock.words(lever)
-        yield from ((all_of(must_move, why), words) for why, words in immovable(table, lever))
+            yield all_of(no(lock.free_for(route, table)), lock.position != position or must_move), lock.refusal(lever)
+        yield from ((all_of(must_move, obstacle), why) for obstacle, why in immovable(table, lever))
         for section in table.layout.lever_sections[lever]:
-            words = f"points {lever} must move, but section {section} is"
-            holders = section_holders(table, section, f"{words} reserved by", but=route)
+            holders = section_holders(table, section, KEEPS_FROM_MOVING, but=route, lever=lever)
             yield from ((all_of(must_move, held), why) for held, why in holders)
-            yield all_of(must_move, no(n.clear(section))), f"{words} occupied"
+            yield all_of(must_move, no(n.clear(section))), Refusal.MUST_MOVE_OCCUPIED(lever=lever, section=section)
     own = control.overlap.track
     for track in (
         *(t for each in route.segments for t in table.overlaps_across.get(each, ())),
         *(own.rivals if own else ()),
     ):
         for other, number in track.kept_by:
-            yield no(way_free(table, other, number)), f"route {other.id} has its overlap across it"
+            yield no(way_free(table, other, number)), Refusal.OVERLAP_ACROSS(route=other.id)
     for segment in own.against if own else ():
         for other in table.over_segment[segment]:
-            yield no(n.released(other.id, segment.section)), f"route {other.id} runs over its overlap"
+            yield no(n.released(other.id, segment.section)), Refusal.RUNS_OVER_OVERLAP(route=other.id)

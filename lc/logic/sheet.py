@@ -5,6 +5,8 @@ from itertools import chain
 
 from lc.files.problems import InputError, Problem
 from lc.logic.form import Equation, Expr, Logic, Obstacle, Request
+from lc.messages.alarms import Raised
+from lc.messages.message import Message
 
 
 class Sheet:
@@ -13,7 +15,7 @@ class Sheet:
         self._equations: list[Equation] = []
         self._inputs: dict[str, None] = {}
         self._requests: dict[tuple[str, str], Request] = {}
-        self._alarms: dict[str, tuple[str, str]] = {}
+        self._alarms: dict[str, Raised] = {}
         self._meanings: dict[str, str] = {}
 
     def __contains__(self, name: str) -> bool:
@@ -31,9 +33,9 @@ class Sheet:
         self._inputs[name] = None
         self._meanings[name] = meaning
 
-    def alarm(self, name: str, subject: str, words: str, expr: Expr) -> None:
-        self.relay(name, words, expr)
-        self._alarms[name] = (subject, words)
+    def alarm(self, name: str, subject: str, message: Message, expr: Expr) -> None:
+        self.relay(name, message.words, expr)
+        self._alarms[name] = Raised(subject, message)
 
     def request(
         self,

@@ -1,12 +1,41 @@
 """An alarm's life: raised, acknowledged, cleared. It stays on the list until it is both of the last two."""
 
-from typing import Any
+import json
+import sqlite3
+from typing import TypedDict
 
-from lc.console.indications import Alarms
+from lc.messages.alarms import Alarm, Alarms, Raised
+from lc.messages.message import Field
 from lc.monitor.history import History
 
 MAX_LISTED = 200
-_STANDING = "SELECT * FROM alarms WHERE cleared IS NULL"
+_STANDING = "SELECT * FROM alarms LEFT JOIN codes USING (words) WHERE cleared IS NULL"
+
+
+class ShownAlarm(TypedDict):
+    """As a console knows it."""
+
+    id: str
+    state: str
+    code: str
+    fields: dict[str, Field]
+
+
+class ListedAlarm(ShownAlarm):
+    number: int  # 0 until it is in the history
+    raised: float
+    acknowledged: float | None
+    acknowledged_by: str | None
+    cleared: float | None
+
+
+def shown(alarm: Raised) -> ShownAlarm:
+    message = alarm.message
+    return ShownAlarm(id=alarm.subject, state=message.words, code=message.code, fields=message.fields)
+
+
+def _raised(row: sqlite3.Row) -> Raised:
+    return Raised(row["subject"], Alarm.restored(row["words"], row["code"], json.loads(row["fields"] or "{}")))
 
 
 class AlarmLog:
@@ -14,16 +43,19 @@ class AlarmLog:
         self._history, self._db = history, history.db
 
     def standing(self) -> Alarms:
-        return {row["key"]: (row["subject"], row["words"]) for row in self._db.execute(_STANDING)}
+        return {row["key"]: _raised(row) for row in self._db.execute(_STANDING)}
 
     def keep_up(self, present: Alarms, now: float) -> None:
         standing = {row["key"]: row for row in self._db.execute(_STANDING)}
         with self._db:
             for key, row in standing.items():
-                if key not in present or present[key][1] != row["words"]:
+                if key not in present or present[key].message.words != row["words"]:
                     self._db.execute("UPDATE alarms SET cleared = ? WHERE number = ?", (now, row["number"]))
                     self._history.add_event(now, "alarm_cleared", row["subject"], row["words"])
-            for key, (subject, words) in present.items():
+            for key, (subject, message) in present.items():
+                words = message.words
+                if message.entry is not Alarm.UNCODED:
+                    self._history.add_code(message)
                 if key not in standing or standing[key]["words"] != words:
                     insert = "INSERT INTO alarms (key, subject, words, raised) VALUES (?, ?, ?, ?)"
                     self._db.execute(insert, (key, subject, words, now))
@@ -40,11 +72,21 @@ class AlarmLog:
                 self._history.add_event(now, "alarm_acknowledged", row["subject"], f"{row['words']} (by {user})")
         return len(rows)
 
-    def listed(self) -> list[dict[str, Any]]:
+    def listed(self) -> list[ListedAlarm]:
         """Those that still stand first, then the newest."""
         rows = self._db.execute(
-            """SELECT number, subject AS id, words AS state, raised, acknowledged, acknowledged_by, cleared FROM alarms
+            """SELECT * FROM alarms LEFT JOIN codes USING (words)
                WHERE cleared IS NULL OR acknowledged IS NULL ORDER BY cleared IS NOT NULL, number DESC LIMIT ?""",
             (MAX_LISTED,),
         )
-        return [dict(row) for row in rows]
+        return [
+            {
+                "number": row["number"],
+                **shown(_raised(row)),
+                "raised": row["raised"],
+                "acknowledged": row["acknowledged"],
+                "acknowledged_by": row["acknowledged_by"],
+                "cleared": row["cleared"],
+            }
+            for row in rows
+        ]

@@ -6,118 +6,112 @@ cannot be written down does not act.
 
 import json
 import math
-import secrets
 import sqlite3
 import time
-from typing import Any
 
+from lc.console.verbs import VERBS, Verb
 from lc.files.problems import suggest
-from lc.monitor.actions import Actions, Command, ExpiredError, InvalidError, UnansweredError
+from lc.messages.message import Message
+from lc.messages.refusals import Refusal
+from lc.monitor.actions import Actions, Asked, ExpiredError, FaultInjection, UnansweredError
 from lc.monitor.alarm_log import AlarmLog
+from lc.monitor.command_json import InvalidError, Reply, Sent, in_words, printable, read_command
 from lc.monitor.history import History
 from lc.monitor.users import User
 from lc.runtime.connection import Connection
 
 MAX_LIFE_S = 300
-USUAL_LIFE_S = 10
 MAX_ID = 64
-MAX_AUDIT_TEXT = 300
 # Anyone can send a bad login, so only this many a second may use up the history.
 STRANGERS_LOGGED_EVERY_S = 1.0
 
-Reply = dict[str, Any]
+
+def _id_of(sent: Sent) -> str | None:
+    given = sent.get("id")
+    return given if isinstance(given, str) and 0 < len(given) <= MAX_ID and given.isprintable() else None
 
 
-def stamped(command: Command, life_s: float = USUAL_LIFE_S) -> dict[str, Any]:
-    return {"id": secrets.token_hex(8), "expires": round(time.time() + life_s, 3), **command}
-
-
-def in_words(command: Command) -> str:
-    parts = [command.get(key) for key in ("command", "kind", "target", "to", "fault")]
-    parts += [word for key, word in (("force", "forced"), ("local", "locally")) if command.get(key) is True]
-    words = " ".join(str(part) for part in parts if part is not None)[:MAX_AUDIT_TEXT]
-    return "".join(each if each.isprintable() or each == "\u3000" else "?" for each in words)
-
-
-def _reply(command: Command, result: str, reason: str = "") -> Reply:
-    given = command.get("id")
-    reason = "".join(each if each.isprintable() or each == "\u3000" else "?" for each in reason)
-    return {"id": given if _is_id(given) else None, "result": result, "reason": reason}
-
-
-def _is_id(value: object) -> bool:
-    return isinstance(value, str) and 0 < len(value) <= MAX_ID and value.isprintable()
+def _reply(sent: Sent, result: str, reason: str | Message = "") -> Reply:
+    reply = Reply(id=_id_of(sent), result=result, reason=printable(str(reason)))
+    return {**reply, "code": reason.code, "fields": reason.fields} if isinstance(reason, Message) else reply
 
 
 class CommandGate:
-    def __init__(self, connection: Connection, history: History) -> None:
-        self._history = history
-        self._actions = Actions(connection, AlarmLog(history)).table
+    def __init__(self, connection: Connection, history: History, faults: FaultInjection | None = None) -> None:
+        self._history, self._table = history, connection.table
+        self._actions = Actions(connection, AlarmLog(history), faults)
         self._stranger_logged_at = -math.inf
 
-    def turn_away(self, command: Command, via: str, result: str, reason: str) -> Reply:
+    def turn_away(self, sent: Sent, via: str, result: str, reason: str) -> Reply:
         """For a command from nobody known."""
-        reply = _reply(command, result, reason)
+        reply = _reply(sent, result, reason)
         if time.monotonic() - self._stranger_logged_at >= STRANGERS_LOGGED_EVERY_S:
             self._stranger_logged_at = time.monotonic()
-            self._audit("(unknown)", via, command, reply)
+            self._audit("(unknown)", via, sent, reply)
         return reply
 
-    async def submit(self, user: User, via: str, command: Command, ignore_because: str = "") -> Reply:
-        reply = self._objection(user, command) or self._claim(user, via, command)
-        if reply is None:
-            reply = _reply(command, "ignored", ignore_because) if ignore_because else await self._act(user, command)
-            self._write(
-                "UPDATE commands SET reply = ? WHERE user = ? AND id = ?", json.dumps(reply), user.name, command["id"]
-            )
-        self._audit(user.name, via, command, reply)
+    async def submit(self, user: User, via: str, sent: Sent, ignore_because: str = "") -> Reply:
+        reply = await self._decide(user, via, sent, ignore_because)
+        self._audit(user.name, via, sent, reply)
         return reply
 
-    def _objection(self, user: User, command: Command) -> Reply | None:
-        verb, expires = command.get("command"), command.get("expires")
-        if not _is_id(command.get("id")):
-            return _reply(command, "invalid", f"'id' must be text of 1 to {MAX_ID} characters, new for each command")
-        if not isinstance(verb, str) or verb not in self._actions:
-            return _reply(command, "invalid", f"unknown command. {suggest(str(verb)[:100], self._actions)}")
-        if not user.role.covers(self._actions[verb][0]):
-            return _reply(command, "forbidden", f"'{verb}' needs the role {self._actions[verb][0]}")
+    async def _decide(self, user: User, via: str, sent: Sent, ignore_because: str) -> Reply:
+        name, expires = sent.get("command"), sent.get("expires")
+        if _id_of(sent) is None:
+            return _reply(sent, "invalid", f"'id' must be text of 1 to {MAX_ID} characters, new for each command")
+        if not isinstance(name, str) or name not in VERBS:
+            return _reply(sent, "invalid", f"unknown command. {suggest(str(name)[:100], VERBS)}")
+        if not user.role.covers(VERBS[name].role):
+            return _reply(sent, "forbidden", f"'{name}' needs the role {VERBS[name].role}")
         if not isinstance(expires, int | float) or not expires <= time.time() + MAX_LIFE_S:
-            return _reply(command, "invalid", f"'expires' must be a Unix time, at most {MAX_LIFE_S} s from now")
+            return _reply(sent, "invalid", f"'expires' must be a Unix time, at most {MAX_LIFE_S} s from now")
         if expires < time.time():
-            return _reply(command, "expired", "it had expired when it arrived")
-        return None
+            return _reply(sent, "expired", "it had expired when it arrived")
+        if earlier := self._claim(user, via, sent):
+            return earlier
+        reply = (
+            _reply(sent, "ignored", ignore_because)
+            if ignore_because
+            else await self._act(user, VERBS[name], expires, sent)
+        )
+        self._write("UPDATE commands SET reply = ? WHERE user = ? AND id = ?", json.dumps(reply), user.name, sent["id"])
+        return reply
 
-    def _claim(self, user: User, via: str, command: Command) -> Reply | None:
+    def _claim(self, user: User, via: str, sent: Sent) -> Reply | None:
         """None if this is the first time that the command is seen."""
-        db, key = self._history.db, (user.name, command["id"])
-        unfinished = _reply(command, "unknown", "it was taken, but its result is not known yet")
+        db, key = self._history.db, (user.name, sent["id"])
+        unfinished = _reply(sent, "unknown", Refusal.UNFINISHED())
         try:
             with db:
                 db.execute("INSERT INTO commands VALUES (?, ?, ?, ?)", (*key, time.time(), json.dumps(unfinished)))
-                self._history.add_event(time.time(), "command", user.name, f"{in_words(command)} [{via} {key[1]}]")
+                self._history.add_event(time.time(), "command", user.name, f"{in_words(sent)} [{via} {key[1]}]")
         except sqlite3.IntegrityError:
-            first = db.execute("SELECT reply FROM commands WHERE user = ? AND id = ?", key).fetchone()[0]
-            return {**json.loads(first), "repeated": True}
+            first: Reply = json.loads(
+                db.execute("SELECT reply FROM commands WHERE user = ? AND id = ?", key).fetchone()[0]
+            )
+            return {**first, "repeated": True}
         except sqlite3.Error as error:
-            return _reply(command, "refused", f"the audit log cannot be written ({error})")
+            return _reply(sent, "refused", Refusal.NO_AUDIT_LOG(error=str(error)))
         return None
 
-    async def _act(self, user: User, command: Command) -> Reply:
+    async def _act(self, user: User, verb: Verb, expires: float, sent: Sent) -> Reply:
         try:
-            refusal = await self._actions[command["command"]][1](command, user.name)
+            refusal = await self._actions.carry_out(
+                Asked(read_command(verb, sent, self._table), user.name, expires, sent)
+            )
         except InvalidError as error:
-            return _reply(command, "invalid", str(error))
+            return _reply(sent, "invalid", str(error))
         except ExpiredError as error:
-            return _reply(command, "expired", str(error))
-        except (UnansweredError, sqlite3.Error) as error:
-            return _reply(command, "unknown", str(error))
-        return _reply(command, "refused" if refusal else "accepted", refusal)
+            return _reply(sent, "expired", str(error))
+        except UnansweredError as error:
+            return _reply(sent, "unknown", error.why)
+        except sqlite3.Error as error:
+            return _reply(sent, "unknown", Refusal.NO_AUDIT_LOG(error=str(error)))
+        return _reply(sent, "refused", refusal) if refusal else _reply(sent, "accepted")
 
-    def _audit(self, user: str, via: str, command: Command, reply: Reply) -> None:
+    def _audit(self, user: str, via: str, sent: Sent, reply: Reply) -> None:
         outcome = "repeated, and not done again" if reply.get("repeated") else reply["result"]
-        words = (
-            f"{in_words(command)} [{via} {reply['id']}]: {outcome}{': ' if reply['reason'] else ''}{reply['reason']}"
-        )
+        words = f"{in_words(sent)} [{via} {reply['id']}]: {outcome}{': ' if reply['reason'] else ''}{reply['reason']}"
         self._write("INSERT INTO events VALUES (NULL, ?, 'reply', ?, ?)", time.time(), user, words)
 
     def _write(self, statement: str, *values: object) -> None:

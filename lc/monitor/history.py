@@ -4,12 +4,13 @@ The write-ahead log keeps the file whole after `kill -9`, and lets `kubun log` a
 beside the monitor. Times are Unix seconds.
 """
 
+import json
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from lc.files.problems import InputError, Problem
+from lc.messages.message import Message
 
 FORMAT = 1
 # Commands are remembered for longer than any can be valid, whatever the retention.
@@ -35,6 +36,9 @@ CREATE TABLE IF NOT EXISTS marks (name TEXT PRIMARY KEY, value REAL);
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
+# The first release's histories have no such table, and that release takes no notice of it. So the format is still 1.
+_CODES = "CREATE {} TABLE IF NOT EXISTS codes (words TEXT PRIMARY KEY, code TEXT, fields TEXT)"
+_WITH_CODE = "SELECT e.*, code FROM ({}) e LEFT JOIN codes ON words = state AND kind LIKE 'alarm%' ORDER BY number"
 
 Change = tuple[str, str, str]  # kind, name, state
 
@@ -59,12 +63,21 @@ class History:
                 self.db.execute("PRAGMA journal_mode = WAL")
                 self.db.executescript(_SCHEMA)
             self.db.execute("PRAGMA synchronous = NORMAL")
+            if not self.db.execute("SELECT 1 FROM sqlite_master WHERE name = 'codes'").fetchone():
+                # A reader leaves the file as it is.
+                self.db.execute(_CODES.format("" if create else "TEMP"))
         except sqlite3.Error as error:
             raise refusal(f"cannot open the history ({error})", "Move the file aside; a new one is made.") from None
 
     def add_event(self, time: float, kind: str, name: str, state: str) -> None:
         """Within the caller's transaction."""
         self.db.execute("INSERT INTO events VALUES (NULL, ?, ?, ?, ?)", (time, kind, name, state))
+
+    def add_code(self, message: Message) -> None:
+        """What an alarm's words stand for. Within the caller's transaction."""
+        self.db.execute(
+            "INSERT OR REPLACE INTO codes VALUES (?, ?, ?)", (message.words, message.code, json.dumps(message.fields))
+        )
 
     def record(self, changes: Iterable[tuple[float, Change]], samples: Iterable[tuple[float, str, float]]) -> None:
         with self.db:
@@ -101,13 +114,13 @@ class History:
         """In order; with `last`, only that many of the newest."""
         where = "time BETWEEN ? AND ?" + (" AND name = ?" if name else "")
         where += f" AND kind IN ({', '.join('?' * len(kinds))})" if kinds else ""
-        query = f"SELECT * FROM (SELECT * FROM events WHERE {where} ORDER BY number DESC LIMIT ?) ORDER BY number"
+        query = _WITH_CODE.format(f"SELECT * FROM events WHERE {where} ORDER BY number DESC LIMIT ?")
         return self.db.execute(query, (since, until, *([name] if name else ()), *kinds, last))
 
     def alarm_events_after(self, number: float, most: int) -> list[sqlite3.Row]:
         """The newest `most` of them, oldest first."""
         query = "SELECT * FROM events WHERE number > ? AND +kind IN (?, ?, ?) ORDER BY number DESC LIMIT ?"
-        return self.db.execute(query, (number, *ALARM_KINDS, most)).fetchall()[::-1]
+        return self.db.execute(_WITH_CODE.format(query), (number, *ALARM_KINDS, most)).fetchall()
 
     def samples(self, series: str, since: float, until: float) -> list[tuple[float, float]]:
         """With the value that stood at the start, since only changes are kept."""
@@ -127,7 +140,7 @@ class History:
                 if low is None:
                     continue
                 old = "number < :batch AND (time < :cutoff OR number <= :surplus)"
-                bounds: Mapping[str, Any] = {"batch": low + PRUNE_BATCH, "cutoff": cutoff, "surplus": high - rows}
+                bounds = {"batch": low + PRUNE_BATCH, "cutoff": cutoff, "surplus": high - rows}
                 if table == "events":
                     # What a pruned change left standing is still needed to replay the rest.
                     standing = self.db.execute(
@@ -136,8 +149,10 @@ class History:
                     update = "UPDATE objects SET first_state = ? WHERE kind = ? AND name = ?"
                     self.db.executemany(update, map(tuple, standing.fetchall()))
                 self.db.execute(f"DELETE FROM {table} WHERE {old}", bounds)
-            self.db.execute(
+            pruned = self.db.execute(
                 "DELETE FROM alarms WHERE cleared < ? OR (cleared AND number <= (SELECT max(number) FROM alarms) - ?)",
                 (cutoff, rows // 10),
             )
+            if pruned.rowcount:
+                self.db.execute("DELETE FROM codes WHERE words NOT IN (SELECT words FROM alarms)")
             self.db.execute("DELETE FROM commands WHERE time < ?", (now - KEEP_COMMANDS_S,))

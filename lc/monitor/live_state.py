@@ -1,17 +1,38 @@
 """Everything that is known of a running station at one moment."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import TypedDict, TypeVar
 
 from lc.channel.neighbours import neighbour_ids
 from lc.logic import names as n
-from lc.logic.explain import Explainer
+from lc.logic.explain import Explainer, Unmet
 from lc.logic.form import Expr
 from lc.runtime.connection import Connection
 from protocol.port import CHANNEL_NAMES
+from protocol.status import Counters
 from protocol.telegram import Mode
 from protocol.udp import now_ms
 
 STALE = "stale"
+_Status = TypeVar("_Status")
+
+
+class UnitState(Counters, total=False):
+    """The counters of any unit, and then what only a channel or a field controller has."""
+
+    cycle_ms: int | None
+    links: dict[str, dict[str, int]]
+    unheard: list[str]
+    troubled: list[str]
+    outvoted: list[str]
+    emulated: list[str]  # only if it has real I/O
+
+
+class WhyAtStop(TypedDict):
+    route: str
+    state: str
+    conditions: list[Unmet]
+    obstacles: list[str]
 
 
 class LiveState:
@@ -26,18 +47,18 @@ class LiveState:
         self._segments = {
             each.id: slots[n.unreserved(each.id)] for each in table.segments.all if table.over_segment[each]
         }
-        self._links: dict[int, dict[str, Any]] = {}
+        self._links: dict[int, dict[str, dict[str, int]]] = {}
 
     @property
     def is_live(self) -> bool:
         return self._console.has_vote(now_ms()) and bool(self._connection.view.values)
 
-    def _heard(self) -> dict[int, dict[str, Any]]:
+    def _heard(self, statuses: Mapping[int, _Status]) -> dict[int, _Status]:
         now = now_ms()
-        return {unit: self._console.details[unit] for unit in self._names if self._console.hears(unit, now)}
+        return {unit: statuses[unit] for unit in self._names if unit in statuses and self._console.hears(unit, now)}
 
     def states(self) -> dict[str, dict[str, str]]:
-        heard, view, live = self._heard(), self._connection.view, self.is_live
+        heard, view, live = self._heard(self._console.fields), self._connection.view, self.is_live
         states: dict[str, dict[str, str]] = {kind: {} for kind in self._connection.network.station.devices}
         states["channel"] = {name: self._console.channel_state(unit, now_ms()) for unit, name in CHANNEL_NAMES.items()}
         states["field_controller"], states["mode"] = {}, {}
@@ -46,8 +67,8 @@ class LiveState:
             working = "down" if details is None else "working" if details["voting"] else "restrictive"
             states["field_controller"][wiring.name] = working
             states["mode"][wiring.name] = Mode(details["mode"]).name.lower() if details else STALE
-            for index, (kind, name) in enumerate(wiring.devices):
-                states[kind][name] = details["states"][index] if details else STALE
+            for index, device in enumerate(wiring.devices):
+                states[device.kind][device.name] = details["states"][index] if details else STALE
         states["route"] = dict(view.routes) if live else dict.fromkeys(self._connection.table.routes, STALE)
         states["segment"] = {
             name: ("free" if view.values[slot] else "reserved") if live else STALE
@@ -63,40 +84,48 @@ class LiveState:
         return states
 
     def milliamps(self) -> dict[str, dict[str, int]]:
-        heard = self._heard()
+        heard = self._heard(self._console.fields)
         currents: dict[str, dict[str, int]] = {"signal": {}, "points": {}}
-        for wiring in self._engine.wirings:
-            for (kind, name), current in zip(
-                wiring.devices, heard.get(wiring.id, {}).get("milliamps", ()), strict=False
-            ):
+        for wiring in (each for each in self._engine.wirings if each.id in heard):
+            for (kind, name), current in zip(wiring.devices, heard[wiring.id]["milliamps"], strict=False):
                 if current is not None:
-                    currents[kind][name] = current
+                    currents.setdefault(kind, {})[name] = current
         return currents
 
     def note_links(self, unit: int) -> None:
         """Counters for each link come only now and then, so the last are kept."""
-        if (links := self._console.details[unit].get("links")) is not None:
+        if (links := self._console.channels[unit].get("links")) is not None:
             self._links[unit] = {self._peers[int(peer)]: causes for peer, causes in links.items()}
 
-    def units(self) -> dict[str, dict[str, Any]]:
+    def units(self) -> dict[str, UnitState]:
         units = {}
-        for unit, details in self._heard().items():
-            entry = units[self._names[unit]] = {"accepted": details["accepted"], "rejected": details["rejected"]}
-            if unit in CHANNEL_NAMES:
-                entry |= {"cycle_ms": details["cycle_ms"], "links": self._links.get(unit, {})}
-                for key in ("unheard", "troubled"):
-                    entry[key] = [self._peers[peer] for peer in details[key] if peer in self._peers]
-                entry["outvoted"] = sorted({self._names[peer] for peer, _ in details["suspects"]})
+        for unit, channel in self._heard(self._console.channels).items():
+            units[self._names[unit]] = UnitState(
+                accepted=channel["accepted"],
+                rejected=channel["rejected"],
+                cycle_ms=channel["cycle_ms"],
+                links=self._links.get(unit, {}),
+                unheard=[self._peers[peer] for peer in channel["unheard"] if peer in self._peers],
+                troubled=[self._peers[peer] for peer in channel["troubled"] if peer in self._peers],
+                outvoted=sorted({self._names[peer] for peer, _ in channel["suspects"]}),
+            )
+        heard = self._heard(self._console.fields)
+        for wiring in (each for each in self._engine.wirings if each.id in heard):
+            field = heard[wiring.id]
+            entry = units[wiring.name] = UnitState(accepted=field["accepted"], rejected=field["rejected"])
+            if "wired" in field:
+                emulated = (each for place, each in enumerate(wiring.devices) if str(place) not in field["wired"])
+                entry["emulated"] = [" ".join(device) for device in emulated]
         return units
 
     def are_up(self, relays: dict[str, Expr]) -> dict[str, bool] | None:
         holds, values = self._engine.machine.holds, self._connection.view.values
         return {name: holds(expr, values) for name, expr in relays.items()} if self.is_live else None
 
-    def why(self, signal: str) -> list[dict[str, Any]]:
+    def why(self, signal: str) -> list[WhyAtStop]:
         """For each route from a signal: the conditions of its control relay that are false."""
         view, machine = self._connection.view, self._engine.machine
-        answers = []
+        answers: list[WhyAtStop] = []
         for route in self._connection.table.from_signal[signal] if self.is_live else ():
             state = view.routes[route.id]
             request = self._engine.logic.requests.get(("set", route.id))
@@ -107,7 +136,7 @@ class LiveState:
                     "route": route.id,
                     "state": state,
                     "conditions": conditions,
-                    "obstacles": [words for expr, words in obstacles if machine.obstructs(expr, view.values)][:3],
+                    "obstacles": [why.words for expr, why in obstacles if machine.obstructs(expr, view.values)][:3],
                 }
             )
         return answers

@@ -1,7 +1,8 @@
 """The station's state in Prometheus's text format."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+
+from lc.monitor.monitor import MonitorState
 
 _Sample = tuple[Mapping[str, str], float]
 
@@ -10,7 +11,7 @@ def _escaped(text: str) -> str:
     return text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
 
 
-def metrics(state: Mapping[str, Any]) -> str:
+def metrics(state: MonitorState) -> str:
     lines: list[str] = []
 
     def family(name: str, kind: str, help_: str, samples: Iterable[_Sample]) -> None:
@@ -50,7 +51,7 @@ def metrics(state: Mapping[str, Any]) -> str:
         "cycle_seconds",
         "gauge",
         "The longest recent time between two commits.",
-        (({"channel": name}, unit["cycle_ms"] / 1000) for name, unit in units.items() if unit.get("cycle_ms")),
+        (({"channel": name}, ms / 1000) for name, unit in units.items() if (ms := unit.get("cycle_ms"))),
     )
     family(
         "telegrams_accepted_total",

@@ -7,13 +7,15 @@ import asyncio
 import sqlite3
 import time
 from collections import deque
-from typing import Any
+from typing import TypedDict
 
-from lc.console.indications import Alarms
-from lc.monitor.alarm_log import AlarmLog
+from lc.messages.alarms import Alarm, Alarms, Raised
+from lc.messages.message import Message
+from lc.monitor.actions import FaultInjection
+from lc.monitor.alarm_log import AlarmLog, ListedAlarm, shown
 from lc.monitor.command_gate import CommandGate
 from lc.monitor.history import Change, History
-from lc.monitor.live_state import STALE, LiveState
+from lc.monitor.live_state import STALE, LiveState, UnitState
 from lc.monitor.thresholds import ThresholdWatch
 from lc.monitor.users import Users
 from lc.runtime.connection import Connection
@@ -31,19 +33,35 @@ CYCLE_DEADBAND_MS = 5
 MAX_UNSAVED = 100_000
 
 
+class MonitorState(TypedDict):
+    """`GET /api/state`."""
+
+    format: int
+    station: str
+    configuration: str
+    time: float
+    stale: bool
+    held: bool
+    broker: str
+    states: dict[str, dict[str, str]]
+    milliamps: dict[str, dict[str, int]]
+    units: dict[str, UnitState]
+    alarms: list[ListedAlarm]
+
+
 class Monitor:
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, faults: FaultInjection | None = None) -> None:
+        self.network, self.faults = network, faults
         self.history = History(network.history_file)
         self.users = Users(network.users_file)
         self.users.all()
         self.connection = Connection(network, lambda *_: self._stirred.set())
         self.live_state = LiveState(self.connection)
-        self.commands = CommandGate(self.connection, self.history)
+        self.commands = CommandGate(self.connection, self.history, faults)
         self.alarm_log = AlarmLog(self.history)
         self.states: dict[str, dict[str, str]] = {}
         self.broker = "none"
-        self.broker_trouble = ""
+        self.broker_trouble: Message | None = None
         self._stirred = asyncio.Event()
         self._thresholds = ThresholdWatch(
             network.monitor.thresholds, network.station.presets.points_throw_s, self.alarm_log.standing()
@@ -51,7 +69,7 @@ class Monitor:
         self._changes: deque[tuple[float, Change]] = deque(maxlen=MAX_UNSAVED)
         self._samples: deque[tuple[float, str, float]] = deque(maxlen=MAX_UNSAVED)
         self._sampled: dict[str, float] = {}
-        self._trouble = ""
+        self._trouble: Message | None = None
         self._met = False
         self._alarms: Alarms | None = None
         self._unsaved_alarms: deque[tuple[Alarms, float]] = deque(maxlen=MAX_UNSAVED)
@@ -79,9 +97,9 @@ class Monitor:
             self._see_alarms(now)
             try:
                 self._save(now)
-                self._trouble = ""
+                self._trouble = None
             except sqlite3.Error as error:
-                self._trouble = f"the history cannot be written ({error})"
+                self._trouble = Alarm.HISTORY_FAULT(error=str(error))
             timer = asyncio.get_running_loop().call_later(TICK_S, self._stirred.set)
             await self._stirred.wait()
             timer.cancel()
@@ -98,8 +116,8 @@ class Monitor:
             for name, milliamps in currents.items():
                 self._sample(f"{kind}/{name}", milliamps, 1, now)
         for name, unit in self.live_state.units().items():
-            if unit.get("cycle_ms") is not None:
-                self._sample(f"cycle/{name}", unit["cycle_ms"], CYCLE_DEADBAND_MS, now)
+            if (cycle_ms := unit.get("cycle_ms")) is not None:
+                self._sample(f"cycle/{name}", cycle_ms, CYCLE_DEADBAND_MS, now)
 
     def _sample(self, series: str, value: float, deadband: float, now: float) -> None:
         if series not in self._sampled or abs(value - self._sampled[series]) >= deadband:
@@ -124,9 +142,9 @@ class Monitor:
         )
         for name, mode in self.states["mode"].items():
             if mode not in ("service", STALE):
-                alarms[f"mode {name}"] = (name, f"field controller {name} is in {mode} mode, and held restrictive")
+                alarms[f"mode {name}"] = Raised(name, Alarm.OUT_OF_SERVICE(controller=name, mode=mode))
         troubles = {"history": self._trouble, "broker": self.broker_trouble}
-        return alarms | {key: ("monitor", words) for key, words in troubles.items() if words}
+        return alarms | {key: Raised("monitor", message) for key, message in troubles.items() if message}
 
     def _save(self, now: float) -> None:
         if self._changes or self._samples:
@@ -144,16 +162,25 @@ class Monitor:
             self._pruned_at = elapsed
             self.history.prune(now, self.network.monitor.days, self.network.monitor.rows)
 
-    def alarms(self) -> list[dict[str, Any]]:
+    def alarms(self) -> list[ListedAlarm]:
         listed = self.alarm_log.listed()
         written = {alarm["state"] for alarm in listed if alarm["cleared"] is None}
-        unsaved = {"number": 0, "raised": 0, **dict.fromkeys(("acknowledged", "acknowledged_by", "cleared"))}
         for present, at in list(self._unsaved_alarms)[-1:]:
-            new = ((subject, words) for subject, words in present.values() if words not in written)
-            listed[:0] = [{**unsaved, "id": subject, "state": words, "raised": at} for subject, words in new]
+            listed[:0] = [
+                {
+                    "number": 0,
+                    **shown(each),
+                    "raised": at,
+                    "acknowledged": None,
+                    "acknowledged_by": None,
+                    "cleared": None,
+                }
+                for each in present.values()
+                if each.message.words not in written
+            ]
         return listed
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> MonitorState:
         return {
             "format": 1,
             "station": self.network.station.name,

@@ -11,13 +11,13 @@ import json
 import sqlite3
 import sys
 import time
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import aiomqtt
 
 from lc.files.problems import InputError
-from lc.monitor.command_gate import Reply
+from lc.messages.alarms import Alarm
+from lc.monitor.command_json import Reply
 from lc.monitor.monitor import Monitor
 from lc.monitor.topics import client_options, topic
 from lc.site.monitor_settings import Broker
@@ -63,11 +63,8 @@ class Mqtt:
         # Not at the first try: the broker may be starting beside the monitor.
         self._failures += state != "connected"
         if self._failures >= TELL_AFTER_FAILURES and not self._monitor.broker_trouble:
-            evicted = self._monitor.broker == "connected"
-            hint = (
-                "another monitor may have this name; set mqtt.name" if evicted else "check its address, password and CA"
-            )
-            self._monitor.broker_trouble = f"the MQTT broker is {state}: {hint}"
+            alarm = Alarm.BROKER_NAME_TAKEN if self._monitor.broker == "connected" else Alarm.BROKER_AWAY
+            self._monitor.broker_trouble = alarm(state=state)
             print(f"{self._monitor.broker_trouble}. Trying again.", file=sys.stderr)
         self._monitor.broker = state
 
@@ -85,7 +82,7 @@ class Mqtt:
                 await client.publish(self._topic("status"), "offline", qos=1, retain=True, timeout=0.5)
             raise
 
-    def _facts(self, measure: bool) -> Iterator[tuple[tuple[str, ...], Any]]:
+    def _facts(self, measure: bool) -> Iterator[tuple[tuple[str, ...], object]]:
         monitor = self._monitor
         for kind, states in monitor.states.items():
             # A retained "clear" would outlive the monitor.
@@ -97,14 +94,14 @@ class Mqtt:
             yield from ((("current", kind, name), {"milliamps": currents.get(name)}) for name in monitor.states[kind])
         units = monitor.live_state.units()
         for name in monitor.network.ids if measure else ():
-            unit = units.get(name, dict.fromkeys(("accepted", "rejected")))
+            unit: Mapping[str, object] = units.get(name) or dict.fromkeys(("accepted", "rejected"))
             yield ("links", name), {key: value for key, value in unit.items() if key != "cycle_ms"}
             if name in CHANNELS:
                 yield ("cycle", name), {"milliseconds": unit.get("cycle_ms")}
 
     async def _publish(self, client: aiomqtt.Client) -> None:
         history = self._monitor.history
-        published: dict[tuple[str, ...], Any] = {}
+        published: dict[tuple[str, ...], object] = {}
         warned: dict[str, bool] = {}
         turn = 0
         while True:
@@ -118,12 +115,12 @@ class Mqtt:
                 await client.publish(self._topic("status"), "online", qos=1, retain=True)
             for row in history.alarm_events_after(history.mark("published") or 0, MAX_ALARM_BACKLOG):
                 event = {"number": row["number"], "time": row["time"], "kind": row["kind"], "id": row["name"]}
-                text = json.dumps({**event, "state": row["state"]}, ensure_ascii=False)
+                text = json.dumps({**event, "state": row["state"], "code": row["code"]}, ensure_ascii=False)
                 await client.publish(self._topic("alarm"), text, qos=1)
                 history.set_mark("published", row["number"])
             turn += 1
             if turn == 2 * MEASURE_EVERY:
-                self._failures, self._monitor.broker_trouble = 0, ""
+                self._failures, self._monitor.broker_trouble = 0, None
             await asyncio.sleep(PUBLISH_EVERY_S)
 
     async def _warn_workers(self, client: aiomqtt.Client, warned: dict[str, bool], again: bool) -> None:

@@ -5,13 +5,14 @@ import logging
 from typing import Any
 
 from lc.files.problems import InputError, Problem
+from lc.monitor.actions import FaultInjection
 from lc.runtime.serve import serve_until_stopped
 from lc.runtime.supervision import notify, ready
 from lc.site.monitor_settings import Broker
 from lc.site.network import Network
 
 
-def run_monitor(network: Network) -> None:
+def run_monitor(network: Network, faults: FaultInjection | None = None) -> None:
     from aiomqtt import MqttError
 
     from lc.monitor.monitor import Monitor
@@ -29,7 +30,7 @@ def run_monitor(network: Network) -> None:
 
     async def watch() -> None:
         asyncio.get_running_loop().set_exception_handler(unless_broker_left)
-        monitor = Monitor(network)
+        monitor = Monitor(network, faults)
         mqtt = Mqtt(monitor, network.monitor.broker) if network.monitor.broker else None
         try:
             async with monitor.connection.running(), asyncio.TaskGroup() as group:

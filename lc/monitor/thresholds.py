@@ -2,10 +2,10 @@
 
 from collections import deque
 from collections.abc import Mapping
-from typing import Any
 
-from lc.console.indications import Alarms
+from lc.messages.alarms import Alarm, Alarms, Raised
 from lc.site.monitor_settings import Thresholds
+from protocol.status import Counters
 
 RATE_WINDOW_S = 10.0
 FEWEST_ERRORS = 5
@@ -32,13 +32,11 @@ class ThresholdWatch:
             return None
         self._standing.pop(f"throw {lever}", None)
         if now - since > self._throw_limit_s:
-            words = f"points {lever} took {now - since:.1f} s to throw; the limit is {self._throw_limit_s:g} s"
-            self._standing[f"throw {lever}"] = (lever, words)
+            message = Alarm.SLOW_THROW(lever=lever, seconds=round(now - since, 1), limit=self._throw_limit_s)
+            self._standing[f"throw {lever}"] = Raised(lever, message)
         return now - since
 
-    def alarms(
-        self, lamps: Mapping[str, int], units: Mapping[str, Mapping[str, Any]], explained: bool, now: float
-    ) -> Alarms:
+    def alarms(self, lamps: Mapping[str, int], units: Mapping[str, Counters], explained: bool, now: float) -> Alarms:
         """`explained` says that another alarm already names a network fault."""
         limits = self._limits
         for signal, milliamps in lamps.items():
@@ -46,16 +44,16 @@ class ThresholdWatch:
             if milliamps:
                 self._standing.pop(f"lamp {signal}", None)
             if milliamps and not limits.lamp_low <= milliamps <= limits.lamp_high:
-                words = f"the lamp current of signal {signal} is outside {limits.lamp_low:g}–{limits.lamp_high:g} mA"
-                self._standing[f"lamp {signal}"] = (signal, words)
+                message = Alarm.LAMP_CURRENT(signal=signal, low=limits.lamp_low, high=limits.lamp_high)
+                self._standing[f"lamp {signal}"] = Raised(signal, message)
         alarms = dict(self._standing)
         if explained:
             self._counts.clear()
         elif [name for name, counters in units.items() if self._too_many_errors(name, counters, now)]:
-            alarms["errors"] = ("network", f"more than {limits.error_rate:.1%} of some unit's telegrams are rejected")
+            alarms["errors"] = Raised("network", Alarm.ERROR_RATE(share=limits.error_rate))
         return alarms
 
-    def _too_many_errors(self, unit: str, counters: Mapping[str, Any], now: float) -> bool:
+    def _too_many_errors(self, unit: str, counters: Counters, now: float) -> bool:
         rejected = sum(count for cause, count in counters["rejected"].items() if cause not in _EXPECTED)
         counts = self._counts.setdefault(unit, deque())
         if counts and counters["accepted"] < counts[-1][1]:

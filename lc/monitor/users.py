@@ -7,22 +7,13 @@ import json
 import os
 import secrets
 from dataclasses import dataclass
-from enum import StrEnum
 from pathlib import Path
 
+from lc.console.verbs import Role
 from lc.files.document import read_text
 from lc.files.problems import InputError, Problem
 
 FORMAT = 1
-
-
-class Role(StrEnum):
-    VIEWER = "viewer"
-    SIGNALLER = "signaller"
-    MAINTAINER = "maintainer"
-
-    def covers(self, needed: "Role") -> bool:
-        return list(Role).index(self) >= list(Role).index(needed)
 
 
 @dataclass(frozen=True)

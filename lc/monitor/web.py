@@ -18,8 +18,8 @@ from aiohttp import web
 from lc.circuit.algebra.net import names
 from lc.circuit.relays.circuits import Circuits
 from lc.circuit.sheets.drawings import live_svg
+from lc.console.verbs import VERBS
 from lc.drawing.svg import draw
-from lc.faults.kinds import KINDS
 from lc.files.problems import InputError, Problem
 from lc.monitor.metrics import metrics
 from lc.monitor.monitor import Monitor
@@ -166,6 +166,7 @@ class Web:
                 "station": network.station.name,
                 "configuration": network.station.configuration_hash.hex(),
                 "user": user and {"name": user.name, "role": user.role},
+                "roles": {name: verb.role for name, verb in VERBS.items()},
                 "routes": routes,
                 "segments": {each.id: [step.track for step in each.steps] for each in table.segments.all},
                 "levers": network.station.equipment.levers,
@@ -174,7 +175,7 @@ class Web:
                 "check_in": network.station.lineside.checked,
                 "local_panel": table.has_local_panel,
                 "controllers": network.controllers,
-                "faults": KINDS if network.is_testbed else {},
+                "faults": self._monitor.faults.kinds if self._monitor.faults else {},
                 "cycle_ms": network.station.presets.cycle_ms,
             }
         )

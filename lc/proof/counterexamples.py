@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from lc.channel.engine import Engine
+from lc.console.verbs import Command
 from lc.files.writing import as_yaml
 from lc.logic import names as n
 from lc.logic.healthy_field import up_at_rest
@@ -13,16 +14,15 @@ from lc.proof.search import Path
 from lc.proof.search_limits import Deed
 from lc.station.model import OPPOSITE
 from lc.testbed.tester import Tester
+from protocol.devices import DEVICE_KINDS, traits
 
-_WORDS = {
+_WORDS: dict[str, str] = {
     "accepted": "the operator's order is accepted: {state}",
     "refusal": "the operator's order is refused: {state}",
+    **{kind: f"{kind.replace('_', ' ')} {{id}} is {{state}}" for kind in DEVICE_KINDS if traits(kind).states},
     "signal": "signal {id} shows {state}",
     "points": "points {id} are {state}",
-    "section": "section {id} is {state}",
-    "crossing": "crossing {id} is {state}",
     "transponder": "transponder {id} goes to {state}",
-    "detector": "detector {id} is {state}",
 }
 
 
@@ -96,7 +96,7 @@ def with_devices(path: Path, model: Model, engine: Engine) -> Counterexample | N
         elif verb.startswith(("fail", "repair")):
             tester.fail(verb.split()[1], target, verb.startswith("fail"))
         else:
-            tester.command(verb, target)
+            tester.command(Command.of_request(verb, target))
         for lever in station.levers:
             tester.until("points", lever, ("normal", "reverse", "unknown"), 2 * station.presets.points_throw_s)
         tester.wait(max(tester.clear_s, station.presets.worst_reaction_s))

@@ -1,7 +1,9 @@
 """Logic with one contact taken out, to see how much the rules notice."""
 
+import contextlib
+import multiprocessing
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from lc.logic.form import And, Delay, Equation, Expr, Logic, Not, Or, as_text
@@ -45,7 +47,7 @@ def mutants(logic: Logic) -> list[Mutant]:
     ]
 
 
-class MutantPool:
+class _Worker:
     """What each worker process keeps."""
 
     table: Table
@@ -59,6 +61,13 @@ class MutantPool:
     @classmethod
     def fate(cls, mutant: Mutant) -> tuple[str, str]:
         return fate(cls.table, mutant.of(cls.logic))
+
+
+@contextlib.contextmanager
+def trying(found: Sequence[Mutant], table: Table, logic: Logic) -> Iterator[Iterator[tuple[str, str]]]:
+    """Gives each mutant's fate in order, using every core."""
+    with multiprocessing.Pool(None, _Worker.start, (table.station, logic)) as pool:
+        yield pool.imap(_Worker.fate, found, 4)
 
 
 def fate(table: Table, logic: Logic) -> tuple[str, str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lc.channel.engine import Engine
+from lc.console.verbs import Command
 from lc.proof.counterexamples import Counterexample, told_by
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route
@@ -29,7 +30,7 @@ def drill(route: Route, table: Table, engine: Engine) -> Iterator[tuple[str, Cou
     elif route not in table.automatic:
         tester = Tester(table, engine)
         tester.clears(route)
-        tester.command("cancel", route.id)
+        tester.command(Command("cancel", route.id))
         if route.signal.kind == "calling-on":
             tester.clear(route.sections[-1])
             tester.clear(table.layout.berth(signal))
@@ -44,8 +45,8 @@ def _is_free(route: Route, tester: Tester) -> bool:
     """Judged by the field alone: its points can be thrown, and it can be cleared again."""
     table, end = tester.table, tester.now + tester.patience_s
     if ahead := table.control[route].ahead:
-        tester.command("cancel", ahead.id)
-    local = "local " * (bool(table.control[route].areas) and not route.settings.central)
+        tester.command(Command("cancel", ahead.id))
+    local = bool(table.control[route].areas) and not route.settings.central
     for lever, position in () if route in table.automatic else route.points.items():
         in_area = any(
             set(table.layout.lever_sections[lever]) & set(each) for each in table.station.equipment.areas.values()
@@ -54,7 +55,7 @@ def _is_free(route: Route, tester: Tester) -> bool:
             if tester.now > end:
                 tester.expect("points", lever, OPPOSITE[position])
                 return False
-            tester.command(f"{local * in_area}throw {OPPOSITE[position]}", lever)
+            tester.command(Command("throw", lever, to=OPPOSITE[position], local=local and in_area))
             tester.wait(RETRY_S * (tester.state("points", lever) == position))
     while route not in table.automatic and tester.ask(route) and tester.now < end:
         if tester.state("signal", route.signal.name) not in AT_STOP:

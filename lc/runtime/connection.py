@@ -5,21 +5,27 @@ import contextlib
 import ipaddress
 import random
 import socket
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from typing import TypeVar
 
-from fc.drivers.emulated import CONDITIONS
 from lc.channel.engine import Engine
 from lc.console.console import Console
 from lc.console.events import Emit
 from lc.console.orders import Order
+from lc.console.verbs import Command
 from lc.console.view import View
 from lc.logic.generate import generate_logic
+from lc.runtime.errors import NoAnswerError
 from lc.site.keys import identity_of
 from lc.site.network import Network
 from lc.table.table import Table
-from protocol.devices import Device
+from protocol.devices import Device, traits
 from protocol.port import CHANNEL_NAMES, CHANNELS, FIRST_CONSOLE
+from protocol.status import CONDITIONS, Condition
 from protocol.udp import Address, Runner, now_ms
+
+ANSWER_S = 3
+_Result = TypeVar("_Result")
 
 
 def _facing(peer: Address) -> Address:
@@ -34,7 +40,7 @@ def _facing(peer: Address) -> Address:
 class Connection:
     """Keeps the whole picture of a live station, and emits each change to it."""
 
-    def __init__(self, network: Network, emit: Emit) -> None:
+    def __init__(self, network: Network, emit: Emit = lambda *_: None) -> None:
         self.network = network
         self.table = Table(network.station)
         self.engine = Engine(network.station, generate_logic(self.table))
@@ -58,6 +64,23 @@ class Connection:
             finally:
                 task.cancel()
 
+    def visit(self, work: Callable[[], Awaitable[_Result]]) -> _Result:
+        """For a short command: meet the station, do the work, and leave."""
+
+        async def session() -> _Result | NoAnswerError:
+            async with self.running():
+                try:
+                    if await self.until(lambda: self.console.details, ANSWER_S):
+                        return await work()
+                except NoAnswerError as error:
+                    # Raised in here, it would come out wrapped in a group.
+                    return error
+            return NoAnswerError(f"No unit of {self.network.file} answers. Is the station running?")
+
+        if isinstance(result := asyncio.run(session()), NoAnswerError):
+            raise result
+        return result
+
     async def until(self, condition: Callable[[], object], seconds: float) -> bool:
         deadline = now_ms() + 1000 * seconds
         while not condition() and now_ms() < deadline:
@@ -69,18 +92,33 @@ class Connection:
         self.runner.turn()
         self.runner.wake()
 
-    async def order(self, verb: str, target: str = "", life_s: float = 60) -> Order:
-        order = Order(verb, target, lambda order, now: None, expires_at=now_ms() + round(1000 * life_s))
+    async def order(self, command: Command, life_s: float = 60) -> Order:
+        order = Order(command, expires_at=now_ms() + round(1000 * life_s))
         self.console.give(order, now_ms())
         self.flush()
-        await self.until(lambda: order.refusal is not None, 10)
+        await self.until(lambda: order.settled, 10)
         return order
 
-    def ask_device(self, device: Device, key: str, on: bool) -> None:
+    def ask_device(self, device: Device, condition: Condition, on: bool) -> None:
         """Keep asking an emulated device to be `shunted`, `failed` or `worn`, or not."""
         unit, index = self.places[device]
-        self.console.requests.setdefault(unit, {}).setdefault(key, {})[index] = on
+        self.console.requests.setdefault(unit, {}).setdefault(condition, {})[index] = on
         self.flush()
+
+    async def put_device(self, device: Device, conditions: Mapping[Condition, bool]) -> str:
+        """Ask for the conditions until they show. Returns the device's state then."""
+        (unit, place), heard = self.places[device], self.console.fields
+        for condition, on in conditions.items():
+            self.ask_device(device, condition, on)
+
+        def done() -> bool:
+            return unit in heard and all((place in heard[unit][each]) == on for each, on in conditions.items())
+
+        if await self.until(done, ANSWER_S):
+            return self.states[device]
+        if unit in heard and place in heard[unit].get("wired", ()):
+            raise NoAnswerError(f"{' '.join(device)} is a real device, which cannot be told to fail.")
+        raise NoAnswerError(f"The field controller of {' '.join(device)} does not answer.")
 
     def _show(self, kind: str, name: str, state: str, now: int) -> None:
         if self.states.get((kind, name)) != state:
@@ -88,10 +126,10 @@ class Connection:
             self._emit(kind, name, state, now)
 
     def _details(self, unit: int, now: int) -> None:
-        details = self.console.details[unit]
         if unit in CHANNEL_NAMES:
             self._show("channel", CHANNEL_NAMES[unit], self.console.channel_state(unit, now), now)
         elif wiring := self._wirings.get(unit):
+            details = self.console.fields[unit]
             self._show("field_controller", wiring.name, "working" if details["voting"] else "restrictive", now)
             for device, state in zip(wiring.devices, details["states"], strict=True):
                 self._show(*device, state, now)
@@ -110,8 +148,5 @@ class Connection:
                 self._show("field_controller", self._wirings[unit].name, "down", now)
                 # The emulated devices live in that process; this is what real ones do without power.
                 for kind, name in self._wirings[unit].devices:
-                    if state := _WITHOUT_POWER.get(kind):
+                    if state := traits(kind).without_power:
                         self._show(kind, name, state, now)
-
-
-_WITHOUT_POWER = {"signal": "dark", "transponder": "warn", "crossing": "fault", "cab": "none"}

@@ -17,18 +17,20 @@ from protocol.udp import Runner
 TIED = "KUBUN_TIED_TO_PARENT"
 
 
-def runner_for(place: UnitAddresses, unit: Unit, after_poll: Callable[[], None] = lambda: None) -> Runner:
+def runner_for(addresses: UnitAddresses, unit: Unit, after_poll: Callable[[], None] = lambda: None) -> Runner:
     def polled() -> None:
         supervision.tend()
         after_poll()
 
     try:
-        runner = Runner(unit, place.own, place.peers, polled)
+        runner = Runner(unit, addresses.own, addresses.peers, polled)
     except OSError as error:
-        where = " and ".join(f"{host}:{port}" for host, port in place.own)
+        where = " and ".join(f"{host}:{port}" for host, port in addresses.own)
         remedy = "Is the unit already running? Is this the host with that address?"
-        raise InputError(Problem(place.file, None, f"cannot listen on {where} ({error.strerror})", remedy)) from None
-    supervision = Supervision(unit.port, place.own[0])
+        raise InputError(
+            Problem(addresses.file, None, f"cannot listen on {where} ({error.strerror})", remedy)
+        ) from None
+    supervision = Supervision(unit.port, addresses.own[0])
     return runner
 
 

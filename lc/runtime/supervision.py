@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import socket
+from typing import TypedDict
 
 from protocol.port import Port
 from protocol.telegram import Cause
@@ -58,7 +59,16 @@ class Supervision:
                 self._window.sendto(json.dumps(hearing(self._port, now)).encode(), asker)
 
 
-def hearing(port: Port, now: int) -> dict[str, object]:
+class Hearing(TypedDict):
+    """A unit's peers, by what is wrong with them."""
+
+    configuration: str
+    unheard: list[int]
+    foreign: list[int]
+    other_keys: list[int]
+
+
+def hearing(port: Port, now: int) -> Hearing:
     links, lately_ms = port.links.items(), 2 * port.identity.timeout_ms
     return {
         "configuration": port.identity.configuration_hash.hex(),

@@ -1,3 +1,6 @@
-"""The monitor run (モニターラン): our logic follows another interlocking's inputs, drives nothing, and is compared."""
+"""The monitor run (モニターラン): our logic follows another interlocking's inputs, and the outputs are compared.
+
+Start with `follow.py`, then `run.py`.
+"""
 
 __all__: list[str] = []

@@ -3,9 +3,10 @@
 import asyncio
 from collections.abc import Callable
 
-from lc.console.events import Event
+from lc.console.events import Event, event_of
 from lc.files.problems import InputError, Problem
 from lc.logic.form import Logic
+from lc.messages.message import Message
 from lc.runtime.connection import Connection
 from lc.shadow.run import ShadowRun
 from lc.shadow.trace_readings import GUESS_S, Translator
@@ -26,8 +27,8 @@ class LiveShadow:
         self.seconds = 0.0
 
     async def follow(self, seconds: float, look: Callable[[ShadowRun, float], None]) -> None:
-        def hear(kind: str, name: str, state: str, now: int) -> None:
-            self._heard.append(Event(now / 1000, kind, name, state))
+        def hear(kind: str, name: str, state: str | Message, now: int) -> None:
+            self._heard.append(event_of(now / 1000, kind, name, state))
 
         connection = Connection(self._network, hear)
 
@@ -36,7 +37,7 @@ class LiveShadow:
 
         async with connection.running():
             met = await connection.until(knows_all, MEETING_S)
-            start, latest = now_ms() / 1000, {each[1:3]: each._replace(t=0.0) for each in self._heard}
+            start, latest = now_ms() / 1000, {each[1:3]: event_of(0.0, *each[1:], each.code) for each in self._heard}
             first = [reading for each in latest.values() for reading in self.translator.readings(each)]
             self._heard.clear()
             self.run = run = ShadowRun(self._table, self._logic, first, {each.name for each in first})
@@ -44,7 +45,7 @@ class LiveShadow:
                 await asyncio.sleep(LOOK_S)
                 heard, self._heard, now = self._heard, [], now_ms() / 1000 - start
                 for event in heard:
-                    for reading in self.translator.readings(event._replace(t=event.t - start)):
+                    for reading in self.translator.readings(event_of(event.t - start, *event[1:], event.code)):
                         run.feed(reading)
                 for reading in self.translator.due(now):
                     run.feed(reading)

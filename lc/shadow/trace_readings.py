@@ -4,20 +4,29 @@ from collections.abc import Iterator
 
 from lc.console.events import Event
 from lc.logic import names as n
+from lc.logic.device_relays import relays_in_state
+from lc.messages.alarms import Alarm
 from lc.shadow.run import Reading
 from lc.station.model import OPPOSITE
-from lc.station.settings import ASPECT_ORDER
 from lc.table.table import Table
+from protocol.devices import DEVICE_KINDS, Device, device_kind, traits
 
 # The lines of one cycle come a little apart, so a guess waits for the rest of them.
 GUESS_S = 0.2
-_KINDS = ("signal", "points", "section", "crossing", "transponder", "detector", "route")
+_KINDS = (*(kind for kind in DEVICE_KINDS if traits(kind).states), "route")
+_RELEASES = {
+    Alarm.ROUTE_RELEASE.code: n.release,
+    Alarm.SECTION_RELEASE.code: n.release_section,
+    Alarm.CROSSING_RELEASE.code: n.release_crossing,
+}
 
 
 class Translator:
     def __init__(self, table: Table) -> None:
         self._table, self._station = table, table.station
-        self._known = {*((k, name) for k, names in table.station.devices.items() for name in names)}
+        self._known: set[tuple[str, str]] = {
+            *((k, name) for k, names in table.station.devices.items() for name in names)
+        }
         self._known |= {("route", name) for name in table.routes}
         self._states: dict[tuple[str, str], str] = {}
         self._lies: dict[str, str] = {}
@@ -27,9 +36,8 @@ class Translator:
     def readings(self, event: Event) -> list[Reading]:
         t, kind, name, state = event
         due = self.due(t)
-        if kind == "alarm" and state.startswith("emergency release of"):
+        if kind == "alarm" and (release := _RELEASES.get(event.code)):
             self._guesses = [each for each in self._guesses if each.name != n.cancel(name)]
-            release = {"route": n.release, "section": n.release_section}.get(state.split()[3], n.release_crossing)
             return [*due, *_pulse(t, release(name))]
         before, self._states[kind, name] = self._states.get((kind, name)), state
         if name in self._station.equipment.levers and kind == self._station.equipment.levers[name][0]:
@@ -49,27 +57,12 @@ class Translator:
 
     def _levels(self, event: Event, before: str | None) -> Iterator[tuple[str, bool | None]]:
         t, kind, name, state = event
+        if known := device_kind(kind):
+            yield from relays_in_state(Device(known, name), state, self._station).items()
         match kind:
-            case "section":
-                yield n.tr(name), state == "clear"
-            case "detector":
-                yield n.detector_normal(name), state == "normal"
-            case "transponder":
-                yield n.transponder_clear(name), state == "clear"
-            case "crossing":
-                yield from ((n.barriers_down(name), state == "closed"), (n.crossing_healthy(name), state != "fault"))
-                yield n.road_open(name), None if state == "fault" else state == "open"
-            case "signal":
-                rank = ASPECT_ORDER.index(state) if state in ASPECT_ORDER else int(state == "proceed")
-                yield from ((n.shows_proceed(name), rank > 0), (n.shows_no_proceed(name), not rank))
-                yield n.proceed(name), None if state == "dark" else rank > 0
-                for aspect in self._station.signals[name].aspects[2:]:
-                    yield n.shows_at_least(name, aspect), rank >= ASPECT_ORDER.index(aspect)
-                    yield n.at_least(name, aspect), None if state == "dark" else rank >= ASPECT_ORDER.index(aspect)
             case "points":
                 heading = OPPOSITE.get(self._lies.get(name, "")) if state == "moving" else None
                 for position in OPPOSITE:
-                    yield n.detected(name, position), state == position
                     yield n.drive(name, position), None if state == "unknown" else heading == position
                 self._lies[name] = heading or (state if state in OPPOSITE else self._lies.get(name, ""))
                 for pulse in (n.throw(name, heading), n.throw_locally(name, heading)) if heading else ():

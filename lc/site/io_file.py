@@ -1,43 +1,49 @@
 """The `io` key of a field controller in a network file: which of its devices are real, and on which wires."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from fc.drivers.lines import GPIO, Line, Module, Output
-from fc.drivers.mixed import Io
-from fc.drivers.wired import LAMPS_OF, ON_WHEN_SAFE, Terminals
+from fc.drivers.banks import BankSettings, ModbusModule, Pins
+from fc.drivers.lines import Line, Module, Output
+from fc.drivers.wired import LAMPS_OF, Terminals, terminal_names
+from fc.drivers.wired_driver import IoPlan
 from lc.files.problems import Problems
 from lc.files.shapes import SECONDS, Choice, Entries, MapOf, Name, Number, Record, Shape
 from lc.site.addresses import read_address
 from lc.station.model import Station
-from protocol.devices import Device, Wiring
+from protocol.devices import DEVICE_KINDS, Device, DeviceKind, Wiring, traits
 
 _LEVEL, _BIT = Choice(("high", "low")), Number(0, 65535, whole=True)
 _PLACE: dict[str, Shape] = {"gpio": Number(0, 53, whole=True), "module": Name(), "active": _LEVEL}
 _INPUT = Record({**_PLACE, "input": _BIT}, ("active",))
 _OUTPUT = Record({**_PLACE, "coil": _BIT, "safe": _LEVEL, "readback": _INPUT}, ("active", "safe"))
-_LAMPS = {"r": "R", "y": "Y", "y2": "Y2", "g": "G", "proceed": "proceed"}
+# A file's keys are read in lower case.
+_LAMPS = {lamp.lower(): lamp for lamp in terminal_names("signal").outputs}
+_PINS = "pins"
 
 
-def _wires(outputs: tuple[str, ...] = (), inputs: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> Record:
+def _wires(kind: DeviceKind) -> Shape:
+    outputs, inputs, optional, _ = terminal_names(kind)
+    if kind == "signal":
+        return Record(dict.fromkeys(_LAMPS, _OUTPUT))
+    if not traits(kind).states:
+        return MapOf(_OUTPUT, "speed" if kind == "cab" else "legend")
     return Record(dict.fromkeys(outputs, _OUTPUT) | dict.fromkeys((*inputs, *optional), _INPUT), (*outputs, *inputs))
 
 
-_KINDS: dict[str, tuple[str, Shape]] = {
-    "signals": ("signal", Record(dict.fromkeys(_LAMPS, _OUTPUT))),
-    "points": ("points", _wires(("drive_normal", "drive_reverse"), ("normal", "reverse"))),
-    "sections": ("section", _wires(inputs=("clear",))),
-    "crossings": ("crossing", _wires(("warning",), ("down",), ("healthy",))),
-    "transponders": ("transponder", _wires(("clear",))),
-    "detectors": ("detector", _wires(inputs=("normal",))),
-    "indicators": ("indicator", MapOf(_OUTPUT, "legend")),
-    "cab_signals": ("cab", MapOf(_OUTPUT, "speed")),
-}
+def _bank_of(module: str) -> str:
+    """So that a module may have any name."""
+    return f"module {module}"
+
+
+_KINDS = {traits(kind).plural: kind for kind in DEVICE_KINDS}
 _MODULE = Record(
     {"address": Name(), "unit": Number(0, 255, whole=True), "timeout": Number(0.05, 5, SECONDS)}, ("address",)
 )
 IO = Record(
     {
-        **{key: MapOf(shape, kind) for key, (kind, shape) in _KINDS.items()},
+        **{key: MapOf(_wires(kind), kind) for key, kind in _KINDS.items()},
+        "emulated": Choice(("unwired", "none")),
         "modules": MapOf(_MODULE, "module"),
         "heartbeat": Record({**_PLACE, "coil": _BIT, "safe": _LEVEL}, ("active", "safe")),
         "debounce": Number(0, 5, SECONDS),
@@ -58,7 +64,7 @@ class IoReader:
         self._modules: dict[str, Module] = {}
         self._legends: Mapping[Device, Sequence[str]] | None = None
 
-    def read(self, entry: Entries, wiring: Wiring, host: str) -> Io:
+    def read(self, entry: Entries, wiring: Wiring, host: str) -> IoPlan:
         self._host, self._modules, problems = host, {}, self._problems
         for name, module in entry.value("modules", {}).items():
             if module and module.get("address"):
@@ -69,7 +75,7 @@ class IoReader:
                     cause = f"module '{name}' may be silent for longer than a telegram"
                     problems.add(module.line, cause, f"Give it at most {self._station.presets.timeout_ms} ms.")
         devices = {}
-        for key, (kind, _) in _KINDS.items():
+        for key, kind in _KINDS.items():
             listed: Entries = entry.value(key, Entries(0))
             for name, wires in listed.items():
                 if Device(kind, name) not in wiring.devices:
@@ -82,7 +88,22 @@ class IoReader:
         given = (key for key in ("debounce", "settle", "gap") if entry.get(key) is not None)
         times = {f"{key}_ms": round(1000 * entry[key]) for key in given}
         heartbeat = self._output(entry["heartbeat"], None, "the heartbeat") if entry.get("heartbeat") else None
-        return Io(devices, self._modules, heartbeat, **times)
+        if entry.get("emulated") == "none":
+            self._refuse_emulation(entry, wiring)
+        banks: dict[str, BankSettings] = {_PINS: Pins()}
+        banks |= {_bank_of(name): ModbusModule(name, each) for name, each in self._modules.items()}
+        plan = IoPlan({each: devices[each] for each in wiring.devices if each in devices}, {}, heartbeat, **times)
+        in_use = plan.banks_in_use()
+        return replace(plan, banks={name: each for name, each in banks.items() if name in in_use})
+
+    def _refuse_emulation(self, entry: Entries, wiring: Wiring) -> None:
+        unwired = [
+            " ".join(each) for each in wiring.devices if each.name not in entry.value(traits(each.kind).plural, ())
+        ]
+        if unwired:
+            cause = f"{wiring.name} may emulate nothing, but has no wires for {', '.join(unwired)}"
+            remedy = "Wire them, or give them to another controller under the station's 'field_controllers'."
+            self._problems.add(entry.line_of("emulated"), cause, remedy)
 
     def _terminals(self, device: Device, wires: Entries) -> Terminals:
         named = {_LAMPS[key] if device.kind == "signal" else key: each for key, each in wires.items() if each}
@@ -90,7 +111,7 @@ class IoReader:
         needed = set(named)
         if device.kind == "signal":
             needed = {lamp for aspect in self._station.signals[device.name].aspects for lamp in LAMPS_OF[aspect]}
-        elif device.kind in ("indicator", "cab"):
+        elif not traits(device.kind).states:
             from lc.table.table import Table
 
             self._legends = self._legends or Table(self._station).legends()
@@ -101,7 +122,9 @@ class IoReader:
             self._problems.add(wires.line, cause, f"Give it just these: {', '.join(sorted(needed))}.")
         return Terminals(
             {
-                name: self._output(each, ON_WHEN_SAFE.get(device.kind) == name, f"'{name}' of {' '.join(device)}")
+                name: self._output(
+                    each, terminal_names(device.kind).on_when_safe == name, f"'{name}' of {' '.join(device)}"
+                )
                 for name, each in named.items()
                 if "safe" in each
             },
@@ -115,7 +138,7 @@ class IoReader:
         if on_when_safe is not None and entry.get("safe") and (safe_high == line.active_high) != on_when_safe:
             cause = f"{what} would be {'off' if on_when_safe else 'on'} at its safe level, which is not restrictive"
             self._problems.add(entry.line, cause, "Check 'active' and 'safe' against the circuit.")
-        elif safe_high and line.bank != GPIO and on_when_safe is not None and not what.startswith("'R' of signal"):
+        elif safe_high and line.bank != _PINS and on_when_safe is not None and not what.startswith("'R' of signal"):
             cause = f"{what} would be permissive when the module clears its coils"
             self._problems.add(entry.line, cause, "Wire it so that its safe level is low.")
         return Output(line, safe_high, self._line(entry["readback"], "input") if entry.get("readback") else None)
@@ -123,20 +146,20 @@ class IoReader:
     def _line(self, entry: Entries, bit: str) -> Line:
         place: tuple[object, ...]
         if entry.keys() & {"gpio", "module", bit} == {"gpio"}:
-            bank, number, place = GPIO, entry.value("gpio", -entry.line), (self._host,)
+            bank, number, place = _PINS, entry.value("gpio", -entry.line), (self._host,)
         elif entry.keys() & {"gpio", "module", bit} == {"module", bit}:
-            bank, number = entry.value("module", "?"), entry.value(bit, -entry.line)
-            place = (*self._modules.get(bank, (bank,))[:3], bit)
-            if bank not in self._modules:
-                self._problems.unknown(entry.line, "module", bank, self._modules)
+            module, number = entry.value("module", "?"), entry.value(bit, -entry.line)
+            bank, place = _bank_of(module), (*self._modules.get(module, (module,))[:3], bit)
+            if module not in self._modules:
+                self._problems.unknown(entry.line, "module", module, self._modules)
             if bit == "input" and entry.get("active") == "low":
                 cause = "a broken wire would read as active on this module input"
                 self._problems.add(entry.line, cause, "Use the contact that makes it high.")
         else:
             self._problems.add(entry.line, "the wire has no one place", f"Give it 'gpio', or 'module' and '{bit}'.")
-            return Line(GPIO, 0, True)
+            return Line(_PINS, 0, True)
         if (*place, number) in self._taken:
-            what = "pin" if bank == GPIO else bit
+            what = "pin" if bank == _PINS else bit
             cause = f"duplicate: this {what} is already used on line {self._taken[*place, number]}"
             self._problems.add(entry.line, cause, "A wire has one job.")
         self._taken[*place, number] = entry.line

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fc.drivers.mixed import Io
+from fc.drivers.wired_driver import IoPlan
 from lc.channel.neighbours import neighbour_ids
 from lc.files.document import read_text
 from lc.files.problems import Problems
@@ -55,7 +55,7 @@ class Network:
     addresses: Mapping[int, tuple[Address, ...]]  # one for each network
     monitor: MonitorSettings
     hosts: Mapping[str, tuple[str, ...]]  # the names of each one's units
-    io: Mapping[str, Io]  # by field controller
+    io: Mapping[str, IoPlan]  # by field controller
     this_host: str | None  # these two are a bundle's
     configuration: str | None
     neighbours: Mapping[int, tuple[Address, ...]]  # where the channels beyond the links are reached

@@ -18,6 +18,7 @@ from lc.station.model import DirectionLever, Place, Signal, Station, Track, Tran
 from lc.station.presets_file import read_presets
 from lc.station.schema import DEVICE_LISTS, STATION
 from lc.station.settings import ASPECT_ORDER, HEADS
+from protocol.devices import Device
 
 RESERVED_UNIT_NAMES = ("A", "B", "C", "console")
 
@@ -99,7 +100,9 @@ class _Loader:
     def lines(self) -> dict[tuple[str, str], int]:
         """Where each thing is in the file, by its kind and name."""
         presets = self.group("presets")
-        groups = {DEVICE_LISTS[key]: self.group(key) for key in ("signals", "points", "crossings", "transponders")}
+        groups: dict[str, Entries] = {
+            DEVICE_LISTS[key]: self.group(key) for key in ("signals", "points", "crossings", "transponders")
+        }
         groups |= {key[:-1]: self.group(key) for key in ("links", "work_zones", "platforms", "direction_levers")}
         groups |= {f"{noun} preset": presets.value(f"{noun}s", Entries(0)) for noun in ("kind", "signal", "route")}
         groups["preset"] = presets
@@ -197,12 +200,12 @@ class _Loader:
             "line end": [name for name, kind in ends.items() if kind == "line"],
         }
 
-    def assigned(self, levers: list[str]) -> dict[str, tuple[tuple[str, str], ...]]:
+    def assigned(self, levers: list[str]) -> dict[str, tuple[Device, ...]]:
         known = {kind: dict.fromkeys(self.group(key)) for key, kind in DEVICE_LISTS.items()}
         known["points"] = dict.fromkeys(levers)
         known["section"] = dict.fromkeys(track["section"] for track in self.tracks if track.get("section"))
         controllers = self.group("field_controllers")
-        owners: dict[tuple[str, str], str] = {}
+        owners: dict[Device, str] = {}
         for name, entry in controllers.items():
             if name in RESERVED_UNIT_NAMES:
                 cause = f"a field controller cannot be called '{name}'"
@@ -215,9 +218,9 @@ class _Loader:
             for kind, device, line in listed:
                 if device not in known[kind]:
                     self.problems.unknown(line, "lever" if kind == "points" else kind, device, known[kind])
-                elif (kind, device) in owners:
-                    cause = f"duplicate: {kind} '{device}' is already on '{owners[kind, device]}'"
+                elif Device(kind, device) in owners:
+                    cause = f"duplicate: {kind} '{device}' is already on '{owners[Device(kind, device)]}'"
                     self.problems.add(line, cause, "A device has one field controller.")
                 else:
-                    owners[kind, device] = name
+                    owners[Device(kind, device)] = name
         return {name: tuple(d for d, owner in owners.items() if owner == name) for name in controllers}

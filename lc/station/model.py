@@ -3,12 +3,14 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import MISSING, asdict, dataclass, field, fields
 from functools import cached_property
+from typing import assert_never
 
 from lc.station.accepted import Accepted
 from lc.station.hints import Hints
 from lc.station.settings import Levels, Settings
+from protocol.devices import DEVICE_KINDS, Device, DeviceKind
 
 NORMAL = "normal"
 REVERSE = "reverse"
@@ -18,6 +20,7 @@ DIAMOND_LEGS = ("a1", "a2", "b1", "b2")
 SIGNAL_KINDS = ("home", "starter", "block", "shunt", "calling-on")
 END_KINDS = ("buffer", "line", "entry", "exit")
 SHUNT_SPEED_KMH = 25.0
+CAN_BE_HELD: tuple[DeviceKind, ...] = ("signal", "points")
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,8 @@ class DirectionLever:
 
 @dataclass(frozen=True)
 class Equipment:
+    """Give a new field a `default_factory`. A station that leaves it empty then keeps its configuration hash."""
+
     detectors: Mapping[str, Detector]
     track_indicators: Mapping[str, TrackIndicator]
     arrows: tuple[str, ...]  # the crossings that have direction indicators
@@ -199,7 +204,7 @@ class Station:
     transponders: Mapping[str, Transponder]
     presets: Presets
     equipment: Equipment
-    assigned: Mapping[str, tuple[tuple[str, str], ...]]  # field controller → (kind, name) of its devices
+    assigned: Mapping[str, tuple[Device, ...]]  # by field controller
     lineside: Lineside = field(default_factory=Lineside)
     hints: Hints = field(default_factory=Hints, compare=False)
     accepted: tuple[Accepted, ...] = field(default=(), compare=False)
@@ -215,28 +220,56 @@ class Station:
         return tuple(dict.fromkeys(self.points.values()))
 
     @cached_property
-    def devices(self) -> Mapping[str, tuple[str, ...]]:
-        """Every field device's name, by its kind in the trace."""
-        return {
-            "signal": tuple(self.signals),
-            "points": self.levers,
-            "section": self.sections,
-            "crossing": tuple(self.crossings),
-            "transponder": tuple(self.transponders),
-            "detector": tuple(self.equipment.detectors),
-            "indicator": (
-                *(name for name, signal in self.signals.items() if signal.indicator),
-                *self.equipment.track_indicators,
-                *self.equipment.arrows,
-            ),
-            "stop_point": tuple(name for name, each in self.transponders.items() if each.kind == "p"),
-            "cab": self.lineside.cab_sections,
-        }
+    def devices(self) -> Mapping[DeviceKind, tuple[str, ...]]:
+        """Every field device's name, by its kind."""
+        return {kind: tuple(self.devices_of(kind)) for kind in DEVICE_KINDS}
+
+    def devices_of(self, kind: DeviceKind) -> dict[str, str]:
+        """The devices of one kind, each with the section that it stands beside."""
+        equipment, signals, transponders = self.equipment, self.signals, self.transponders
+
+        def on(place: Place) -> str:
+            return self.tracks[place.track].section
+
+        match kind:
+            case "signal":
+                return {name: each.into for name, each in signals.items()}
+            case "points":
+                first_ends = {lever: point for point, lever in reversed(list(self.points.items()))}
+                return {lever: self._section_at[f"{first_ends[lever]}.toe"] for lever in self.levers}
+            case "section":
+                return {name: name for name in self.sections}
+            case "crossing":
+                return {name: on(places[0]) for name, places in self.crossings.items()}
+            case "transponder":
+                return {name: on(each.place) for name, each in transponders.items()}
+            case "detector":
+                return {
+                    name: self._section_at[each.end] if each.end else on(self.crossings[name][0])
+                    for name, each in equipment.detectors.items()
+                }
+            case "indicator":
+                return {
+                    **{name: each.into for name, each in signals.items() if each.indicator},
+                    **{name: signals[each.signals[0]].into for name, each in equipment.track_indicators.items()},
+                    **{name: on(self.crossings[name][0]) for name in equipment.arrows},
+                }
+            case "stop_point":
+                return {name: on(each.place) for name, each in transponders.items() if each.kind == "p"}
+            case "cab":
+                return {name: name for name in self.lineside.cab_sections}
+            case _:
+                assert_never(kind)
 
     @cached_property
-    def holds(self) -> Mapping[str, tuple[str, str]]:
+    def _section_at(self) -> Mapping[str, str]:
+        """For a node with one track: an end, or a leg of points."""
+        return {node: track.section for track in self.tracks for node in (track.start, track.end)}
+
+    @cached_property
+    def holds(self) -> Mapping[str, Device]:
         """What the signaller can hold, such as `signal 1R`, with its kind and name."""
-        return {f"{kind} {name}": (kind, name) for kind in ("signal", "points") for name in self.devices[kind]}
+        return {f"{kind} {name}": Device(kind, name) for kind in CAN_BE_HELD for name in self.devices[kind]}
 
     @cached_property
     def longest_release_s(self) -> float:
@@ -259,4 +292,7 @@ class Station:
         # A station without the later keys keeps the hash that it had before there were any.
         left_out = ("hints", "accepted", "file", "lines", *["lineside"] * (self.lineside == Lineside()))
         meaning = {key: value for key, value in asdict(self).items() if key not in left_out}
+        for each in fields(Equipment):
+            if each.default_factory is not MISSING and not meaning["equipment"][each.name]:
+                del meaning["equipment"][each.name]
         return hashlib.sha256(json.dumps(meaning).encode()).digest()

@@ -22,11 +22,12 @@ from lc.station.lineside import LINESIDE
 from lc.station.model import END_KINDS, SIGNAL_KINDS
 from lc.station.presets_file import PRESETS
 from lc.station.settings import ASPECT_ORDER
+from protocol.devices import DeviceKind
 
 SPEED = Number(1, 600, KMH)
 _PLACE: dict[str, Shape] = {"track": Name(), "at": Number(0, 1_000_000, METRES)}
 
-DEVICE_LISTS = {
+DEVICE_LISTS: dict[str, DeviceKind] = {
     "signals": "signal",
     "points": "points",
     "sections": "section",

@@ -77,8 +77,8 @@ class Board:
             for train in run.railway.trains.values()
         ]
         grid.add_row("Trains", Text("\n").join(trains) if trains else Text("none", "dim"))
-        for _, words in live.connections[""].view.alarms.values():
-            grid.add_row("ALARM", Text(words, "bold red"))
+        for _, message in live.connections[""].view.alarms.values():
+            grid.add_row("ALARM", Text(message.words, "bold red"))
         room = max(size[1] - _OTHER_LINES - len(trains), 0)
         log = [Text(describe(event), "dim", no_wrap=True, overflow="ellipsis") for event in self._log][::-1][:room][
             ::-1

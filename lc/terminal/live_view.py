@@ -9,16 +9,14 @@ import threading
 import webbrowser
 from collections.abc import Sequence
 
-import typer
-
-from lc.cli.common import FAILED, note
-from lc.cli.simulation import conclude
 from lc.console.events import Event
-from lc.monitor.users import Role, Users
+from lc.console.verbs import Role
+from lc.monitor.users import Users
 from lc.site.network import Network
 from lc.table.line import Line
+from lc.terminal.notes import note
 from lc.terminal.trace import print_event
-from lc.testbed.live_run import LiveRun, StartUpError
+from lc.testbed.live_run import LiveRun
 from lc.testbed.scenario.steps import Scenario
 
 REFRESH_S = 0.2
@@ -42,7 +40,7 @@ async def _listening(address: tuple[str, int]) -> None:
         await asyncio.sleep(REFRESH_S)
 
 
-def operate(
+def run_and_show(
     line: Line,
     networks: Sequence[Network],
     commission: bool,
@@ -51,7 +49,8 @@ def operate(
     repeat: bool,
     as_json: bool,
     browse: bool = False,
-) -> None:
+) -> list[Event]:
+    """Returns the breaches and unmet expectations."""
     from lc.terminal.board import Board
 
     board = Board() if sys.stdout.isatty() and not as_json and line.is_one_station else None
@@ -99,10 +98,5 @@ def operate(
         note(f"Starting {network.station.name}: channels A, B, C and {', '.join(network.controllers)}. {hint}")
     if board and links[0]:
         note(f"Panel: {links[0]}")
-    try:
-        asyncio.run(play())
-    except StartUpError as error:
-        note(f"The station did not start: {error}.")
-        raise typer.Exit(FAILED) from None
-    if scenario or live.run.failures:
-        conclude(live.run.failures, scenario.file if scenario else "")
+    asyncio.run(play())
+    return live.run.failures

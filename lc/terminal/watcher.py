@@ -12,9 +12,9 @@ from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.text import Text
 
-from lc.cli.common import note
 from lc.monitor.topics import ROOT, client_options, level, names_in
 from lc.site.monitor_settings import Broker
+from lc.terminal.notes import note
 
 MAX_ALARMS_SHOWN = 3
 _UNSHOWN = ("segment", "monitor")

@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from lc.console.events import Event
+from lc.console.verbs import Command
 from lc.runtime.connection import Connection
+from lc.runtime.errors import StartUpError
 from lc.runtime.launcher import Launcher
 from lc.site.network import Network
 from lc.table.line import Line
@@ -16,10 +18,6 @@ from lc.testbed.scenario.steps import Scenario
 from protocol.udp import now_ms
 
 START_UP_S = 60
-
-
-class StartUpError(Exception):
-    pass
 
 
 class LiveRun:
@@ -70,7 +68,7 @@ class LiveRun:
             roads_open = all(connection.states["crossing", name] == "open" for name in station.crossings)
             return roads_open and not connection.view.alarms and now_ms() >= ready_at
 
-        if refusal := (await connection.order("commission")).refusal:
+        if refusal := (await connection.order(Command("commission"))).refusal:
             return f"commissioning failed: {refusal}"
         await connection.until(settled, (ready_at - now_ms()) / 1000 + 3)
         return ""

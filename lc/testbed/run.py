@@ -7,9 +7,11 @@ from functools import partial
 from lc.assurance.judge.claims import FOREVER
 from lc.assurance.judge.hazards.roads import TRAIN_STEP_MS
 from lc.assurance.judge.link_judge import LinkJudge
-from lc.console.events import IN_WORDS, Event
+from lc.console.events import IN_WORDS, Event, event_of
 from lc.console.orders import Order
+from lc.console.verbs import Command
 from lc.faults.kinds import Fault
+from lc.messages.message import Message
 from lc.table.line import Line
 from lc.testbed.rigs.judged_station import JudgedStation
 from lc.testbed.rigs.rig import Rig
@@ -32,33 +34,34 @@ class Run:
         }
         self._line, self._on_event = line, on_event
         self._steps: deque[tuple[int, s.Step]] = deque()
-        self._between: LinkJudge | None = None
+        self._link_judge: LinkJudge | None = None
         self._tick_at = 0
         self._quiet = False
 
-    def emit(self, kind: str, name: str, state: str, now: int) -> None:
+    def emit(self, kind: str, name: str, state: str | Message, now: int) -> None:
         """For what belongs to no one station."""
         self._record("", kind, name, state, now)
 
-    def _record(self, prefix: str, kind: str, name: str, state: str, now: int) -> bool:
+    def _record(self, prefix: str, kind: str, name: str, state: str | Message, now: int) -> bool:
         name = prefix + name
         if kind in STATES:
             if self.states.get((kind, name)) == state:
                 return False
-            self.states[kind, name] = state
+            self.states[kind, name] = str(state)
         if self.origin is None:
             return False
-        state = f"{prefix[:-1]}: {state}" if prefix and kind in IN_WORDS else state
-        event = Event((now - self.origin) / 1000, kind, name, state)
+        if prefix and kind in IN_WORDS:
+            state = state.about(prefix[:-1]) if isinstance(state, Message) else f"{prefix[:-1]}: {state}"
+        event = event_of((now - self.origin) / 1000, kind, name, state)
         if kind in ("breach", "unmet"):
             self.failures.append(event)
         self._on_event(event)
         if kind in STATES:
-            self.railway.see(kind, name, state, now)
+            self.railway.see(kind, name, event.state, now)
         elif kind == "alarm" and self._quiet:
             self.emit("unmet", name, f"expected no alarm, found: {state}", now)
-        if self._between and prefix:
-            self._between.see(kind, name, state, now)
+        if self._link_judge and prefix:
+            self._link_judge.see(kind, name, event.state, now)
         return True
 
     def begin(self, rigs: Mapping[str, Rig], scenario: s.Scenario, now: int, live: bool = False) -> None:
@@ -79,14 +82,14 @@ class Run:
             prefix, own = line.split(name)
             self.stations[prefix].emit(kind, own, state, now)
         for judged in self.stations.values():
-            for subject, words in judged.rig.view.alarms.values():
-                judged.emit("alarm", subject, words, now)
+            for subject, message in judged.rig.view.alarms.values():
+                judged.emit("alarm", subject, message, now)
         if line.across:
             stations = {prefix: table.station for prefix, table in line.tables.items()}
-            self._between = LinkJudge(line.layout, stations, self.states, partial(self.emit, "breach"))
+            self._link_judge = LinkJudge(line.layout, stations, self.states, partial(self.emit, "breach"))
         self._share_disturbance()
-        if self._between:
-            self._between.see("signal", "", "", now)
+        if self._link_judge:
+            self._link_judge.see("signal", "", "", now)
 
     def schedule(self, steps: Iterable[s.Step], start: int) -> None:
         self._steps.extend((start + round(1000 * step.at), step) for step in steps)
@@ -98,7 +101,7 @@ class Run:
             self._steps[0][0] if self._steps else FOREVER,
             self._tick_at if busy else FOREVER,
             self.railway.hazards.deadline,
-            self._between.deadline if self._between else FOREVER,
+            self._link_judge.deadline if self._link_judge else FOREVER,
             *(judged.judge.deadline for judged in self.stations.values()),
         )
 
@@ -114,30 +117,35 @@ class Run:
         self.railway.hazards.advance(now)
         for judged in self.stations.values():
             judged.judge.advance(now)
-        if self._between:
-            self._between.advance(now)
+        if self._link_judge:
+            self._link_judge.advance(now)
 
     def _share_disturbance(self) -> None:
         self.railway.hazards.scene.disturbed_until = until = max(
             judged.disturbed_until for judged in self.stations.values()
         )
-        if self._between:
-            self._between.disturbed_until = until
+        if self._link_judge:
+            self._link_judge.disturbed_until = until
 
     def _act(self, step: s.Step, now: int) -> None:
         prefix = step.station
         is_masked = isinstance(step.action, s.Power | Fault) and self.stations[prefix].masked
-        if isinstance(step.action, s.Force | s.Miss | s.Failure | s.TrainFailure | s.Power | Fault) and not is_masked:
+        if (
+            isinstance(step.action, s.Force | s.Miss | s.Failure | s.LinkFailure | s.TrainFailure | s.Power | Fault)
+            and not is_masked
+        ):
             self.railway.hazards.stranding.has_had_a_fault = True
         match step.action:
-            case s.Command(verb, target):
-                self._command(prefix, verb, target, lambda order, now: None, now)
+            case Command() as command:
+                self._command(prefix, command, lambda order, now: None, now)
             case s.Force(section, occupied):
                 self.railway.circuits.force(prefix + section, occupied, now)
             case s.Miss(section, after_s, for_s):
                 self.railway.circuits.arm(prefix + section, after_s, for_s)
             case s.Failure(device, failed, lamp):
                 self.stations[prefix].rig.fail(device, failed, now, lamp)
+            case s.LinkFailure(link, failed):
+                self.stations[prefix].rig.fail_link(link, failed)
             case s.Enter(arrival, plan):
                 if arrival not in self.railway.waiting:
                     self.railway.waiting.append(arrival)
@@ -162,30 +170,33 @@ class Run:
         table = self._line.tables[prefix]
         route = table.routes[own]
         local = any(self.states["area", prefix + area] == "local" for area in table.control[route].areas)
-        self._command(prefix, "local set" if local or not route.settings.central else "set", own, then, now)
+        self._command(prefix, Command("set", own, local=local or not route.settings.central), then, now)
 
-    def _command(self, prefix: str, verb: str, target: str, then: Callable[[Order, int], None], now: int) -> None:
+    def _command(self, prefix: str, command: Command, then: Callable[[Order, int], None], now: int) -> None:
         judged, hazards = self.stations[prefix], self.railway.hazards
+        verb, target = command.verb, command.target
         if verb == "release":
             judged.judge.emergency_release(judged.table.routes[target].signal.name, now)
         elif verb in ("acknowledge", "commission") and not judged.rig.view.in_service:
             judged.judge.restarted()
             sections = {prefix + section for section in judged.table.station.sections}
             self.railway.stop_trains(sections, "the restart was acknowledged while it was moving")
-        elif verb == "turn open":
+        elif (verb, command.to) == ("turn", "open"):
             hazards.people.handed_back(prefix + target, now)
-        elif verb.endswith("set"):
+        elif verb == "set":
             hazards.stranding.wanted(prefix + target, now)
         elif verb == "cancel":
             hazards.stranding.withdrawn(prefix + target)
 
+        is_closing = (verb, command.to) == ("turn", "closed")
+
         def answered(order: Order, now: int) -> None:
-            if verb == "turn closed" and self.states["closure", prefix + target] == "closed" and not order.refusal:
+            if is_closing and self.states["closure", prefix + target] == "closed" and not order.refusal:
                 hazards.people.at_work.setdefault(prefix + target, now)
-            elif verb == "release" and not (order.refusal and order.answered):
+            elif verb == "release" and (order.is_in_doubt or not order.refusal):
                 self.railway.stop_trains({prefix + section for section in judged.table.routes[target].sections})
-            elif verb.endswith("set") and not order.refusal:
+            elif verb == "set" and not order.refusal:
                 hazards.stranding.granted(prefix + target)
             then(order, now)
 
-        judged.command(verb, target, answered, now)
+        judged.command(command, answered, now)

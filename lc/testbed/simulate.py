@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from lc.channel.engine import Engine
-from lc.console.events import Event
+from lc.console.events import Event, event_of
 from lc.console.orders import Order
+from lc.console.verbs import Command
 from lc.faults.kinds import Fault
-from lc.faults.report import Report
+from lc.faults.report import FaultRow, Report
 from lc.files.problems import Problems
 from lc.logic.form import Logic
 from lc.logic.generate import generate_logic
+from lc.messages.message import Message
 from lc.table.line import Line
 from lc.table.table import Table
 from lc.testbed.rigs.logic_only import LogicOnlyStation
@@ -29,7 +31,7 @@ class Outcome:
 
     trace: list[Event]
     failures: list[Event]
-    faults: list[dict[str, Any]]  # what came of each injected fault
+    faults: list[FaultRow]  # what came of each injected fault
 
 
 class Simulation:
@@ -48,7 +50,7 @@ class Simulation:
         if logic_only:
             _refuse_network_steps(scenario)
         self.run = Run(line, on_event)
-        self.rigs: dict[str, Any] = {}
+        self.rigs: dict[str, VirtualStation | LogicOnlyStation] = {}
         self._reports = {prefix: Report(each.station.presets) for prefix, each in line.tables.items()}
         for index, (prefix, judged) in enumerate(self.run.stations.items()):
             joined = [link for own, link in line.across if own == prefix]
@@ -61,15 +63,19 @@ class Simulation:
                 rig.injector.recording = any(getattr(step.action, "kind", "") == "replay" for step in scenario.steps)
                 self.rigs[prefix] = rig
         for (prefix, link), far in line.across.items():
-            self.rigs[prefix].join(link, self.rigs[far])
+            match self.rigs[prefix], self.rigs[far]:
+                case VirtualStation() as near, VirtualStation() as other:
+                    near.join(link, other)
+                case LogicOnlyStation() as near_logic, LogicOnlyStation() as other_logic:
+                    near_logic.join(link, other_logic)
         self.rig: VirtualStation | LogicOnlyStation = next(iter(self.rigs.values()))
         self.origin = self._commission(line)
         self.run.begin(self.rigs, scenario, self.origin)
         self.run.schedule(scenario.steps, self.origin)
 
-    def _report(self, prefix: str, kind: str, name: str, state: str, now: int) -> None:
-        event = Event((now - self.origin) / 1000, kind, name, state)
-        self._reports[prefix].see(event, self.rigs[prefix].view.alarms)
+    def _report(self, prefix: str, kind: str, name: str, state: str | Message, now: int) -> None:
+        event = event_of((now - self.origin) / 1000, kind, name, state)
+        self._reports[prefix].see(event)
 
     def _commission(self, line: Line) -> int:
         """Before 0 s the units start, are commissioned, and let their timers and barriers settle."""
@@ -77,7 +83,7 @@ class Simulation:
         started = max(8 * each.timeout_ms for each in presets)
         self._run_rigs(started)
         for rig in self.rigs.values():
-            rig.give(Order("commission", "", lambda order, now: None), started)
+            rig.give(Order(Command("commission")), started)
         settled_s = max(max(each.clear_delay_s, each.worst_reaction_s) + 2 + 12 * each.cycle_s for each in presets)
         origin = started + 1000 * round(settled_s)
         self._run_rigs(origin)
@@ -92,7 +98,7 @@ class Simulation:
         for rig in rigs:
             rig.run_until(until)
 
-    def faults(self) -> list[dict[str, Any]]:
+    def faults(self) -> list[FaultRow]:
         return [
             {**(row := self._reports[prefix].row(tally, self.origin)), "fault": prefix + row["fault"]}
             for prefix, rig in self.rigs.items()
@@ -133,7 +139,7 @@ def simulate(
     origin = simulation.origin
     if pcap and not logic_only:
         capture = Capture(pcap)
-        for rig in simulation.rigs.values():
+        for rig in (each for each in simulation.rigs.values() if isinstance(each, VirtualStation)):
             rig.tap = lambda source, to, network, data, now: capture.record(source, to, network, data, now - origin)
     if on_motion:
         simulation.run.railway.on_motion = lambda train, now: on_motion(train, now - origin)

@@ -1,16 +1,16 @@
 """A tester's hands on a newly commissioned station: do one thing, watch what comes of it, and keep the record."""
 
 from collections.abc import Collection
-from typing import Any
 
 from lc.channel.engine import Engine
 from lc.console.events import Event
+from lc.console.verbs import Command
 from lc.files.writing import as_yaml
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.testbed.scenario import steps as s
+from lc.testbed.scenario.keys import step_for
 from lc.testbed.simulate import Simulation
-from protocol.devices import Device
 
 PROCEED = ("YY", "Y", "YG", "G", "proceed")
 AT_STOP = ("R", "dark")
@@ -23,7 +23,7 @@ class Tester:
     def __init__(self, table: Table, engine: Engine) -> None:
         self.table, self.now = table, 0.0
         self.trace: list[Event] = []
-        self.steps: list[dict[str, Any]] = []
+        self.steps: list[dict[str, object]] = []
         self._changed_at: dict[tuple[str, str], float] = {}
         self._simulation = Simulation(table, engine, s.Scenario(0, ()), self._seen, logic_only=True)
         presets = table.station.presets
@@ -42,21 +42,15 @@ class Tester:
     def state(self, kind: str, name: str) -> str:
         return self._simulation.run.states[kind, name]
 
-    def _do(self, action: s.Action, step: dict[str, Any]) -> None:
+    def _do(self, action: s.Action, step: dict[str, object]) -> None:
         self.steps.append({"at": self.now, **step})
         self._simulation.run.schedule([s.Step(self.now, action)], self._simulation.origin)
         self.wait(self.beat_s)
 
-    def command(self, verb: str, target: str) -> str:
+    def command(self, command: Command) -> str:
         """Returns the reason for a refusal, or nothing."""
-        key, _, rest = verb.removeprefix("local ").partition(" ")
-        step = (
-            {f"release_{rest}": target}
-            if rest in ("crossing", "section")
-            else {key: target, **({"to": rest} if rest else {})}
-        )
         seen = len(self.trace)
-        self._do(s.Command(verb, target), step | ({"as": "local"} if verb.startswith("local ") else {}))
+        self._do(command, step_for(command))
         return next((event.state for event in self.trace[seen:] if event.kind == "refusal"), "")
 
     def occupy(self, section: str) -> None:
@@ -66,7 +60,7 @@ class Tester:
         self._do(s.Force(section, False), {"clear": section})
 
     def fail(self, kind: str, name: str, failed: bool = True) -> None:
-        self._do(s.Failure(Device(kind, name), failed), {"fail" if failed else "repair": {kind: name}})
+        self._do(s.failure(kind, name, failed), {"fail" if failed else "repair": {kind: name}})
 
     def wait(self, seconds: float) -> None:
         self.now = round(self.now + seconds, 3)
@@ -107,7 +101,7 @@ class Tester:
             if name in table.links or self.state("direction", name) == way:
                 continue
             if not table.station.equipment.direction_levers[name].automatic:
-                self.command(f"turn {way}", name)
+                self.command(Command("turn", name, to=way))
             elif route in table.automatic:
                 # Only a route that is asked for turns the line.
                 turning = (r for r in table.control if table.control[r].directions.get(name) == way)
@@ -117,12 +111,12 @@ class Tester:
             self.ask(control.ahead)
         for area in control.areas:
             if self.state("area", area) != (wanted := "central" if route.settings.central else "local"):
-                self.command(f"turn {wanted}", area)
+                self.command(Command("turn", area, to=wanted))
 
     def _turn_link(self, name: str, way: str) -> None:
         """The neighbour is a stand-in, which asks for the line when told to."""
         if (self.state("direction", name) == "inbound") != (way == "inbound"):
-            self.command(f"turn {way}", name)
+            self.command(Command("turn", name, to=way))
             self.wait(self.table.station.presets.worst_reaction_s + 2 * self.beat_s)
 
     def ask(self, route: Route) -> str:
@@ -135,7 +129,7 @@ class Tester:
         if route in self.table.automatic:
             self.occupy(self.table.layout.berth(route.signal.name))
             return ""
-        return self.command("set" if route.settings.central else "local set", route.id)
+        return self.command(Command("set", route.id, local=not route.settings.central))
 
     def clears(self, route: Route) -> bool:
         """Asks for the route, and for a call-on brings up the two trains."""

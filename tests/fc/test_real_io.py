@@ -16,14 +16,15 @@ from live_support import eventually
 from modbus_support import Rack
 from support import ASAHI, KUBUN, kubun
 
+from fc.drivers.combined import CombinedDriver
 from fc.drivers.emulated import EmulatedDriver
 from fc.drivers.gpio import GpioBank
 from fc.drivers.lines import Line, Module, Output
-from fc.drivers.mixed import MixedDriver, open_bank
 from fc.drivers.modbus import ModbusBank
 from fc.drivers.wired import Terminals, Wired
+from fc.drivers.wired_driver import WiredDriver
 from lc import InputError
-from lc.runtime.device_model import device_model
+from lc.runtime.field_plan import device_model
 from lc.site.network import load_network
 from lc.station.wiring import wire
 from protocol import devices as d
@@ -71,9 +72,10 @@ class Bench:
         self.names = [device.name for device in devices]
         self.commands = bytearray(len(devices))
         Gpio.pin_factory = self.pins = MockFactory()
-        self.banks = {"": open_bank(network.io["FC1"], "", lambda: self.now)}
-        emulated = EmulatedDriver(devices, device_model(network.station))
-        self.driver = MixedDriver(emulated, network.io["FC1"], self.banks, 0)
+        plan = network.io["FC1"]
+        self.banks = {name: plan.open(name, lambda: self.now) for name in plan.banks}
+        emulated = EmulatedDriver([each for each in devices if each not in plan.devices], device_model(network.station))
+        self.driver = CombinedDriver(devices, [emulated, WiredDriver(plan, self.banks, 0)])
 
     def run(self, ms, commands=(), **inputs):
         for name, command in dict(commands).items():
@@ -92,7 +94,7 @@ class Bench:
 def test_outputs_are_at_their_safe_levels_at_start_with_no_command_and_on_exit(tmp_path):
     bench, safe = Bench(tmp_path), {6, 13}
     assert bench.high() == safe
-    for last in (lambda: bench.run(10, {"1R": 0, "21": 0}), bench.banks[""].close):
+    for last in (lambda: bench.run(10, {"1R": 0, "21": 0}), bench.banks["pins"].close):
         bench.run(10, {"1R": d.CAUTION, "21": d.DRIVE_REVERSE})
         assert bench.high() == {17, 27, 6}
         last()
@@ -132,7 +134,7 @@ def test_an_output_that_is_on_unbidden_is_never_taken_for_stop_and_latches(tmp_p
 def test_the_heartbeat_toggles_only_while_the_cycle_runs(tmp_path):
     bench = Bench(tmp_path)
     assert [bool(bench.run(100) and bench.pins.pin(26).state) for _ in range(3)] == [True, False, True]
-    bench.banks[""].close()
+    bench.banks["pins"].close()
     assert not bench.pins.pin(26).state
 
 

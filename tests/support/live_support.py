@@ -12,8 +12,8 @@ from pathlib import Path
 
 from support import KUBUN, Trace, kubun
 
-from lc.console.events import Event
-from lc.monitor.command_gate import stamped
+from lc.console.events import event_of
+from lc.monitor.command_json import stamped
 
 PATIENCE_S = 30
 
@@ -46,7 +46,7 @@ class Live:
     def _read(self):
         for line in self.process.stdout:
             with self._changed:
-                self.trace.events.append(Event(**json.loads(line)))
+                self.trace.events.append(event_of(*json.loads(line).values()))
                 self._changed.notify_all()
 
     def wait_for(self, kind, name, state, times=1):

@@ -1,3 +1,6 @@
-"""A room."""
+"""Reading circuits back from a drawing, by its geometry alone.
+
+Start with `dxf_reader.py`, then `tracing.py`.
+"""
 
 __all__: list[str] = []

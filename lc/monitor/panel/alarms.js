@@ -7,7 +7,7 @@ function entry({ number, state, raised, acknowledged, acknowledged_by: by, clear
     html("span", { class: "quiet" }, clockTime(raised)),
     cleared ? badge("idle", "cleared") : acknowledged ? badge("setting", "stands") : badge("fault", "▲ NEW"),
     html("span", { class: cleared ? "quiet" : "" }, state),
-    acknowledged ? html("span", { class: "quiet" }, `seen by ${by}`) : button("Acknowledge", "signaller", acknowledge));
+    acknowledged ? html("span", { class: "quiet" }, `seen by ${by}`) : button("Acknowledge", "acknowledge", acknowledge));
 }
 
 export function renderAlarms(alarms) {

@@ -5,7 +5,7 @@ const COMMAND_LIFE_S = 10;
 const ROLES = ["viewer", "signaller", "maintainer"];
 
 // `offset` is the server's clock minus ours: expiry is judged by the server's.
-export const session = { user: null, offset: 0, frozen: true };
+export const session = { user: null, roles: {}, offset: 0, frozen: true };
 
 export const serverTime = () => Date.now() / 1000 + session.offset;
 
@@ -15,7 +15,7 @@ export async function get(path, query = [], patience = PATIENCE_MS) {
   return response.headers.get("Content-Type").includes("json") ? response.json() : response.text();
 }
 
-export const may = (role) => ROLES.indexOf(session.user?.role) >= ROLES.indexOf(role);
+export const may = (verb) => ROLES.indexOf(session.user?.role) >= ROLES.indexOf(session.roles[verb]);
 
 export function tell(tone, words) {
   $("reply").className = tone;
@@ -43,7 +43,7 @@ export async function send(command) {
   return reply;
 }
 
-export function button(label, role, action, attributes = {}) {
-  const title = may(role) ? false : `Needs the role ${role}`;
-  return html("button", { type: "button", disabled: !may(role), title, click: action, ...attributes }, label);
+export function button(label, verb, action, attributes = {}) {
+  const title = may(verb) ? false : `Needs the role ${session.roles[verb]}`;
+  return html("button", { type: "button", disabled: !may(verb), title, click: action, ...attributes }, label);
 }

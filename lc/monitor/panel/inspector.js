@@ -11,12 +11,12 @@ const reasons = (conditions) =>
     html("li", {}, each.words, " ", html("code", {}, each.contact), reasons(each.because))));
 
 const emergency = (command, target) =>
-  button("Emergency release", "signaller", () => {
+  button("Emergency release", command, () => {
     if (confirm(`Release ${target} in an emergency? Tell any driver in it not to move.`)) send({ command, target });
   }, { class: "danger" });
 
 const holdButton = (kind, target, isHeld) =>
-  button(isHeld ? "Lift hold" : kind === "signal" ? "Hold at stop" : "Hold as they lie", "signaller", () =>
+  button(isHeld ? "Lift hold" : kind === "signal" ? "Hold at stop" : "Hold as they lie", isHeld ? "lift" : "hold", () =>
     send({ command: isHeld ? "lift" : "hold", kind, target }));
 
 export class Inspector {
@@ -82,8 +82,8 @@ export class Inspector {
     return html("div", { class: "route" },
       html("b", {}, target),
       badge(state),
-      worked && state === "idle" && button("Set", "signaller", () => this.set(target)),
-      worked && ["setting", "locked"].includes(state) && button("Cancel", "signaller", () => send({ command: "cancel", target })),
+      worked && state === "idle" && button("Set", "set", () => this.set(target)),
+      worked && ["setting", "locked"].includes(state) && button("Cancel", "cancel", () => send({ command: "cancel", target })),
       (worked || route.automatic) && ["locked", "releasing"].includes(state) && !route.permanent && emergency("release", target));
   }
 
@@ -106,14 +106,14 @@ export class Inspector {
       this.rows.map(({ id: target, kind, label = kind, positions }, index) =>
         html("div", { class: "route" }, html("b", {}, `${target} (${label})`), badge(turned[index]),
           positions.filter((to) => to !== turned[index]).map((to) =>
-            button(`Turn ${to}`, "signaller", () => send({ command: "turn", target, to }))))),
+            button(`Turn ${to}`, "turn", () => send({ command: "turn", target, to }))))),
     ];
   }
 
   device({ kind, id }, state, routeStates, cab, isHeld) {
     const heading = html("h3", {}, `${TITLES[kind]} ${id} `, badge(state), " ", isHeld && badge("held"));
     if (kind === "points") {
-      const thrower = (to) => button(`Throw ${to}`, "signaller", () => send({ command: "throw", target: id, to, local: $("local").checked }));
+      const thrower = (to) => button(`Throw ${to}`, "throw", () => send({ command: "throw", target: id, to, local: $("local").checked }));
       return [heading, thrower("normal"), " ", thrower("reverse"), " ", holdButton(kind, id, isHeld)];
     }
     if (kind === "crossing") return [heading, state === "closed" && emergency("release_crossing", id)];

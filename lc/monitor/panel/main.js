@@ -35,6 +35,7 @@ async function meet() {
 
 const [station, drawing] = await meet();
 session.user = station.user;
+session.roles = station.roles;
 document.title = `${station.station} · Kubun`;
 $("station").textContent = station.station;
 $("user").append(station.user ? `${station.user.name} (${station.user.role})` : html("span", { class: "quiet" }, "Viewing only"));
@@ -86,7 +87,7 @@ function render() {
   if (state.stale) {
     banner("stale", "STALE: no two channels are seen to agree");
   } else if (state.held) {
-    const acknowledge = button("Acknowledge", "signaller", () => send({ command: "acknowledge", target: "restart" }));
+    const acknowledge = button("Acknowledge", "acknowledge", () => send({ command: "acknowledge", target: "restart" }));
     banner("held", "HELD after a restart: signals stay at stop and points stay locked", acknowledge);
   } else {
     banner("live", unheard.length ? `PARTLY STALE: no word from ${unheard.join(", ")}` : "");

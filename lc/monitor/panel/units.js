@@ -8,8 +8,8 @@ const MODES = ["service", "test", "maintenance"];
 
 async function reset(target) {
   if (!confirm(`Reset ${target}? It restarts through its safe state.`)) return;
-  const { reason } = await send({ command: "reset", target });
-  if (reason?.includes("quorum") && confirm(`Refused: ${reason}. Every signal would go to stop. Force it?`)) {
+  const { reason, code } = await send({ command: "reset", target });
+  if (code?.startsWith("quorum") && confirm(`Refused: ${reason}. Every signal would go to stop. Force it?`)) {
     send({ command: "reset", target, force: true });
   }
 }
@@ -28,7 +28,7 @@ function modeChooser(target, mode) {
     select.value = mode;
     if (confirm(`Put ${target} in ${to} mode?`)) send({ command: "mode", target, to });
   };
-  return html("select", { "aria-label": `Mode of ${target}`, disabled: !may("maintainer") || mode === "stale", change },
+  return html("select", { "aria-label": `Mode of ${target}`, disabled: !may("mode") || mode === "stale", change },
     MODES.map((each) => html("option", { selected: each === mode }, each)));
 }
 
@@ -64,6 +64,9 @@ export class Units {
   render({ states, units, broker }) {
     show($("channels"), states.channel, () => CHANNELS.map((name) => badge(states.channel[name], `${name} ${states.channel[name]}`)));
     $("broker").textContent = broker === "none" ? "" : `MQTT ${broker.split(" ")[0]}`;
+    const mixed = Object.entries(units).filter(([, unit]) => unit.emulated?.length).map(([name, unit]) => [name, unit.emulated]);
+    show($("emulated"), mixed, () => mixed.map(([name, devices]) =>
+      html("p", { class: "warn" }, html("b", {}, `${name} has real I/O, but these are only emulated: `), devices.join(", "))));
     for (const { name, row } of this.rows) {
       const [, stateCell, linkCell, rejectedCell, actionCell] = row.cells;
       const state = own(states.channel, name) ?? states.field_controller[name];
@@ -75,7 +78,7 @@ export class Units {
         links.map(([mark, tone, words], index) => html("span", { class: tone, title: `To ${CHANNELS[index]}: ${words}` }, mark)));
       const rejected = Object.entries(own(units, name)?.rejected ?? {}).sort((one, other) => other[1] - one[1]);
       rejectedCell.textContent = rejected.map(([cause, count]) => `${cause} ${count}`).join(", ") || "–";
-      show(actionCell, [mode], () => [mode && modeChooser(name, mode), button("Reset", "maintainer", () => reset(name))]);
+      show(actionCell, [mode], () => [mode && modeChooser(name, mode), button("Reset", "reset", () => reset(name))]);
     }
   }
 }

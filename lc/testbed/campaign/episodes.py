@@ -1,7 +1,6 @@
-"""A campaign: many seeded episodes of random operation and faults, on one station or on random ones."""
+"""One episode of a campaign: seeded random operation and faults, on a given station or a random one."""
 
 import math
-import re
 import traceback
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -11,15 +10,16 @@ from typing import Any
 
 from lc.channel.engine import Engine
 from lc.console.events import Event
-from lc.faults.report import Row, by_kind, ran_alone
+from lc.faults.report import FaultTotal, by_kind, ran_alone
 from lc.files.document import plain, read_text
 from lc.files.problems import InputError, Problem
+from lc.messages.alarms import Alarm
 from lc.station.loader import parse_station
 from lc.table.line import Line, load_line
 from lc.table.table import Table
 from lc.testbed.campaign.random_scenario import Faults, ordinary_working, random_scenario, with_faults
 from lc.testbed.campaign.random_station import Keys, random_station, station_text
-from lc.testbed.campaign.shrink import Case, Shrinker
+from lc.testbed.campaign.shrink import Case, Finding, Shrinker
 from lc.testbed.scenario.loader import parse_scenario, steps_in
 from lc.testbed.scenario.steps import Enter, Expect
 from lc.testbed.simulate import Simulation, engines_of
@@ -35,8 +35,8 @@ class Episode:
     seed: int
     scenario: str
     seconds: float
-    failures: list[str]
-    faults: list[Row]
+    failures: list[Finding]
+    faults: list[FaultTotal]
     activity: Counter[str]
     station: str = ""  # the text of a random one
 
@@ -80,20 +80,14 @@ def run_random_station(
     return replace(done[-1], seconds=sum(each.seconds for each in done), activity=activity)
 
 
-def _timed(failure: str) -> tuple[float, str]:
-    found = re.match(r"at (\S+) s: (.*)", failure)
-    return (float(found[1]), found[2]) if found else (math.inf, failure.splitlines()[-1])
-
-
 def _shrunk(episode: Episode, keys: Keys, logic_only: bool) -> Episode:
-    def run(table: Table, text: str) -> list[tuple[float, str]]:
+    def run(table: Table, text: str) -> list[Finding]:
         line = Line.of(table)
-        return list(map(_timed, _run(line, engines_of(line), episode.seed, text, logic_only).failures))
+        return _run(line, engines_of(line), episode.seed, text, logic_only).failures
 
-    shrinker = Shrinker(Case.of(keys, episode.scenario), _timed(episode.failures[0]), run)
-    case, (at, words) = shrinker.shrunk(), shrinker.failure
-    failures = episode.failures if at == math.inf else [f"at {at:g} s: {words}"]
-    return replace(episode, scenario=case.scenario, station=station_text(case.station), failures=failures)
+    shrinker = Shrinker(Case.of(keys, episode.scenario), episode.failures[0], run)
+    case = shrinker.shrunk()
+    return replace(episode, scenario=case.scenario, station=station_text(case.station), failures=[shrinker.failure])
 
 
 def timetable_parts(station: Path, file: Path) -> list[Part]:
@@ -139,9 +133,7 @@ def _run(line: Line, engines: dict[str, Engine], seed: int, text: str, logic_onl
         activity["sections entered"] += (event.kind, event.state) == ("section", "occupied")
         activity["signals passed at stop"] += (event.kind, event.state) == ("train", "overrun")
         activity["accidents excused"] += event.kind == "excused"
-        activity["total restarts"] += event.kind == "alarm" and event.state.removeprefix(
-            f"{line.split(event.id)[0][:-1]}: "
-        ).startswith("restarted")
+        activity["total restarts"] += (event.kind, event.code) == ("alarm", Alarm.RESTARTED.code)
         if line.across:
             activity["single lines taken"] += (event.kind, event.state) == ("direction", "outbound")
             activity["links lost"] += (event.kind, event.state) == ("link", "lost")
@@ -151,6 +143,6 @@ def _run(line: Line, engines: dict[str, Engine], seed: int, text: str, logic_onl
         simulation.run_until(scenario.until)
     except Exception:
         # A crash is a finding like any other, and its seed matters most.
-        return Episode(seed, text, 0, [traceback.format_exc()], [], activity)
-    failures = [f"at {event.t:g} s: {event.state}" for event in simulation.run.failures]
+        return Episode(seed, text, 0, [Finding(math.inf, traceback.format_exc())], [], activity)
+    failures = [Finding(event.t, event.state) for event in simulation.run.failures]
     return Episode(seed, text, scenario.until, failures, by_kind(ran_alone(simulation.faults())), activity)

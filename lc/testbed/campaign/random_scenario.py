@@ -20,6 +20,7 @@ from lc.table.line import Line
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.testbed.campaign.random_plans import entries_of, random_plan
+from protocol.devices import traits
 from protocol.port import CHANNELS
 
 TRAIN_LIFE_S = 300
@@ -184,8 +185,10 @@ class _Writer:
 
     def device_failures(self) -> None:
         rng = self.rng
-        devices = [(kind, name) for kind, names in self._station.devices.items() for name in names]
-        devices = [device for device in devices if device[0] != "stop_point"]
+        by_kind = self._station.devices.items()
+        devices: list[tuple[str, str]] = [
+            (kind, each) for kind, names in by_kind if traits(kind).can_fail for each in names
+        ]
         devices += [("link", name) for name in self._table.links if name not in self._joined]
         for at in self.times(60 / self._size):
             kind, name = rng.choice(devices)

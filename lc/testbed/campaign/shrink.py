@@ -5,10 +5,11 @@ The station stays one that passes the design checks, so what is left is a fault 
 
 import copy
 import json
+import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from lc.files.problems import InputError
 from lc.station.model import DIAMOND_LEGS
@@ -21,8 +22,19 @@ MAX_RUNS = 400
 MAX_STEPS_PLAYED = 40_000
 PUTS_RIGHT = {"remove", "clear", "repair", "lift", "turn", "start", "release", "release_crossing", "release_section"}
 
-Run = Callable[[Table, str], list[tuple[float, str]]]
-"""Plays a scenario's text, and returns the time and the words of each failure."""
+
+class Finding(NamedTuple):
+    """A breach or an unmet expectation; or a crash, whose time is infinite and whose words are a traceback."""
+
+    at: float
+    words: str
+
+    def __str__(self) -> str:
+        return self.words if self.at == math.inf else f"at {self.at:g} s: {self.words}"
+
+
+Run = Callable[[Table, str], list[Finding]]
+"""Plays a scenario's text."""
 
 
 @dataclass(frozen=True)
@@ -48,13 +60,13 @@ class Case:
 
 def _kind(words: str) -> str:
     """A failure without its names and figures."""
-    return re.sub(r"\S*\d\S*", "", words)
+    return re.sub(r"\S*\d\S*", "", words.splitlines()[-1])
 
 
 class Shrinker:
-    def __init__(self, case: Case, failure: tuple[float, str], run: Run) -> None:
+    def __init__(self, case: Case, failure: Finding, run: Run) -> None:
         self.case, self.failure = case, failure
-        self._kind, self._run = _kind(failure[1]), run
+        self._kind, self._run = _kind(failure.words), run
         self._runs = self._steps_played = 0
 
     @property
@@ -75,7 +87,7 @@ class Shrinker:
 
     def _drop_steps(self) -> None:
         # What is expected at the end counts on all having been put right, so that must stay.
-        is_at_the_end = self.failure[1].startswith("line ")
+        is_at_the_end = self.failure.words.startswith("line ")
         mended_at = max((step["at"] for step in self.case.steps if "acknowledge" in step), default=0)
 
         def is_kept(step: dict[str, Any]) -> bool:
@@ -104,7 +116,7 @@ class Shrinker:
             return False
         self._runs += 1
         self._steps_played += len(steps)
-        failure = next((each for each in self._run(table, case.scenario) if _kind(each[1]) == self._kind), None)
+        failure = next((each for each in self._run(table, case.scenario) if _kind(each.words) == self._kind), None)
         if failure:
             until = min(case.until, failure[0] // 1 + 2 if failure[0] < case.until else case.until)
             self.case, self.failure = Case(station, case.head, [s for s in steps if s["at"] <= until], until), failure

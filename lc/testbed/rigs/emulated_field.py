@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from fc.drivers.emulated import EmulatedDriver
 from lc.channel.engine import Engine
 from lc.console.events import Emit
-from lc.runtime.device_model import device_model
+from lc.runtime.field_plan import device_model
 from lc.table.table import Table
 from lc.testbed.rigs.far_ends import FarEnd
 from protocol.devices import Device
@@ -38,11 +38,11 @@ class EmulatedField:
         self.touched(unit, now)
 
     def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
-        if device.kind == "link":
-            self.far_ends[device.name].lost = failed
-            return
         self.drivers[self._owner[device]].fail(device, failed, now, lamp)
         self.touched(self._owner[device], now)
+
+    def fail_link(self, link: str, failed: bool) -> None:
+        self.far_ends[link].lost = failed
 
     def blades(self, lever: str) -> str:
         return self._machines[lever].actual

@@ -4,8 +4,11 @@ from collections.abc import Callable
 
 from lc.assurance.judge.claims import FOREVER
 from lc.assurance.judge.station_judge import Judge
+from lc.console.events import Emit
 from lc.console.orders import Order
+from lc.console.verbs import Command
 from lc.faults.kinds import Fault
+from lc.messages.message import Message
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.testbed.rigs.rig import Rig
@@ -17,22 +20,24 @@ AFTERMATH_MS = 3000
 class JudgedStation:
     rig: Rig
 
-    def __init__(self, table: Table, record: Callable[[str, str, str, int], bool]) -> None:
+    def __init__(self, table: Table, record: Callable[[str, str, str | Message, int], bool]) -> None:
         """`record` writes a line of the trace, and is false if that was no news."""
         self.table = table
         self.masked = False
         self.disturbed_until = -FOREVER
         self.judge = Judge(table.station, lambda name, words, now: self.emit("breach", name, words, now))
-        self.on_news: Callable[[str, str, str, int], None] = lambda kind, name, state, now: None
+        self.on_news: Emit = lambda kind, name, state, now: None
         self._record = record
         self._idle: set[Route] = set()
         self._off: set[str] = set()
         self._faults_until = -FOREVER
 
-    def emit(self, kind: str, name: str, state: str, now: int) -> None:
+    def emit(self, kind: str, name: str, state: str | Message, now: int) -> None:
         if not self._record(kind, name, state, now):
             return
         self.on_news(kind, name, state, now)
+        if isinstance(state, Message):
+            return
         if kind in self.table.station.devices or kind in ("direction", "area", "closure"):
             self.judge.see(kind, name, state, now)
         elif kind == "route":
@@ -65,34 +70,33 @@ class JudgedStation:
         self.emit("fault", fault.kind, f"{fault}, for {fault.seconds:g} s", now)
         self.rig.inject(fault, now)
 
-    def _tell_judge(self, order: Order, now: int) -> None:
-        verb, _, rest = order.verb.removeprefix("local ").partition(" ")
-        if verb == "cancel":
-            self.judge.cancelled(self.table.routes[order.target].signal.name)
-        elif verb == "hold":
-            self.judge.held(rest, order.target, now)
-        elif verb == "lift":
+    def _tell_judge(self, command: Command, now: int) -> None:
+        table, target = self.table, command.target
+        if command.verb == "cancel":
+            self.judge.cancelled(table.routes[target].signal.name)
+        elif command.verb == "hold":
+            self.judge.held(command.kind, target, now)
+        elif command.verb == "lift":
             # It ended the hold when it was given, unless that hold had yet to be answered.
-            self.judge.orders.held.pop((rest, order.target), None)
-        elif verb in ("set", "throw"):
-            table, target = self.table, order.target
-            sections = table.routes[target].sections if verb == "set" else table.layout.lever_sections[target]
-            self.judge.accepted(str(order), sections, order.verb.startswith("local "), now)
+            self.judge.orders.held.pop((command.kind, target), None)
+        elif command.verb in ("set", "throw"):
+            sections = table.routes[target].sections if command.verb == "set" else table.layout.lever_sections[target]
+            self.judge.accepted(str(command), sections, command.local, now)
 
-    def command(self, verb: str, target: str, then: Callable[[Order, int], None], now: int) -> None:
+    def command(self, command: Command, then: Callable[[Order, int], None], now: int) -> None:
         def answered(order: Order, now: int) -> None:
             if order.refusal:
-                self.emit("refusal", target or "station", f"{order}: {order.refusal}", now)
+                self.emit("refusal", command.target or "station", order.refusal.about(command), now)
             else:
-                self.emit("accepted", target or "station", str(order), now)
-                self._tell_judge(order, now)
+                self.emit("accepted", command.target or "station", str(command), now)
+                self._tell_judge(command, now)
             then(order, now)
 
-        order = Order(verb, target, answered)
-        if verb.startswith("lift "):
-            self.judge.orders.held.pop((verb.removeprefix("lift "), target), None)
-        if verb.startswith("turn ") and (stand_in := self.rig.stand_ins.get(target)):
-            stand_in.asks_until = FOREVER if verb == "turn inbound" else now
-            order.settle("", now)
+        order = Order(command, answered)
+        if command.verb == "lift":
+            self.judge.orders.held.pop((command.kind, command.target), None)
+        if command.verb == "turn" and (stand_in := self.rig.stand_ins.get(command.target)):
+            stand_in.asks_until = FOREVER if command.to == "inbound" else now
+            order.settle(None, now)
         else:
             self.rig.give(order, now)

@@ -29,15 +29,16 @@ class LiveStation:
         self._connection.ask_device(Device("section", section), "shunted", occupied)
 
     def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
-        if device.kind == "link":
-            raise ValueError("a live link is lost by a fault")
-        self._connection.ask_device(device, lamp or "failed", failed)
+        self._connection.ask_device(device, next((each for each in LAMPS if each == lamp), "failed"), failed)
         for each in LAMPS if device.kind == "signal" and not (lamp or failed) else ():
             self._connection.ask_device(device, each, False)
 
+    def fail_link(self, link: str, failed: bool) -> None:
+        raise ValueError("a live link is lost by a fault")
+
     def blades(self, lever: str) -> str:
         unit, _ = self._connection.places[Device("points", lever)]
-        return str(self._connection.console.details[unit]["blades"][lever])
+        return self._connection.console.fields[unit]["blades"][lever]
 
     def power(self, unit: str, on: bool, now: int) -> None:
         (self._launcher.start if on else self._launcher.kill)(unit)

@@ -30,7 +30,7 @@ class LogicOnlyStation(EmulatedField):
         self._cycle_at = self._cycle_ms // 2
 
     def give(self, order: Order, now: int) -> None:
-        if refusal := not_for_operators(order, self._engine):
+        if refusal := not_for_operators(order.command, self._engine):
             order.settle(refusal, now)
         else:
             self._orders[next(self._numbers)] = order
@@ -66,7 +66,7 @@ class LogicOnlyStation(EmulatedField):
         image = mark_reported(b"".join([driver.sense(now) for driver in self.drivers.values()]))
         image += b"".join([end.word(now) for end in self.far_ends.values()])
         given = islice(self._orders.items(), MAX_ORDERS_A_CYCLE)
-        orders = tuple((number, engine.request_numbers[order.verb, order.target]) for number, order in given)
+        orders = tuple((number, engine.request_numbers[order.command.request]) for number, order in given)
         before, self._memory = self._memory, engine.step(self._memory, Offer(image, orders))
         if self._memory.relays.values != before.relays.values:
             commands = engine.commands(self._memory)

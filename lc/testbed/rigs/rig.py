@@ -20,6 +20,8 @@ class Rig(Protocol):
 
     def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None: ...
 
+    def fail_link(self, link: str, failed: bool) -> None: ...
+
     def blades(self, lever: str) -> str:
         """Where the points really lie, detected or not."""
 

@@ -1,24 +1,16 @@
 """The keys of a scenario file, format 1, and the states that it can expect."""
 
 from fc.drivers.emulated import LAMPS
+from lc.console.verbs import ROUTE, VERBS, Command, Verb
 from lc.faults.keys import FAULT_KEYS, MAX_SECONDS, SEED
 from lc.faults.medium import PROFILES
 from lc.files.shapes import KMH, METRES, SECONDS, Choice, Either, Flag, ListOf, Name, Number, Record, Shape, Version
 from lc.onboard.settings import CONTROLS, HANDLE, MODES, PARTS
-from lc.station.model import NORMAL, REVERSE
 from lc.station.schema import SPEED
-from protocol.devices import ASPECTS
+from protocol.devices import DEVICE_KINDS, traits
 
 STATES: dict[str, tuple[str, ...]] = {
-    "signal": (*ASPECTS.values(), "dark"),
-    "points": (NORMAL, REVERSE, "moving", "unknown"),
-    "section": ("clear", "occupied"),
-    "crossing": ("open", "warning", "closed", "fault"),
-    "transponder": ("warn", "clear"),
-    "detector": ("normal", "tripped"),
-    "indicator": (),
-    "stop_point": (),
-    "cab": (),
+    **{kind: traits(kind).states for kind in DEVICE_KINDS},
     "link": ("up", "lost"),
     "work_zone": ("clear", "warning"),
     "direction": ("inbound", "outbound", "neither"),
@@ -35,26 +27,39 @@ STATES: dict[str, tuple[str, ...]] = {
 OF_TRAINS = ("train", "atc", "doors")
 _ROUTE = Name(limit=220)
 _TIME = Number(0, MAX_SECONDS, SECONDS)
-CAN_FAIL = ("points", "signal", "crossing", "section", "transponder", "detector", "indicator", "cab", "link", "train")
+CAN_FAIL = (*(kind for kind in DEVICE_KINDS if traits(kind).can_fail), "link", "train")
 _DEVICE = Record({**dict.fromkeys(CAN_FAIL, Name()), "lamp": Choice(LAMPS), "part": Choice(PARTS)})
-CAN_BE_HELD = ("signal", "points")
-_HELD = Record(dict.fromkeys(CAN_BE_HELD, Name()))
 _MOVE: Shape = Either(_ROUTE, Record({"wait": _TIME, "reverse": _TIME}))
 _CREW: dict[str, Shape] = {"mode": Choice(MODES), "target": Number(0, 300, KMH)}
 _ATO = Record(
     {**_CREW, "control": Choice(CONTROLS), "band": Number(5, 20, KMH), "integral": Flag(), "load": Number(0, 1)}
 )
 
+COMMANDS = {name: verb for name, verb in VERBS.items() if verb.in_scenarios}
+
+
+def _value_of(verb: Verb) -> Shape:
+    """A verb with no target takes `restart`, as in `acknowledge: restart`."""
+    if verb.kinds:
+        return Record(dict.fromkeys(verb.kinds, Name()))
+    return _ROUTE if verb.target is ROUTE else Name() if verb.target else Choice(("restart",))
+
+
+def step_for(command: Command) -> dict[str, object]:
+    """The keys that give this command."""
+    value = {command.kind: command.target} if command.kind else command.target or "restart"
+    return {
+        command.verb: value,
+        **({"to": command.to} if command.to else {}),
+        **({"as": "local"} if command.local else {}),
+    }
+
+
 # Each action's key, and the other keys that go with it.
 ACTIONS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(
-        ("set", "cancel", "release", "release_crossing", "release_section", "acknowledge", "occupy", "clear"), ()
-    ),
-    **dict.fromkeys(("fail", "repair", "hold", "lift", "remove", "stop", "start", "expect"), ()),
-    "set": ("as",),
+    **{name: ("to",) * bool(verb.positions) + ("as",) * (verb.flag == "local") for name, verb in COMMANDS.items()},
+    **dict.fromkeys(("occupy", "clear", "fail", "repair", "remove", "stop", "start", "expect"), ()),
     "miss": ("for", "after"),
-    "throw": ("to", "as"),
-    "turn": ("to",),
     "train": ("from", "platform", "speed", "length", "plan", "driver", "overrun", "ato"),
     "drive": ("mode", "target", "handle", "doors", "hold"),
     "fault": tuple(FAULT_KEYS),
@@ -63,9 +68,8 @@ _STEP_KEYS: dict[str, Shape] = {
     "at": _TIME,
     **dict.fromkeys(ACTIONS, Name()),
     **FAULT_KEYS,
-    **dict.fromkeys(("set", "cancel", "release"), _ROUTE),
-    "acknowledge": Choice(("restart",)),
-    "to": Choice((NORMAL, REVERSE, "inbound", "outbound", "central", "local", "open", "closed")),
+    **{name: _value_of(verb) for name, verb in COMMANDS.items()},
+    "to": Choice(tuple(dict.fromkeys(each for verb in COMMANDS.values() for each in verb.positions))),
     "as": Choice(("central", "local")),
     "driver": Choice(("attentive", "ignores-signals")),
     "fail": _DEVICE,
@@ -77,8 +81,7 @@ _STEP_KEYS: dict[str, Shape] = {
     **_CREW,
     "handle": Choice(tuple(HANDLE)),
     "doors": Choice(("open", "closed")),
-    "hold": Either(_TIME, _HELD),  # a time is how long a train's doors are held
-    "lift": _HELD,
+    "hold": Either(_TIME, _value_of(VERBS["hold"])),  # a time is how long a train's doors are held
     "after": _TIME,
     "overrun": Number(0, 2000, METRES),
     "speed": SPEED,

@@ -6,6 +6,7 @@ from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
+from lc.console.verbs import Command, Verb
 from lc.faults.keys import read_fault, unit_named
 from lc.faults.medium import Profile
 from lc.files.document import Collection, Node, Scalar, parse, read_text
@@ -14,14 +15,13 @@ from lc.files.shapes import Entries, read_record
 from lc.onboard.settings import MIN_DWELL_S, TARGET_STEP_KMH, Settings
 from lc.station.joined import prefix_of
 from lc.station.layout import Step
-from lc.station.model import NORMAL, REVERSE
 from lc.station.wiring import wire
 from lc.table.line import Line
 from lc.table.table import Table
 from lc.testbed.scenario import steps as s
-from lc.testbed.scenario.keys import ACTIONS, CAN_BE_HELD, CAN_FAIL, OF_TRAINS, SCENARIO, STATES
+from lc.testbed.scenario.keys import ACTIONS, CAN_FAIL, COMMANDS, OF_TRAINS, SCENARIO, STATES
 from lc.testbed.scenario.lap import lap_of
-from protocol.devices import Device
+from protocol.devices import Device, device_kind
 from protocol.port import CHANNELS
 
 
@@ -100,7 +100,6 @@ class _StepReader:
             **{kind: dict.fromkeys(names) for kind, names in table.station.devices.items()},
             "hold": table.station.holds,
             "route": table.routes,
-            "special lever": levers,
             **{kind: [n for n, each in levers.items() if each[0] == kind] for kind in ("direction", "area", "closure")},
             "channel": CHANNELS,
             "field_controller": self._controllers,
@@ -110,17 +109,21 @@ class _StepReader:
             "platform": table.station.lineside.platforms,
             "link": table.links,
             "work_zone": table.station.lineside.work_zones,
-            "check-in section": table.station.lineside.checked,
         }
 
     def _named(self, kind: str, name: str, line: int) -> str:
         if kind == "channel":
             return unit_named(name, [], line, self._problems)
-        if name not in self._known[kind]:
-            lever = self._table.station.points.get(name) if kind == "points" else None
-            remedy = f"Use their lever, '{lever}'." if lever else suggest(name, self._known[kind])
-            self._problems.add(line, f"unknown {'lever' if kind == 'points' else kind} '{name}'", remedy)
+        self._is_among("lever" if kind == "points" else kind, name, self._known[kind], line)
         return name
+
+    def _is_among(self, noun: str, name: str, names: abc.Collection[str], line: int) -> bool:
+        if name not in names:
+            lever = self._table.station.points.get(name) if noun == "lever" else None
+            self._problems.add(
+                line, f"unknown {noun} '{name}'", f"Use their lever, '{lever}'." if lever else suggest(name, names)
+            )
+        return name in names
 
     def _one_of(self, entries: Entries, keys: abc.Collection[str], what: str) -> str | None:
         found = [key for key in entries if key in keys]
@@ -137,49 +140,47 @@ class _StepReader:
             return None
         for key in step.keys() - {"at", "station", verb, *ACTIONS[verb]}:
             self._problems.add(step.line_of(key), f"'{key}' does not go with '{verb}'", "Remove it.")
-        for key in {"throw": ("to",), "turn": ("to",)}.get(verb, ()):
-            if key not in step:
-                self._problems.add(step.line, f"'{verb}' has no '{key}'", f"Add '{key}:'.")
+        if "to" in ACTIONS[verb] and "to" not in step:
+            self._problems.add(step.line, f"'{verb}' has no 'to'", "Add 'to:'.")
+            return None
+        if None in step.values():
+            return None
+        return self._command(COMMANDS[verb], step) if verb in COMMANDS else self._action(verb, step)
+
+    def _command(self, verb: Verb, step: Entries) -> Command | None:
+        value, line, kind, target = step[verb.name], step.line_of(verb.name), "", verb.target
+        if verb.kinds:
+            if not isinstance(value, Entries):
+                ways = " or ".join(f"{{{each}: NAME}}" for each in verb.kinds)
+                self._problems.add(line, f"'{verb.name}' does not say what is held", f"Write {ways}.")
                 return None
-        return None if None in step.values() else self._action(verb, step)
+            if not (kind := self._one_of(value, verb.kinds, f"'{verb.name}'") or "") or value[kind] is None:
+                return None
+            value, target = value[kind], verb.kinds[kind]
+        if target is None:
+            return Command(verb.name)
+        is_known, to = self._is_among(target.noun, value, target.names(self._table), line), step.get("to", "")
+        if verb.positions and (is_known or not verb.positions_of):
+            positions = verb.positions_of(self._table, value) if verb.positions_of else verb.positions
+            if to not in positions:
+                self._problems.unknown(step.line_of("to"), f"position of {value}", to, positions)
+        return Command(verb.name, value, kind, to, local=step.get("as") == "local")
 
     def _action(self, verb: str, step: Entries) -> s.Action | None:
         value, line = step[verb], step.line_of(verb)
-        where = "local " if step.get("as") == "local" else ""
         match verb:
-            case "set" | "cancel" | "release":
-                return s.Command(where + verb, self._named("route", value, line))
-            case "release_crossing":
-                return s.Command("release crossing", self._named("crossing", value, line))
-            case "release_section":
-                return s.Command("release section", self._named("check-in section", value, line))
             case "drive":
                 self._check_target(step)
-                acts = {key: step[key] for key in ACTIONS[verb] if key in step}
-                if isinstance(acts.get("hold"), Entries):
+                if isinstance(step.get("hold"), Entries):
                     self._problems.add(line, "a train's doors are held for a time", "Give 'hold' in seconds.")
-                if not acts:
+                if step.keys().isdisjoint(ACTIONS[verb]):
                     self._problems.add(line, "'drive' does nothing", f"Add one of: {', '.join(ACTIONS[verb])}.")
-                return s.Drive(self._named("train with ATO", value, line), acts)
-            case "acknowledge":
-                return s.Command(verb)
-            case "throw" | "turn":
-                levers = self._table.station.equipment.levers
-                name = self._named("points" if verb == "throw" else "special lever", value, line)
-                positions = (NORMAL, REVERSE) if verb == "throw" else levers.get(name, ("", (step["to"],)))[1]
-                if step["to"] not in positions:
-                    self._problems.unknown(step.line_of("to"), f"position of {name}", step["to"], positions)
-                return s.Command(f"{where}{verb} {step['to']}", name)
+                mode, target, handle, doors = (step.get(key) for key in ("mode", "target", "handle", "doors"))
+                return s.Drive(
+                    self._named("train with ATO", value, line), mode, target, handle, doors, step.get("hold", 0.0)
+                )
             case "occupy" | "clear":
                 return s.Force(self._named("section", value, line), verb == "occupy")
-            case "hold" | "lift":
-                if not isinstance(value, Entries):
-                    self._problems.add(
-                        line, "'hold' does not say what is held", "Write {signal: NAME} or {points: LEVER}."
-                    )
-                elif (kind := self._one_of(value, CAN_BE_HELD, f"'{verb}'")) and value[kind] is not None:
-                    return s.Command(f"{verb} {kind}", self._named(kind, value[kind], line))
-                return None
             case "miss":
                 return s.Miss(self._named("section", value, line), step.get("after", 0.0), step.get("for", math.inf))
             case "fail" | "repair":
@@ -194,7 +195,7 @@ class _StepReader:
                     return s.TrainFailure(
                         self._named("train with ATO", value[kind], line), value["part"], verb == "fail"
                     )
-                return s.Failure(Device(kind, self._named(kind, value[kind], line)), verb == "fail", value.get("lamp"))
+                return s.failure(kind, self._named(kind, value[kind], line), verb == "fail", value.get("lamp"))
             case "remove":
                 return s.Remove(self._named("train", value, line))
             case "stop" | "start":
@@ -273,7 +274,9 @@ class _StepReader:
         kind = self._one_of(entries, STATES, "'expect'")
         if kind is None or entries[kind] is None or entries.get("state") is None:
             return None
-        states = STATES[kind] or self._table.legends().get(Device(kind, entries[kind]), [entries["state"]])
+        states: abc.Sequence[str] = STATES[kind]
+        if not states and (display := device_kind(kind)):
+            states = self._table.legends().get(Device(display, entries[kind]), [entries["state"]])
         state = next((each for each in states if fold(each) == fold(entries["state"])), None)
         if state is None:
             cause = f"a {kind} has no state '{entries['state']}'"

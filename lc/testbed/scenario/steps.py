@@ -1,19 +1,13 @@
 """A scenario: what happens to a station, and when."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
+from lc.console.verbs import Command
 from lc.faults.kinds import Fault
 from lc.faults.medium import Profile
 from lc.onboard.settings import Settings
-from protocol.devices import Device
-
-
-@dataclass(frozen=True)
-class Command:
-    verb: str
-    target: str = ""
+from protocol.devices import Device, device_kind
 
 
 @dataclass(frozen=True)
@@ -36,6 +30,12 @@ class Failure:
     device: Device
     failed: bool
     lamp: str | None = None
+
+
+@dataclass(frozen=True)
+class LinkFailure:
+    link: str
+    failed: bool
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,14 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Drive:
-    """What the crew of a train with ATO do, by the keys of the file."""
+    """What the crew of a train with ATO do. None leaves a control as it is."""
 
     train: str
-    acts: Mapping[str, Any]
+    mode: str | None = None
+    target_kmh: float | None = None
+    handle: str | None = None
+    doors: str | None = None
+    hold_s: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,7 @@ class Expect:
     state: str
 
 
-Action = Command | Force | Miss | Failure | Enter | Remove | Drive | TrainFailure | Power | Fault | Expect
+Action = Command | Force | Miss | Failure | LinkFailure | Enter | Remove | Drive | TrainFailure | Power | Fault | Expect
 
 
 @dataclass(frozen=True)
@@ -131,3 +135,9 @@ class Scenario:
     file: str = "scenario"
     headway: Headway | None = None
     quiet: bool = False  # it is ordinary working, so an alarm is a failure
+
+
+def failure(kind: str, name: str, failed: bool, lamp: str | None = None) -> Failure | LinkFailure:
+    """`kind` is that of a device, or `link`."""
+    known = device_kind(kind)
+    return Failure(Device(known, name), failed, lamp) if known else LinkFailure(name, failed)

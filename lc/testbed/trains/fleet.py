@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from lc.console.events import Emit, Event, Stop
+from lc.messages.alarms import Alarm
+from lc.messages.message import Message
+from lc.messages.refusals import Refusal
 from lc.onboard.settings import EMERGENCY, MIN_DWELL_S
 from lc.onboard.stock import Stock
 from lc.station.layout import Layout, Step
@@ -23,7 +26,7 @@ class _Working:
     reaction_s: float = 0.0
     hold_s: float = 0.0  # the doors are kept open so much longer, at this platform or the next
     closed_s: float = 0.0
-    told: set[str] = field(default_factory=set)
+    told: set[Message] = field(default_factory=set)
 
 
 class Fleet:
@@ -80,18 +83,20 @@ class Fleet:
 
     def obey(self, action: s.Drive | s.TrainFailure, now: int) -> None:
         if not (working := self._workings.get(action.train)):
-            self._emit("refusal", action.train, f"train {action.train} is not on the line", now)
+            self._emit("refusal", action.train, Refusal.NO_SUCH_TRAIN(train=action.train), now)
         elif isinstance(action, s.TrainFailure):
             working.train.fail(action.part, action.failed)
         else:
-            train, acts = working.train, dict(action.acts)
-            working.hold_s += acts.pop("hold", 0.0)
-            doors = acts.pop("doors", None)
-            train.settings = replace(train.settings, **acts)
+            train, doors, before = working.train, action.doors, working.train.settings
+            working.hold_s += action.hold_s
+            target = before.target if action.target_kmh is None else action.target_kmh
+            train.settings = replace(
+                before, mode=action.mode or before.mode, target=target, handle=action.handle or before.handle
+            )
             if doors and train.settings.mode != "manual":
-                self._emit("refusal", train.name, f"train {train.name} works its own doors, except in manual", now)
+                self._emit("refusal", train.name, Refusal.DOORS_AUTOMATIC(train=train.name), now)
             elif doors == "open" and (train.speed or not train.verdict.at_mark):
-                self._emit("refusal", train.name, f"the doors of {train.name} open only at rest at a mark", now)
+                self._emit("refusal", train.name, Refusal.DOORS_AWAY_FROM_MARK(train=train.name), now)
             elif doors:
                 train.doors_closed = doors == "closed"
 
@@ -149,15 +154,17 @@ class Fleet:
         outvoted, verdict = train.controller.outvoted, train.verdict
         missed = (working.standing_s or 0) > 1 and not verdict.at_mark and not train.braked
         troubles = {
-            **{f"its {name} is outvoted": len(outvoted) == 1 for name in outvoted},
-            "its channels disagree": len(outvoted) > 1,
-            "a tachometer has failed": train.controller.tachometer_failed,
-            "it has no cab signal": not train.speed and verdict.atc == "emergency" and train.cab_kmh is None,
-            "its torque line is broken": train.braked and verdict.torque != EMERGENCY,
-            "it has missed the mark, so its doors stay shut": missed,
+            Alarm.TRAIN_CHANNELS_DISAGREE: len(outvoted) > 1,
+            Alarm.TACHOMETER_FAILED: train.controller.tachometer_failed,
+            Alarm.NO_CAB_SIGNAL: not train.speed and verdict.atc == "emergency" and train.cab_kmh is None,
+            Alarm.TORQUE_LINE_BROKEN: train.braked and verdict.torque != EMERGENCY,
+            Alarm.MISSED_MARK: missed,
         }
-        wrong = {words for words, holds in troubles.items() if holds}
+        wrong = {alarm(train=train.name) for alarm, holds in troubles.items() if holds}
+        wrong |= {
+            Alarm.TRAIN_CHANNEL_OUTVOTED(train=train.name, channel=each) for each in outvoted if len(outvoted) == 1
+        }
         for kind, each in (("alarm_cleared", working.told - wrong), ("alarm", wrong - working.told)):
-            for words in sorted(each):
-                self._emit(kind, train.name, f"train {train.name}: {words}", self._now)
+            for message in sorted(each, key=str):
+                self._emit(kind, train.name, message, self._now)
         working.told = wrong

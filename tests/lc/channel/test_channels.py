@@ -118,7 +118,7 @@ def test_a_torn_or_foreign_retained_file_means_the_restrictive_start(spoil):
     store = run.rig.hosts[1].store
     store.data = spoil(store.data)
     run.run_until(16)
-    alarms = " ".join(words for _, words in run.rig.view.alarms.values())
+    alarms = " ".join(message.words for _, message in run.rig.view.alarms.values())
     assert HELD in alarms and "torn or foreign" in alarms
     assert run.run.states["signal", "1R"] == "R"
 

@@ -6,7 +6,7 @@ from support import ASAHI, JUNCTION, SAKURADAI, table_of
 
 from lc import InputError
 from lc.channel.engine import Engine
-from lc.channel.terminals import output_relays
+from lc.logic.device_relays import output_relays
 from lc.logic.evaluate import Machine
 from lc.logic.files import load_logic, logic_json
 from lc.logic.form import Delay, Equation, Logic, Not, Or, contacts

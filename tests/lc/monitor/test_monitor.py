@@ -11,7 +11,7 @@ import pytest
 from live_support import Monitored, eventually
 from support import ASAHI
 
-from lc.monitor.command_gate import stamped
+from lc.monitor.command_json import stamped
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ import pytest
 from live_support import Monitored, eventually, free_port
 from support import ASAHI
 
-from lc.monitor.command_gate import stamped
+from lc.monitor.command_json import stamped
 from lc.monitor.users import signature
 from lc.site.network import load_network
 

@@ -11,10 +11,10 @@ from live_support import PATIENCE_S, Live
 from support import ASAHI, KUBUN, ROOT, kubun, play, table_of
 
 from lc import InputError
-from lc.cli.shadow import _recorded
 from lc.logic.generate import generate_logic
 from lc.monitor.history import History
 from lc.shadow.compare import _differences, differences
+from lc.shadow.follow import follow_recording
 
 SAMPLE, NAMES = ROOT / "config/shadow/asahi.csv", ROOT / "config/shadow/asahi-names.yaml"
 KNOWN = [(103.2, "21.WLR", "ours picks 2.0 s later"), (130.4, "2R.HR", "ours picks 23.7 s later")]
@@ -24,7 +24,7 @@ SLOWER = ASAHI.read_text() + "presets: {approach_release: 100}"
 
 def found(path, names=None, station=ASAHI):
     table = table_of(station)
-    run, until, _ = _recorded(path, names, table, generate_logic(table), None, 1.5)
+    run, until, _ = follow_recording(path, names, table, generate_logic(table), None, 1.5)
     return [(round(each.start, 1), each.relay, each.words) for each in differences(run, until, 1.5)]
 
 

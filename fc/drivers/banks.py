@@ -1,0 +1,62 @@
+"""The kinds of bank that can carry wires, and how each is opened. A library is loaded only if it is used."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+from fc.drivers.lines import Bank, Module
+
+
+class BankSettings(Protocol):
+    package: ClassVar[str]  # the library that it imports
+    extra: ClassVar[str]  # of Kubun, which installs that
+    remedy: ClassVar[str]  # for when it will not open
+
+    @property
+    def title(self) -> str:
+        """What alarms and errors call it."""
+
+    @property
+    def address(self) -> tuple[str, int] | None:
+        """Where it takes a TCP connection; None if it is part of this host."""
+
+    def open(self, safe: Mapping[int, bool], active_high: Mapping[int, bool], clock: Callable[[], int]) -> Bank:
+        """By the wires' numbers: each output's safe level, and each input's active one."""
+
+
+@dataclass(frozen=True)
+class Pins:
+    package: ClassVar[str] = "gpiozero"
+    extra: ClassVar[str] = "gpio"
+    remedy: ClassVar[str] = (
+        "Check the pin numbers, that no other program has them, and that this user is in the group gpio."
+    )
+    title: str = "the GPIO pins"
+    address: None = None
+
+    def open(self, safe: Mapping[int, bool], active_high: Mapping[int, bool], clock: Callable[[], int]) -> Bank:
+        from fc.drivers.gpio import GpioBank
+
+        return GpioBank(safe, active_high)
+
+
+@dataclass(frozen=True)
+class ModbusModule:
+    package: ClassVar[str] = "pymodbus"
+    extra: ClassVar[str] = "modbus"
+    remedy: ClassVar[str] = "Check its address."
+    name: str
+    module: Module
+
+    @property
+    def title(self) -> str:
+        return f"Modbus module {self.name}"
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return self.module.host, self.module.port
+
+    def open(self, safe: Mapping[int, bool], active_high: Mapping[int, bool], clock: Callable[[], int]) -> Bank:
+        from fc.drivers.modbus import ModbusBank
+
+        return ModbusBank(self.module, safe, active_high, clock)

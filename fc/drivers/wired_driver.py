@@ -1,0 +1,109 @@
+"""The driver for real devices. One device's wires may be on several banks, such as GPIO pins and a Modbus module."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from fc.drivers.banks import BankSettings
+from fc.drivers.base import DeviceStatus
+from fc.drivers.lines import Bank, Line, Output
+from fc.drivers.wired import Terminals, Wired
+from protocol.devices import TRACK_CLEAR, Device
+from protocol.status import Condition
+
+POLL_MS = 10
+HEARTBEAT_MS = 100
+
+
+@dataclass(frozen=True)
+class IoPlan:
+    """One field controller's real devices, and the banks that their wires are on."""
+
+    devices: Mapping[Device, Terminals]
+    banks: Mapping[str, BankSettings]
+    heartbeat: Output | None = None
+    debounce_ms: int = 50
+    settle_ms: int = 300
+    gap_ms: int = 200
+
+    def outputs(self) -> Iterator[Output]:
+        yield from (output for each in self.devices.values() for output in each.outputs.values())
+        yield from [self.heartbeat] if self.heartbeat else []
+
+    def inputs(self) -> Iterator[Line]:
+        yield from (line for each in self.devices.values() for line in each.inputs.values())
+        yield from (output.readback for output in self.outputs() if output.readback)
+
+    def banks_in_use(self) -> list[str]:
+        return list(dict.fromkeys(line.bank for line in (*(each.line for each in self.outputs()), *self.inputs())))
+
+    def open(self, bank: str, clock: Callable[[], int]) -> Bank:
+        safe = {each.line.number: each.safe_high for each in self.outputs() if each.line.bank == bank}
+        active_high = {line.number: line.active_high for line in self.inputs() if line.bank == bank}
+        return self.banks[bank].open(safe, active_high, clock)
+
+
+class WiredDriver:
+    is_real = True
+
+    def __init__(self, plan: IoPlan, banks: Mapping[str, Bank], now: int) -> None:
+        self.devices = {
+            device: Wired(device, terminals, plan.debounce_ms, plan.settle_ms, now)
+            for device, terminals in plan.devices.items()
+        }
+        self.deadline = now
+        self._plan, self._banks = plan, banks
+        self._uses = {device: IoPlan({device: each}, {}).banks_in_use() for device, each in plan.devices.items()}
+        self._states = {device: wired.state("dark") for device, wired in self.devices.items()}
+        self._silent: list[str] = []
+        self._beat = (False, now)
+        self._looked_at = now
+        # A testbed's trains may shunt a real section too; that can only restrict.
+        self._shunted: set[Device] = set()
+        self._shunted_since_sensed: set[Device] = set()
+
+    def drive(self, commands: bytes, now: int) -> None:
+        read = {name: bank.read(now) for name, bank in self._banks.items()}
+        self._silent = [name for name, levels in read.items() if levels is None]
+        if now - self._looked_at > self._plan.gap_ms:
+            # Anything may have happened while we were not looking.
+            read = dict.fromkeys(read)
+        self._looked_at = now
+        levels: dict[str, dict[int, bool]] = {name: {} for name in self._banks}
+        for (device, wired), command in zip(self.devices.items(), commands, strict=True):
+            wired.lost = any(read[name] is None for name in self._uses[device])
+            for contact in (*wired.inputs.values(), *wired.readbacks.values()):
+                contact.see((read[contact.line.bank] or {}).get(contact.line.number), now)
+            wired.drive(command, now)
+            self._states[device] = wired.state(self._states[device])
+            for name, output in wired.outputs.items():
+                levels[output.line.bank][output.line.number] = (name in wired.energised) == output.line.active_high
+        if heartbeat := self._plan.heartbeat:
+            if now - self._beat[1] >= HEARTBEAT_MS:
+                self._beat = not self._beat[0], now
+            levels[heartbeat.line.bank][heartbeat.line.number] = self._beat[0]
+        for name, bank in self._banks.items():
+            bank.write(levels[name], now)
+        self.deadline = now + POLL_MS
+
+    def sense(self, now: int) -> bytes:
+        shunted, self._shunted_since_sensed = self._shunted | self._shunted_since_sensed, set()
+        return bytes(wired.sense() & ~(TRACK_CLEAR * (device in shunted)) for device, wired in self.devices.items())
+
+    def milliamps(self, now: int) -> list[int | None]:
+        return [None] * len(self.devices)
+
+    def status(self, device: Device) -> DeviceStatus:
+        return DeviceStatus("occupied", ["shunted"]) if device in self._shunted else DeviceStatus(self._states[device])
+
+    def put_in(self, device: Device, condition: Condition, on: bool, now: int) -> None:
+        """A real device cannot be told to fail."""
+        if condition != "shunted" or device.kind != "section":
+            return
+        if on and device not in self._shunted:
+            self._shunted_since_sensed.add(device)
+        (self._shunted.add if on else self._shunted.discard)(device)
+
+    def troubles(self) -> list[str]:
+        titles = {name: each.title for name, each in self._plan.banks.items()}
+        silent = [f"{titles.get(name, name)} does not answer in time" for name in self._silent]
+        return silent + [f"{' '.join(device)}: {wired.fault}" for device, wired in self.devices.items() if wired.fault]

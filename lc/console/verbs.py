@@ -1,0 +1,151 @@
+"""The operator's verbs. Scenarios and their schema, `kubun ctl`, HTTP, MQTT and the roles are all made from this table.
+
+A verb is an order to the logic, which offers it with `Sheet.request`, unless `lc.monitor.actions` has an action for it.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+from lc.station.model import CAN_BE_HELD, NORMAL, REVERSE
+from lc.station.wiring import wire
+from protocol.port import CHANNELS
+from protocol.telegram import Mode
+
+if TYPE_CHECKING:
+    from lc.table.table import Table
+
+
+class Role(StrEnum):
+    VIEWER = "viewer"
+    SIGNALLER = "signaller"
+    MAINTAINER = "maintainer"
+
+    def covers(self, needed: "Role") -> bool:
+        return list(Role).index(self) >= list(Role).index(needed)
+
+
+class Target(NamedTuple):
+    """A kind of thing that a verb can act on."""
+
+    noun: str
+    names: Callable[["Table"], Collection[str]]
+
+
+ROUTE = Target("route", lambda table: table.routes)
+SIGNAL = Target("signal", lambda table: table.station.signals)
+LEVER = Target("lever", lambda table: table.station.levers)
+SPECIAL_LEVER = Target("direction, area or closure lever", lambda table: table.station.equipment.levers)
+CROSSING = Target("crossing", lambda table: table.station.crossings)
+CHECK_IN_SECTION = Target("check-in section", lambda table: table.station.lineside.checked)
+CONTROLLER = Target("field controller", lambda table: [each.name for each in wire(table.station)])
+UNIT = Target("unit", lambda table: [*CHANNELS, *CONTROLLER.names(table)])
+_HELD: Mapping[str, Target] = dict(zip(CAN_BE_HELD, (SIGNAL, LEVER), strict=True))
+
+FLAGS = {"local": "From the station's own panel, not the control centre.", "force": "Even if it breaks the quorum."}
+
+
+@dataclass(frozen=True)
+class Verb:
+    """One named `X_Y` is `kubun ctl X --Y`, if `X` is a verb too."""
+
+    name: str
+    summary: str
+    example: str = ""  # the words after `kubun ctl NAME`
+    target: Target | None = None
+    kinds: Mapping[str, Target] = field(default_factory=dict)  # instead, if the command must say which kind
+    positions: tuple[str, ...] = ()  # what its `to` may be
+    positions_of: Callable[["Table", str], Collection[str]] | None = None  # if that depends on the target
+    flag: str = ""  # one of FLAGS
+    role: Role = Role.SIGNALLER
+    in_scenarios: bool = True
+    in_ctl: bool = True
+
+
+_VERBS = (
+    Verb("set", "Set a route.", "1R-3R", ROUTE, flag="local"),
+    Verb("cancel", "Cancel a route. With a train approaching, it stays locked for the release time.", "1R-3R", ROUTE),
+    Verb("throw", "Move points singly.", "21 reverse", LEVER, positions=(NORMAL, REVERSE), flag="local"),
+    Verb("hold", "Keep any signal at stop, or points where they lie.", "signal 1R", kinds=_HELD),
+    Verb("lift", "Let a held signal, or held points, work again.", "points 21", kinds=_HELD),
+    Verb(
+        "turn",
+        "Turn a direction lever (inbound, outbound), an area's (central, local), or a closure's (open, closed).",
+        "Yard local",
+        SPECIAL_LEVER,
+        positions=("inbound", "outbound", "central", "local", "open", "closed"),
+        positions_of=lambda table, name: table.station.equipment.levers[name][1],
+    ),
+    Verb(
+        "release",
+        "Emergency release of a stuck route, crossing or check-in section. It is timed, and raises an alarm.",
+        "1R-3R",
+        ROUTE,
+    ),
+    Verb("release_crossing", "Release a crossing that has lost a train.", target=CROSSING),
+    Verb("release_section", "Release a section that a train never left.", target=CHECK_IN_SECTION),
+    Verb(
+        "acknowledge",
+        "Acknowledge alarms, or end the hold after a total restart once the longest release time has run.",
+        "all",
+    ),
+    Verb(
+        "commission",
+        "End the hold at once. This declares that no train relies on any route.",
+        role=Role.MAINTAINER,
+        in_scenarios=False,
+    ),
+    Verb(
+        "mode",
+        "Change a field controller's mode. Out of service, its devices are held restrictive.",
+        "FC1 maintenance",
+        CONTROLLER,
+        positions=tuple(mode.name.lower() for mode in Mode),
+        role=Role.MAINTAINER,
+        in_scenarios=False,
+    ),
+    Verb(
+        "reset",
+        "Restart a channel or a field controller, through its safe state.",
+        "B",
+        UNIT,
+        flag="force",
+        role=Role.MAINTAINER,
+        in_scenarios=False,
+    ),
+    Verb("inject", "Inject a fault into a testbed.", role=Role.MAINTAINER, in_scenarios=False, in_ctl=False),
+)
+VERBS = {verb.name: verb for verb in _VERBS}
+
+
+@dataclass(frozen=True)
+class Command:
+    """One use of a verb."""
+
+    verb: str
+    target: str = ""
+    kind: str = ""
+    to: str = ""
+    local: bool = False
+    force: bool = False
+
+    def _words(self, *last: str) -> str:
+        return " ".join(filter(None, ("local" * self.local, self.verb.replace("_", " "), self.kind, *last)))
+
+    def __str__(self) -> str:
+        return self._words(self.target, self.to)
+
+    @property
+    def request(self) -> tuple[str, str]:
+        """Its key in `Logic.requests`, which is also how a telegram carries it: ("local throw reverse", "21")."""
+        return self._words(self.to), self.target
+
+    @staticmethod
+    def of_request(words: str, target: str) -> "Command":
+        for verb in VERBS.values():
+            for kind, to, local in product(verb.kinds or [""], verb.positions or [""], {False, verb.flag == "local"}):
+                if (command := Command(verb.name, target, kind, to, local)).request[0] == words:
+                    return command
+        raise KeyError(f"no verb gives the request '{words}'")

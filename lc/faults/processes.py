@@ -1,0 +1,43 @@
+"""A testbed's processes: the network emulator, and channels that a console can make go wrong."""
+
+import hashlib
+from dataclasses import replace
+
+from lc.faults.emulator import Emulator
+from lc.faults.faulty_channel import INNER_KINDS, FaultyChannel
+from lc.faults.process_faults import ProcessFaults
+from lc.runtime.channel_process import channel_parts
+from lc.runtime.serve import runner_for, serve
+from lc.site.network import Network
+from protocol.port import EMULATOR
+from protocol.status import Request
+from protocol.udp import now_ms
+
+
+def run_faulty_channel(network: Network, name: str) -> None:
+    faults = ProcessFaults()
+    identity, engine, store = channel_parts(network, name)
+
+    class TestbedChannel(FaultyChannel):
+        def obey(self, request: Request, now: int) -> None:
+            super().obey(request, now)
+            for fault in faults.take(request):
+                if fault.kind in INNER_KINDS:
+                    self.go_wrong(fault.kind, fault.seconds, fault.by, now_ms())
+
+    def restart_if_due() -> None:
+        if channel.resetting or (faults.foreign_s and now_ms() > started + 1000 * faults.foreign_s):
+            faults.restart()
+
+    if faults.foreign_s:
+        identity = replace(identity, configuration_hash=hashlib.sha256(identity.configuration_hash).digest())
+    started = now_ms()
+    channel = TestbedChannel(identity, engine, store, started)
+    serve(runner_for(network.addresses_of(identity.id), channel, restart_if_due))
+
+
+def run_emulator(network: Network) -> None:
+    emulator = Emulator(network, now_ms())
+    runner = runner_for(network.addresses_of(EMULATOR), emulator)
+    emulator.forward = runner.send
+    serve(runner)

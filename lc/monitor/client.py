@@ -1,0 +1,106 @@
+"""Commanding a station from a shell: as a console with the site's key, or through the monitor's HTTP API."""
+
+import asyncio
+import getpass
+import json
+import urllib.error
+import urllib.request
+from typing import Any, TypedDict, cast
+
+from lc.console.verbs import Role
+from lc.files.problems import InputError, Problem
+from lc.monitor.alarm_log import ShownAlarm, shown
+from lc.monitor.command_gate import CommandGate
+from lc.monitor.command_json import Reply, Sent, stamped
+from lc.monitor.history import History
+from lc.monitor.live_state import LiveState, UnitState
+from lc.monitor.users import User
+from lc.runtime.connection import Connection
+from lc.runtime.errors import NoAnswerError
+from lc.site.network import Network
+
+HTTP_TIMEOUT_S = 40
+# Long enough for a silent unit to be noticed and its alarm to settle.
+LOOK_S = 1.5
+
+
+class Status(TypedDict):
+    """What `kubun ctl status` needs. The monitor says more."""
+
+    station: str
+    stale: bool
+    states: dict[str, dict[str, str]]
+    units: dict[str, UnitState]
+    alarms: list[ShownAlarm]
+
+
+class ConsoleClient:
+    def __init__(self, network: Network) -> None:
+        self._connection = Connection(network)
+
+    def give(self, sent: Sent) -> Reply:
+        gate = CommandGate(self._connection, History(self._connection.network.history_file))
+        # The console's key is the login here, and whoever holds it can do anything.
+        user = User(f"console:{_login()}", Role.MAINTAINER)
+        return self._connection.visit(lambda: gate.submit(user, "ctl", stamped(sent)))
+
+    def status(self) -> Status:
+        connection, live_state = self._connection, LiveState(self._connection)
+
+        async def look() -> Status:
+            await asyncio.sleep(LOOK_S)
+            return Status(
+                station=connection.network.station.name,
+                stale=not live_state.is_live,
+                states=live_state.states(),
+                units=live_state.units(),
+                alarms=[shown(each) for each in connection.view.alarms.values()],
+            )
+
+        return connection.visit(look)
+
+
+class _StayHere(urllib.request.HTTPRedirectHandler):
+    """A redirect would carry the secret elsewhere."""
+
+    def redirect_request(self, *args: Any, **kwargs: Any) -> None:
+        return None
+
+
+class HttpClient:
+    def __init__(self, url: str, token: str | None) -> None:
+        if not url.startswith(("http://", "https://")):
+            raise InputError(
+                Problem("kubun", None, f"'{url}' is not a web address", "Write it like http://127.0.0.1:8640.")
+            )
+        self._url = url
+        self._headers = {"Content-Type": "application/json", **({"Authorization": f"Bearer {token}"} if token else {})}
+
+    def give(self, sent: Sent) -> Reply:
+        return cast(Reply, {"result": "error", "reason": "", **self._ask("/api/commands", stamped(sent))})
+
+    def status(self) -> Status:
+        answer = self._ask("/api/state")
+        if "states" not in answer:
+            raise NoAnswerError(f"Refused: {answer.get('reason')}.")
+        return cast(Status, answer)
+
+    def _ask(self, path: str, body: Sent | None = None) -> dict[str, object]:
+        try:
+            data = None if body is None else json.dumps(body).encode()
+            request = urllib.request.Request(self._url.rstrip("/") + path, data, self._headers)
+            try:
+                response = urllib.request.build_opener(_StayHere).open(request, timeout=HTTP_TIMEOUT_S)
+            except urllib.error.HTTPError as refusal:
+                response = refusal
+            with response:
+                return dict(json.load(response))
+        except (OSError, ValueError, TypeError) as error:
+            raise NoAnswerError(f"No monitor answers at {self._url}: {getattr(error, 'reason', error)}.") from None
+
+
+def _login() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return "unnamed"

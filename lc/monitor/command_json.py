@@ -1,0 +1,70 @@
+"""A command and its reply, as HTTP and MQTT carry them."""
+
+import secrets
+import time
+from collections.abc import Collection, Mapping
+from dataclasses import asdict
+from typing import NotRequired, TypedDict
+
+from lc.console.verbs import Command, Verb
+from lc.files.problems import suggest
+from lc.messages.message import Field
+from lc.table.table import Table
+
+USUAL_LIFE_S = 10
+MAX_AUDIT_TEXT = 300
+
+Sent = Mapping[str, object]
+"""A command as it has arrived: anyone may have written it."""
+
+
+class Reply(TypedDict):
+    id: str | None
+    result: str
+    reason: str
+    code: NotRequired[str]  # these two go with a refusal
+    fields: NotRequired[dict[str, Field]]
+    repeated: NotRequired[bool]
+
+
+class InvalidError(Exception):
+    """The command names something that is not there."""
+
+
+def stamped(sent: Sent, life_s: float = USUAL_LIFE_S) -> Sent:
+    return {"id": secrets.token_hex(8), "expires": round(time.time() + life_s, 3), **sent}
+
+
+def as_sent(command: Command) -> Sent:
+    rest = {key: value for key, value in asdict(command).items() if value and key != "verb"}
+    return {"command": command.verb, **rest}
+
+
+def printable(text: str) -> str:
+    return "".join(each if each.isprintable() or each == "\u3000" else "?" for each in text)
+
+
+def in_words(sent: Sent) -> str:
+    parts = [sent.get(key) for key in ("command", "kind", "target", "to", "fault")]
+    parts += [word for key, word in (("force", "forced"), ("local", "locally")) if sent.get(key) is True]
+    return printable(" ".join(str(part) for part in parts if part is not None)[:MAX_AUDIT_TEXT])
+
+
+def read_command(verb: Verb, sent: Sent, table: Table) -> Command:
+    """Raises `InvalidError`. A key that the verb does not take is ignored."""
+    kind = _known(sent, "kind", "kind of device", verb.kinds) if verb.kinds else ""
+    about = verb.kinds.get(kind, verb.target)
+    target = _known(sent, "target", about.noun, about.names(table)) if about else ""
+    positions = verb.positions_of(table, target) if verb.positions_of else verb.positions
+    to = _known(sent, "to", "position", positions) if positions else ""
+    flag = verb.flag if sent.get(verb.flag) is True else ""
+    return Command(verb.name, target, kind, to, local=flag == "local", force=flag == "force")
+
+
+def _known(sent: Sent, key: str, noun: str, names: Collection[str]) -> str:
+    name = sent.get(key)
+    if not isinstance(name, str):
+        raise InvalidError(f"'{key}' must name a {noun}")
+    if name not in names:
+        raise InvalidError(f"unknown {noun} '{name[:100]}'. {suggest(name[:100], names)}")
+    return name

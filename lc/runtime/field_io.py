@@ -1,0 +1,48 @@
+"""Taking a field controller's banks of wires, and leaving them safe."""
+
+import contextlib
+import errno
+from collections.abc import Iterator
+
+from fc.drivers.lines import Bank
+from fc.drivers.wired_driver import IoPlan
+from lc.files.problems import InputError, Problem
+from lc.site.addresses import UnitAddresses
+from protocol.udp import bound_socket, now_ms
+
+
+@contextlib.contextmanager
+def open_banks(io: IoPlan, file: str) -> Iterator[dict[str, Bank]]:
+    """Each that can be is opened and left safe, whatever is wrong with another."""
+    banks, problems = {}, []
+    # The host's own pins come first, since closing them cannot keep the others waiting.
+    for name, settings in sorted(io.banks.items(), key=lambda item: item[1].address is not None):
+        try:
+            banks[name] = io.open(name, now_ms)
+        except ModuleNotFoundError as error:
+            problems.append(
+                Problem(file, None, f"{error.name} is not installed", f"Install Kubun with [{settings.extra}].")
+            )
+        except Exception as error:
+            # Each library, and each of gpiozero's back ends, has errors of its own.
+            problems.append(Problem(file, None, f"cannot take {settings.title} ({error})", settings.remedy))
+    try:
+        if not problems:
+            yield banks
+    finally:
+        for name in (name for name, bank in banks.items() if not bank.close()):
+            cause = f"{io.banks[name].title} has not confirmed its safe levels"
+            problems.append(Problem(file, None, cause, "Its outputs may still be on. Cut their supply."))
+    if problems:
+        raise InputError(*problems)
+
+
+def make_safe(io: IoPlan | None, addresses: UnitAddresses) -> None:
+    with contextlib.ExitStack() as held:
+        try:
+            held.enter_context(bound_socket(addresses.own[0]))
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                raise InputError(Problem(addresses.file, None, "the field controller is running", "Stop it.")) from None
+        if io:
+            held.enter_context(open_banks(io, addresses.file))

@@ -1,0 +1,21 @@
+"""`kubun ctl status` as lines of text."""
+
+from collections.abc import Iterator
+
+from lc.monitor.client import Status
+
+
+def status_lines(status: Status) -> Iterator[str]:
+    for kind, states in status["states"].items():
+        if kind == "hold":
+            states = {name: each for name, each in states.items() if each == "held"}
+        if states and kind not in ("segment", "monitor"):
+            yield f"{kind.replace('_', ' ')}: " + ", ".join(f"{name} {each}" for name, each in sorted(states.items()))
+    for name, unit in status["units"].items():
+        if emulated := unit.get("emulated"):
+            yield f"EMULATED by {name}, beside its real I/O: {', '.join(emulated)}"
+        if unit["rejected"]:
+            yield f"rejected by {name}: " + ", ".join(f"{n} {cause}" for cause, n in unit["rejected"].items())
+    for alarm in status["alarms"]:
+        number = f" {alarm.get('number')}" if "number" in alarm else ""
+        yield f"ALARM{number}: {alarm['state']}{' (cleared)' if alarm.get('cleared') else ''}"
