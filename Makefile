@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-long lint mutants
+.PHONY: demo test test-long lint mutants schemas
 
 demo: .venv/.run
 	$(BIN)/kubun demo $(ARGS)
@@ -16,6 +16,9 @@ test-long: .venv/.test
 
 mutants: .venv/.test
 	$(BIN)/python tests/support/mutants.py
+
+schemas: .venv/.run
+	for file in config/schemas/*.schema.json; do $(BIN)/kubun schema $$(basename $$file .schema.json) > $$file || exit; done
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -150,12 +150,30 @@ def test_the_heartbeat_toggles_only_while_the_cycle_runs(tmp_path):
         ("gpio: 6,", "module: box, coil: 1,", "permissive when the module clears its coils"),
         ("  1T: {clear: {gpio: 5, active: high}}", "", "is empty"),
         ("1T:", "22T:", "section of FC1 '22T'"),
+        (
+            "sections:",
+            "emulated: none\nsections:",
+            "FC1 may emulate nothing, but has no wires for section WT, .*section 21T",
+        ),
         ("    G: {", "    Y2: {", "not wired for what it shows"),
     ],
 )
 def test_unsafe_or_muddled_wiring_is_refused(tmp_path, old, new, words):
     with pytest.raises(InputError, match=rf"network.yaml:\d+.*{words}"):
         network_with(tmp_path, PINS.replace(old, new))
+
+
+def test_a_controller_whose_devices_are_all_wired_may_forbid_emulation(tmp_path):
+    (tmp_path / "s.yaml").write_text(ASAHI.read_text() + "field_controllers: {FC1: {sections: [1T]}}")
+    units = "".join(f"  {name}: {{address: {n}}}\n" for n, name in enumerate(("A", "B", "C", "FC2", "FC3"), 7101))
+    wire = "{module: pins, input: 0, active: high}"
+    io = "{emulated: none, sections: {1T: {clear: " + wire + "}}, modules: {pins: {address: 502}}}"
+    (tmp_path / "n.yaml").write_text(f"format: 1\nstation: s.yaml\nunits:\n{units}  FC1: {{address: 7111, io: {io}}}")
+    plan = load_network(tmp_path / "n.yaml").io["FC1"]
+    assert (list(plan.devices), [each.title for each in plan.banks.values()]) == (
+        [("section", "1T")],
+        ["Modbus module pins"],
+    )
 
 
 def test_a_module_goes_safe_when_the_cycle_stalls_and_a_slow_one_is_not_believed():
@@ -195,8 +213,8 @@ def test_a_live_station_works_a_modbus_signal(tmp_path):
         done = kubun("ctl", "status", "--json", "-n", network)
         return done.returncode == 0 and json.loads(done.stdout)["states"][kind].get(name)
 
-    def start(*unit):
-        process = subprocess.Popen([*KUBUN, *unit, "-n", network])
+    def start(*unit, **options):
+        process = subprocess.Popen([*KUBUN, *unit, "-n", network], **options)
         stack.callback(process.wait)
         stack.callback(process.kill)
         return process
@@ -206,9 +224,15 @@ def test_a_live_station_works_a_modbus_signal(tmp_path):
         network.write_text(re.sub(r'"FC1": \{(.*)\}', rf'"FC1":\n    \1\n    io:{io}', network.read_text()))
         for unit in (("channel", "A"), ("channel", "B"), ("channel", "C"), ("field", "FC2")):
             start(*unit)
-        field = start("field", "FC1")
+        field = start("field", "FC1", stderr=stack.enter_context((tmp_path / "said").open("w")))
         rack.inputs.add(2)
         eventually(lambda: state("section", "1T") == "clear")
+        emulated = re.fullmatch(
+            r"FC1 has real I/O, but these are only emulated: (.*)\.\n", (tmp_path / "said").read_text()
+        )[1]
+        assert "section 21T" in emulated and "section 1T" not in emulated and "signal 1R" not in emulated
+        shown = [line for line in kubun("ctl", "status", "-n", network).stdout.splitlines() if "EMULATED" in line]
+        assert shown == [f"EMULATED by FC1, beside its real I/O: {emulated}"]
         eventually(lambda: not kubun("ctl", "commission", "-n", network).returncode)
         eventually(lambda: not kubun("ctl", "set", "1R-2R", "-n", network).returncode)
         proceed, stop = [True, True, False, False], [False] * 4

@@ -13,7 +13,9 @@ from pathlib import Path
 from support import KUBUN, Trace, kubun
 
 from lc.console.events import event_of
+from lc.console.verbs import Role
 from lc.monitor.command_json import stamped
+from lc.monitor.users import Users
 
 PATIENCE_S = 30
 
@@ -86,24 +88,11 @@ def eventually(attempt):
     raise AssertionError("it never came true")
 
 
-class Monitored(Live):
-    """A commissioned testbed with its monitor, and a user of each role."""
+class Api:
+    """A monitor's HTTP API, with a secret for each role."""
 
-    def __init__(self, folder, station, *args):
-        self.port = free_port()
-        self.url = f"http://127.0.0.1:{self.port}"
-        super().__init__(folder, "up", station, "--commission", "--testbed", "--port", self.port, *args)
-
-    def __enter__(self):
-        try:
-            self.wait_for("channel", "A", "voting")
-            roles = ("viewer", "signaller", "maintainer")
-            self.secrets = {role: self.run("user", "add", role, "--role", role).stdout.strip() for role in roles}
-            eventually(lambda: not self.state()["stale"])
-        except BaseException:
-            self.__exit__()
-            raise
-        return self
+    def __init__(self, port, secrets):
+        self.port, self.url, self.secrets = port, f"http://127.0.0.1:{port}", secrets
 
     def http(self, path, body=None, role=None, **headers):
         headers = {
@@ -132,3 +121,22 @@ class Monitored(Live):
 
     def standing(self):
         return [alarm["state"] for alarm in self.state()["alarms"] if alarm["cleared"] is None]
+
+
+class Monitored(Live, Api):
+    """A commissioned testbed with its monitor, and a user of each role."""
+
+    def __init__(self, folder, station, *args):
+        Api.__init__(self, free_port(), {})
+        super().__init__(folder, "up", station, "--commission", "--testbed", "--port", self.port, *args)
+
+    def __enter__(self):
+        try:
+            self.wait_for("channel", "A", "voting")
+            users = Users(self.folder / ".kubun/keys/users.json")
+            self.secrets = {role.value: users.add(role.value, role).secret for role in Role}
+            eventually(lambda: not self.state()["stale"])
+        except BaseException:
+            self.__exit__()
+            raise
+        return self

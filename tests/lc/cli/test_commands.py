@@ -1,6 +1,5 @@
 import json
 import subprocess
-import sys
 
 import pytest
 import typer
@@ -119,10 +118,3 @@ def test_a_closed_pipe_is_no_traceback():
     with subprocess.Popen([*KUBUN, "logic", ASAHI], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
-
-
-def test_a_field_controller_loads_neither_the_logic_nor_a_user_interface():
-    code = "import sys, lc.testbed.field_process; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "fc.controller" in loaded
-    assert not [name for name in loaded if name.startswith(("lc.logic", "lc.table", "rich", "aiohttp"))]

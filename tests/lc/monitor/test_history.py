@@ -1,13 +1,15 @@
 import csv
 import io
+import shutil
 import sqlite3
 import subprocess
 import sys
 
 import pytest
-from support import kubun
+from support import ROOT, kubun
 
 from lc import InputError
+from lc.messages.alarms import Alarm, Raised
 from lc.monitor.alarm_log import AlarmLog
 from lc.monitor.history import History
 from lc.monitor.metrics import metrics
@@ -34,7 +36,7 @@ def test_the_past_can_be_replayed_and_pruning_keeps_what_was_left_standing(histo
 
 def test_the_history_is_whole_after_kill_9(tmp_path):
     code = """import itertools, pathlib, sys
-from lc.remote.history import History
+from lc.monitor.history import History
 history = History(pathlib.Path(sys.argv[1]))
 for n in itertools.count():
     history.record([(n, ("signal", "1R", "R")), (n, ("signal", "2R", "R"))], [])
@@ -60,9 +62,30 @@ def test_a_file_that_is_not_our_history_is_refused_and_left_alone(tmp_path):
         assert (tmp_path / name).read_bytes() == before
 
 
+def test_a_released_history_gains_codes_when_it_is_written_to_and_is_left_alone_when_read(tmp_path):
+    path = tmp_path / "history.sqlite"
+    shutil.copy(ROOT / "tests/released/site/state/history.sqlite", path)
+    before, reader = path.read_bytes(), History(path, create=False)
+    old = [tuple(row) for row in reader.events(0, 1e12)]
+    reader.db.close()
+    assert old and path.read_bytes() == before
+    dark = {"1R.DARK": Raised("1R", Alarm.SIGNAL_DARK(signal="1R"))}
+    AlarmLog(History(path)).keep_up(dark, 2e9)
+    log = AlarmLog(history := History(path))
+    assert log.standing() == dark and (log.listed()[0]["code"], log.listed()[0]["fields"]) == (
+        "signal-dark",
+        {"signal": "1R"},
+    )
+    assert [tuple(row) for row in history.events(0, 1.99e9)] == old
+    assert '"code": "signal-dark"' in kubun("log", "--file", path, "--json", "--last", 1).stdout
+    log.keep_up({}, 2e9)
+    history.prune(3e9, days=1, rows=1000)
+    assert history.db.execute("SELECT * FROM codes").fetchall() == []
+
+
 def test_an_alarm_stays_listed_until_it_is_both_cleared_and_acknowledged(history):
     book = AlarmLog(history)
-    both = {"one": ("A", "first"), "two": ("B", "second")}
+    both = {"one": Raised("A", Alarm.UNCODED(words="first")), "two": Raised("B", Alarm.UNCODED(words="second"))}
     for now in (1, 2):
         book.keep_up(both, now)
     assert book.acknowledge(1, "kei", 3) == 1

@@ -115,6 +115,17 @@ def test_our_own_history_matches_and_shows_what_a_new_station_file_would_change(
         assert relay == "1R-3R.IDLE" and words in ("ours picks 10.0 s later", "ours picks 10.1 s later")
 
 
+@pytest.mark.parametrize("edit", [{}, {"code": ""}, {"state": "other words"}], ids=["whole", "no code", "reworded"])
+def test_an_emergency_release_is_known_by_its_code_or_in_an_old_trace_by_its_words(edit, tmp_path):
+    events = play("2 set: 1R-2R; 4 occupy: 21T; 6 release: 1R-2R", 135, logic_only=True).events
+    lines = [json.loads(each.json()) | (edit if each.code == "route-release" else {}) for each in events]
+    assert [each["state"] for each in lines if each["id"] == "1R-2R" and each["kind"] == "route"][-1] == "idle"
+    (tmp_path / "t.jsonl").write_text(
+        "\n".join(json.dumps({k: v for k, v in each.items() if v != ""}) for each in lines)
+    )
+    assert found(tmp_path / "t.jsonl") == []
+
+
 def test_the_command_draws_each_difference(tmp_path):
     done = kubun("shadow", ASAHI, SAMPLE, "--map", NAMES, "--html", tmp_path / "r.html")
     assert done.returncode == 1 and "2 differences" in done.stdout and "Room temp" in done.stderr
