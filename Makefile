@@ -12,7 +12,8 @@ test: .venv/.test
 	$(BIN)/pytest -q -n 3 --dist loadfile -m "not long" $(ARGS)
 
 test-long: .venv/.test
-	$(BIN)/pytest -q -n 2 -m long $(ARGS)
+	$(BIN)/python -m compileall -q protocol fc lc
+	$(BIN)/pytest -q -n 2 --dist worksteal -m long $(ARGS)
 
 mutants: .venv/.test
 	$(BIN)/python tests/support/mutants.py

@@ -1,5 +1,22 @@
+import gc
 import signal
+from collections import Counter
+
+import pytest
 
 # A shell starts a background job with Ctrl-C ignored, and its children would inherit that. Several tests send one.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# The tests keep many stations in memory, and the collector would walk them all again and again.
+gc.set_threshold(100_000)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    seen = Counter()
+    for item in items:
+        if (mark := item.get_closest_marker("one_in")) and not item.get_closest_marker("long"):
+            if seen[item.function] % mark.args[0]:
+                item.add_marker(pytest.mark.long)
+            seen[item.function] += 1

@@ -67,7 +67,8 @@ def _parameters(verb: Verb, variants: dict[str, Verb]) -> Iterator[inspect.Param
         each for each in (verb.target, *verb.kinds.values(), *(v.target for v in variants.values())) if each
     ]:
         about = f"Which {' or '.join(each.noun for each in targets)}."
-        yield parameter("target", Annotated[str, typer.Argument(metavar="NAME", help=about, show_default=False)])
+        word = targets[0].noun.split()[-1].upper() if len(targets) == 1 else "NAME"
+        yield parameter("target", Annotated[str, typer.Argument(metavar=word, help=about, show_default=False)])
     elif verb.name == "acknowledge":
         about = "An alarm's number, `all` alarms, or `restart`."
         yield parameter("target", Annotated[str, typer.Argument(metavar="[WHAT]", help=about)], "restart")

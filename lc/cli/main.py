@@ -3,30 +3,13 @@
 import io
 import os
 import sys
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from lc.circuit.algebra.net import NotProvedError
-from lc.cli import (
-    bench,
-    campaign,
-    check,
-    circuit,
-    commissioning,
-    ctl,
-    deploy,
-    design,
-    draw,
-    faults,
-    files,
-    live,
-    monitor,
-    proof,
-    shadow,
-    simulation,
-    watch,
-)
+from lc.circuit.algebra.errors import NotProvedError
 from lc.cli.common import BAD_INPUT, FAILED
 from lc.files.problems import InputError
 from lc.runtime.errors import NoAnswerError, StartUpError
@@ -34,45 +17,57 @@ from lc.terminal.notes import note
 
 BROKEN_PIPE = 141
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    live.demo,
-    files.init,
-    files.examples,
-    files.schema,
-    check.check,
-    design.table,
-    design.presets,
-    design.logic,
-    draw.draw,
-    simulation.sim,
-    proof.prove,
-    commissioning.checksheet,
-    commissioning.diff,
-    shadow.shadow,
-    live.up,
-    live.network,
-    live.channel,
-    live.field,
-    live.emulator,
-    monitor.monitor,
-    monitor.broker,
-    monitor.log,
-    watch.watch,
-    monitor.sign,
-    faults.inject,
-    campaign.campaign,
-    faults.explore,
-    bench.bench,
-    deploy.deploy,
-    deploy.doctor,
-    deploy.dissector,
-):
-    app.command()(command)
-app.command("import")(files.import_layout)
-app.add_typer(circuit.app, name="circuit")
-app.add_typer(ctl.app, name="ctl")
-app.add_typer(monitor.users, name="user")
+# Each command's file in this folder, and its function or group there.
+COMMANDS = {
+    "demo": "live.demo",
+    "init": "files.init",
+    "examples": "files.examples",
+    "schema": "files.schema",
+    "check": "check.check",
+    "table": "design.table",
+    "presets": "design.presets",
+    "logic": "design.logic",
+    "draw": "draw.draw",
+    "sim": "simulation.sim",
+    "prove": "proof.prove",
+    "checksheet": "commissioning.checksheet",
+    "diff": "commissioning.diff",
+    "shadow": "shadow.shadow",
+    "up": "live.up",
+    "network": "live.network",
+    "channel": "live.channel",
+    "field": "live.field",
+    "emulator": "live.emulator",
+    "monitor": "monitor.monitor",
+    "broker": "monitor.broker",
+    "log": "monitor.log",
+    "watch": "watch.watch",
+    "sign": "monitor.sign",
+    "inject": "faults.inject",
+    "campaign": "campaign.campaign",
+    "explore": "faults.explore",
+    "bench": "bench.bench",
+    "deploy": "deploy.deploy",
+    "doctor": "deploy.doctor",
+    "dissector": "deploy.dissector",
+    "import": "files.import_layout",
+    "circuit": "circuit.app",
+    "ctl": "ctl.app",
+    "user": "monitor.users",
+}
+
+
+def app_of(names: Iterable[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(kubun)
+    for name in names:
+        file, _, attribute = COMMANDS[name].partition(".")
+        command = getattr(import_module(f"lc.cli.{file}"), attribute)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
 
 
 def _version(wanted: bool) -> None:
@@ -83,7 +78,6 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def kubun(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
@@ -101,7 +95,8 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         try:
-            app(prog_name="kubun")
+            # Building only the command that is asked for makes it start sooner.
+            app_of([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)(prog_name="kubun")
         finally:
             sys.stdout.flush()
     except InputError as error:

@@ -65,7 +65,7 @@ class Verb:
 
 
 _VERBS = (
-    Verb("set", "Set a route.", "1R-3R", ROUTE, flag="local"),
+    Verb("set", "Set a route, by its id in `kubun table`.", "1R-3R", ROUTE, flag="local"),
     Verb("cancel", "Cancel a route. With a train approaching, it stays locked for the release time.", "1R-3R", ROUTE),
     Verb("throw", "Move points singly.", "21 reverse", LEVER, positions=(NORMAL, REVERSE), flag="local"),
     Verb("hold", "Keep any signal at stop, or points where they lie.", "signal 1R", kinds=_HELD),

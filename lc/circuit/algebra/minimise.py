@@ -12,6 +12,7 @@ from functools import lru_cache
 from itertools import chain, islice
 
 from lc.circuit.algebra.decision_diagram import NEVER, DecisionDiagram, TooHardError
+from lc.circuit.algebra.errors import NotProvedError
 from lc.circuit.algebra.factors import factored
 from lc.circuit.algebra.laws import distributed, joined, tidied, widened
 from lc.circuit.algebra.net import (
@@ -19,7 +20,6 @@ from lc.circuit.algebra.net import (
     FRONT,
     OPEN,
     Net,
-    NotProvedError,
     in_order_of,
     leaves,
     names,

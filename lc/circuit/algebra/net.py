@@ -10,10 +10,6 @@ NEW, REMOVED = "new", "removed"
 OTHER = {FRONT: BACK, BACK: FRONT, SERIES: PARALLEL, PARALLEL: SERIES, NEW: REMOVED, REMOVED: NEW}
 
 
-class NotProvedError(Exception):
-    """A fault in Kubun: a circuit is not equal to what it was made from."""
-
-
 class Net(NamedTuple):
     kind: str
     name: str = ""

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
-from lc.circuit.algebra.net import COIL, NEW, PARALLEL, REMOVED, SERIES, Net, NotProvedError, group, names, renamed
+from lc.circuit.algebra.errors import NotProvedError
+from lc.circuit.algebra.net import COIL, NEW, PARALLEL, REMOVED, SERIES, Net, group, names, renamed
 from lc.circuit.algebra.solver import are_equal
 from lc.circuit.readback.tracing import traced_shapes
 from lc.circuit.relays.circuits import Circuits

@@ -18,10 +18,16 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 const shown = new WeakMap();
 
-// Rebuilds only when the data have changed, so that a button is not replaced under the pointer.
+const CLICK_MS = 1000;
+let pressed = null;
+addEventListener("pointerdown", ({ target }) => (pressed = { target, at: performance.now() }), true);
+addEventListener("pointerup", () => setTimeout(() => (pressed = null)), true);
+
+// Rebuilds only when the data have changed, and not in the middle of a click, which would then be lost.
 export function show(parent, data, build) {
   const key = JSON.stringify(data);
   if (shown.get(parent) === key) return;
+  if (pressed && performance.now() - pressed.at < CLICK_MS && parent.contains(pressed.target.closest("button"))) return;
   shown.set(parent, key);
   parent.replaceChildren(...[build()].flat(2).filter(Boolean));
 }

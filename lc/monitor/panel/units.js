@@ -77,7 +77,8 @@ export class Units {
       show(linkCell, links, () =>
         links.map(([mark, tone, words], index) => html("span", { class: tone, title: `To ${CHANNELS[index]}: ${words}` }, mark)));
       const rejected = Object.entries(own(units, name)?.rejected ?? {}).sort((one, other) => other[1] - one[1]);
-      rejectedCell.textContent = rejected.map(([cause, count]) => `${cause} ${count}`).join(", ") || "–";
+      const counts = rejected.map(([cause, count]) => `${cause} ${count}`).join(", ") || "–";
+      show(rejectedCell, counts, () => html("span", { title: counts }, counts));
       show(actionCell, [mode], () => [mode && modeChooser(name, mode), button("Reset", "reset", () => reset(name))]);
     }
   }

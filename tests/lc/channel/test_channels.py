@@ -73,6 +73,7 @@ def test_a_channel_that_computes_wrongly_never_comes_to_vote(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.one_in(4)
 def test_with_two_channels_gone_the_field_is_restrictive_within_the_timeout_and_a_cycle(seed):
     trace = play("2 set: 1R-2R; 4 stop: C; 5 stop: A", 21, seed=seed)
     assert 5 < trace.when("signal", "1R", "R") <= 5.6
@@ -176,6 +177,7 @@ def test_a_write_that_is_cut_short_leaves_the_old_file_whole(tmp_path, monkeypat
         "drift, by: 1, channel: B, for: 30; 5 stop: C",
     ],
 )
+@pytest.mark.one_in(5)
 def test_no_stall_or_clock_fault_shortens_a_release_time(fault):
     trace = play(f"2 set: 1R-2R; 3 occupy: WT; 4 cancel: 1R-2R; 6 fault: {fault}", 36, QUICK)
     assert 24 <= trace.when("route", "1R-2R", "idle") < 34
@@ -300,6 +302,7 @@ def test_the_exploration_finds_a_planted_roll_back(monkeypatch):
 
 
 @pytest.mark.parametrize("fault", ["drift, by: 0.02, channel: B, for: 2", "drop, for: 1"])
+@pytest.mark.long
 def test_a_restarted_channel_votes_again_whatever_its_phase(fault):
     for seed in range(10):
         trace = play(f"2 stop: B; 3 start: B; 3.3 fault: {fault}", 7, seed=seed)
@@ -321,6 +324,7 @@ def test_a_field_controllers_restart_is_never_taken_for_a_trains_passage(route, 
     assert trace.at(18, "signal", route.split("-")[0]) == "R", "a train may have entered unseen"
 
 
+@pytest.mark.long
 def test_a_drive_does_not_outlive_an_outage():
     for ms in range(60, 200, 7):
         cuts = "; ".join(f"{2 + ms / 1000} fault: drop, link: [{link}], for: 3" for link in ("A, B", "A, C", "B, C"))
@@ -334,6 +338,7 @@ def test_a_network_that_is_too_slow_holds_the_signal_at_stop_without_flicker():
 
 @pytest.mark.parametrize("gap_ms", [0, 1, 60, 450, 520])
 @pytest.mark.parametrize("pair", [(1, 2), (3, 1)])
+@pytest.mark.one_in(4)
 def test_of_two_channels_asked_to_reset_at_once_only_one_goes(pair, gap_ms):
     run = simulation("2 set: 1R-2R")
     channels = [run.rig.hosts[number].unit for number in pair]
@@ -348,6 +353,7 @@ def test_of_two_channels_asked_to_reset_at_once_only_one_goes(pair, gap_ms):
 
 
 @pytest.mark.parametrize("at", [10.01, 10.04, 10.07])
+@pytest.mark.one_in(3)
 def test_the_shortest_loss_of_detection_reaches_the_lamp(at):
     trace = play(f'2 set: 1R-2R; {at} fail: {{points: "21"}}; {at + 0.01:.2f} repair: {{points: "21"}}', 11)
     assert trace.states("signal", "1R")[:3] == ["R", "Y", "R"]

@@ -7,12 +7,12 @@ from support import ASAHI, KUBUN, ROOT, kubun, scenario_text, table_of
 
 import lc
 from lc import InputError
-from lc.cli.main import app
+from lc.cli.main import app_of
 from lc.testbed.scenario.loader import parse_scenario
 
 
 def commands(group=None, path=()):
-    for name, command in (group or typer.main.get_command(app)).commands.items():
+    for name, command in (group or typer.main.get_command(app_of())).commands.items():
         yield (*path, name), command
         if hasattr(command, "commands"):
             yield from commands(command, (*path, name))
@@ -58,6 +58,7 @@ def test_names_are_not_markup(tmp_path):
     ],
     ids=range(9),
 )
+@pytest.mark.one_in(2)
 def test_bad_input_is_exit_2_with_no_traceback(args, tmp_path):
     done = kubun(*args, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")

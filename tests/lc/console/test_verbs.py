@@ -7,7 +7,7 @@ from support import EXAMPLES, ROOT, table_of
 from typer.testing import CliRunner
 
 from lc.cli import ctl_verbs
-from lc.cli.main import app
+from lc.cli.main import app_of
 from lc.console.verbs import VERBS, Command
 from lc.logic.generate import generate_logic
 from lc.monitor.command_json import as_sent, read_command
@@ -51,7 +51,7 @@ def test_each_request_of_the_logic_is_one_command_in_a_scenario_and_over_http(st
 def test_ctl_takes_the_words_that_it_always_has(words, command, monkeypatch):
     given = []
     monkeypatch.setattr(ctl_verbs, "_give", lambda command, *where: given.append(command))
-    done = CliRunner().invoke(app, ["ctl", *words.split()])
+    done = CliRunner().invoke(app_of(), ["ctl", *words.split()])
     assert (done.exit_code, given) == ((0, [command]) if command else (2, []))
 
 

@@ -87,6 +87,7 @@ def test_upgrade_and_roll_back(network, tmp_path):
 
 
 @pytest.mark.parametrize("damage", ["systemd/kubun-channel-B.service", "site/keys/B.key", "site/station.yaml", None])
+@pytest.mark.one_in(4)
 def test_a_damaged_bundle_or_another_hosts_changes_nothing(network, tmp_path, damage):
     bundles = deploy(network)
     before = (current := install(bundles / "pi-b", tmp_path / "root")).resolve()
@@ -105,6 +106,7 @@ def test_a_failed_deployment_keeps_the_keys(network):
     assert key.read_bytes() == before
 
 
+@pytest.mark.long
 def test_the_bundles_run_on_their_hosts_and_feed_their_watchdogs(network, tmp_path):
     # The module's address belongs to nobody here, so its devices stay restrictive.
     bundles, processes, watchdogs = deploy(network), {}, {}

@@ -219,6 +219,7 @@ def test_our_stations_are_drawn_without_false_crossings(path):
 
 
 @pytest.mark.parametrize(("name", "most"), [("drain", 0), ("gretz", 0)])
+@pytest.mark.one_in(2)
 def test_outside_layouts_are_drawn(name, most):
     assert len(check(load_station(shared(f"ts2/{name}.yaml"))).flyovers) <= most
 
@@ -229,6 +230,7 @@ def test_awkward_shapes_are_drawn(name):
 
 
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.one_in(4)
 def test_random_layouts_are_drawn(seed):
     check(parse_station(random_station(seed)))
 

@@ -7,7 +7,7 @@ import pytest
 from support import ASAHI, SAKURADAI, kubun, long, play, scenario_text
 from typer.testing import CliRunner
 
-from lc.cli.main import app
+from lc.cli.main import app_of
 from lc.faults.kinds import TRANSMISSION_KINDS
 from lc.logic import form, points
 from lc.testbed.campaign.episodes import run_episode
@@ -39,6 +39,7 @@ def undisturbed():
 
 
 @pytest.mark.parametrize("fault", SINGLE)
+@pytest.mark.one_in(5)
 def test_one_faulty_channel_changes_no_output_and_an_alarm_names_it(fault, undisturbed):
     channel = "ABC"[SINGLE.index(fault) % 3]
     trace = play(f"{BUSY}; 4 fault: {fault}, channel: {channel}, for: 10", 18, head=MASKED)
@@ -68,6 +69,7 @@ def test_one_faulty_channel_changes_no_output_and_an_alarm_names_it(fault, undis
         ("flood", {"crc", "length", "version"}),
     ],
 )
+@pytest.mark.one_in(4)
 def test_the_report_says_which_check_caught_every_faulty_telegram(kind, checks):
     (row,) = play(f"{CLEAR}; 4 fault: {kind}, for: 3", 9).faults
     assert set(row["caught_by"]) == checks
@@ -75,6 +77,7 @@ def test_the_report_says_which_check_caught_every_faulty_telegram(kind, checks):
 
 
 @pytest.mark.parametrize("fault", ["drop", "corrupt", "misroute", "truncate", "delay, by: 2"])
+@pytest.mark.one_in(3)
 def test_a_total_fault_is_restrictive_in_time_and_the_station_comes_back(fault):
     trace = play(f"{CLEAR}; 5 fault: {fault}, for: 5", 17)
     for key, state in ((("signal", "1R"), "R"), (("crossing", "K1"), "warning"), (("transponder", "1R-long"), "warn")):
@@ -92,11 +95,12 @@ def test_a_steady_delay_past_the_timeout_is_caught_by_age():
 @pytest.mark.parametrize(
     "fault", ["drop, for: 0.25", "delay, by: 0.08, for: 10", "repeat, for: 10", "reorder, for: 10", "flood, for: 5"]
 )
+@pytest.mark.one_in(3)
 def test_what_the_timeout_allows_for_drops_no_signal(fault):
     assert play(f"{CLEAR}; 5 fault: {fault}", 16).states("signal", "1R") == ["R", "Y"]
 
 
-@pytest.mark.parametrize("seconds", [100, long(3600)])
+@pytest.mark.parametrize("seconds", [30, long(3600)])
 def test_one_percent_loss_on_every_link_drops_no_signal(seconds):
     trace = play(f"2 set: 1R-2R; 2 set: 2R-east; 3 fault: drop, rate: 0.01, for: {seconds}", seconds + 3, head=MASKED)
     assert trace.faults[0]["injected"] > 1.4 * seconds
@@ -106,6 +110,7 @@ def test_one_percent_loss_on_every_link_drops_no_signal(seconds):
 
 @pytest.mark.parametrize("direction", ["both", "to", "from"])
 @pytest.mark.parametrize("at", [5, 5.03, 5.07])
+@pytest.mark.one_in(4)
 def test_a_field_controller_cut_off_is_restrictive_within_the_timeout_and_a_cycle(direction, at):
     station = ASAHI.read_text() + "field_controllers: {Far: {signals: [1R], crossings: [K1]}}"
     trace = play(f"{CLEAR}; {at} fault: partition, field: Far, direction: {direction}, for: 17", 22, station)
@@ -122,6 +127,7 @@ def test_a_silent_track_circuit_reads_occupied_but_is_not_taken_for_a_train():
     assert trace.when("signal", "1R", "R") < 5.7
 
 
+@pytest.mark.long
 def test_a_cancelled_route_is_not_freed_while_its_signal_or_first_section_cannot_be_seen():
     for devices, seconds in (("signals: [1R]", 30), ("sections: [21T]", 100)):
         station = ASAHI.read_text() + f"field_controllers: {{Far: {{{devices}}}}}"
@@ -149,6 +155,7 @@ def test_on_a_pon_neighbours_telegrams_raise_no_alarm():
 
 
 @pytest.mark.parametrize("place", ["", ", fibre: FC1", ", splitter: 1", ", fibre: trunk"])
+@pytest.mark.one_in(4)
 def test_losing_one_of_two_networks_is_masked_and_alarmed(place, undisturbed):
     trace = play(f"{BUSY}; 4 fault: cut, network: 2, for: 10{place}", 18, head=f"{PON}\n{MASKED}")
     assert trace.outputs() == undisturbed.outputs()
@@ -169,22 +176,24 @@ def test_sim_reports_faults_as_a_table_and_as_json(tmp_path):
     assert f"mac {rows[0]['injected']}" in done.stdout
 
 
-@pytest.mark.parametrize("seed", [0, long(1), long(2)])
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(3))
 def test_a_slice_of_the_campaign(seed):
     episode = run_episode(ASAHI, seed, seconds=200)
     assert episode.failures == []
     assert sum(row["injected"] for row in episode.faults) > 1000
 
 
+@pytest.mark.long
 def test_a_failed_episode_is_written_as_a_scenario_that_replays_it(tmp_path, monkeypatch):
     # A bug planted in the generator: points no longer heed reservations.
     monkeypatch.setattr(points, "all_of", lambda *terms: form.all_of(*(t for t in terms if ".FREE" not in str(t))))
     station = tmp_path / "planted.yaml"
     station.write_text(ASAHI.read_text())
     options = ["--logic-only", "--seed", "8", "--hours", "0.3", "--out", str(tmp_path)]
-    found = CliRunner().invoke(app, ["campaign", str(station), *options])
+    found = CliRunner().invoke(app_of(), ["campaign", str(station), *options])
     assert found.exit_code == 1
     seed, words, replay = re.search(r"Seed (\d+) failed at .* s: (.*)\n.*: kubun (.*)", found.stderr).groups()
     assert f"seed-{seed}.yaml" in replay
-    again = CliRunner().invoke(app, replay.split())
+    again = CliRunner().invoke(app_of(), replay.split())
     assert again.exit_code == 1 and words in again.stderr

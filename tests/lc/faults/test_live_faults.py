@@ -16,6 +16,7 @@ def inject(live, *args):
     return json.loads(done.stdout)["faults"][0]
 
 
+@pytest.mark.long
 def test_faults_injected_into_a_live_testbed(tmp_path):
     with Live(tmp_path, "up", ASAHI, "--commission", "--no-monitor", "--testbed") as live:
         live.wait_for("signal", "1R", "R")

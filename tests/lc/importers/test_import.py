@@ -207,6 +207,7 @@ def test_a_diamond_part_way_along_two_net_elements():
 
 
 @pytest.mark.parametrize("written", FORMATS)
+@pytest.mark.one_in(3)
 def test_any_layout_gives_a_valid_station_and_no_signal_goes_in_silence(written):
     for seed in range(120):
         tracks, junctions, marks = random_layout(random.Random(seed))

@@ -42,6 +42,7 @@ MEANT = {
     [long(each) if each.stem in ("midorino", "ring") else each for each in sorted(SHIPPED)],
     ids=lambda path: path.stem,
 )
+@pytest.mark.one_in(5)
 def test_a_shipped_scenario_runs_clean_with_no_false_alarm(scenario):
     line = load_line(SHIPPED[scenario])
     whole = load_scenario(scenario, line)

@@ -10,6 +10,7 @@ play = partial(support.play, logic_only=True)
 
 
 @pytest.mark.parametrize("logic_only", [True, False])
+@pytest.mark.one_in(2)
 def test_a_train_at_line_speed_finds_the_road_closed_twenty_seconds_before(logic_only):
     steps = "2 set: 6L-5L; 2 set: 5L-west; 5 train: T, from: east, speed: 90, length: 100"
     trace = support.play(steps, 80, logic_only=logic_only)

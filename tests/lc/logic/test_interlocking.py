@@ -7,7 +7,7 @@ import support
 from support import ASAHI, JUNCTION, SAKURADAI
 
 
-@pytest.fixture(params=["logic", "voted"])
+@pytest.fixture(params=["logic", support.long("voted")])
 def play(request):
     return partial(support.play, logic_only=request.param == "logic")
 

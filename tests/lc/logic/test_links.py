@@ -43,6 +43,7 @@ def test_the_line_is_not_turned_against_a_route_or_a_train(tmp_path):
 
 
 @pytest.mark.parametrize("later", [0, 0.1, -0.1, 0.3])
+@pytest.mark.one_in(4)
 def test_when_both_ends_ask_at_once_exactly_one_gets_the_line(tmp_path, later):
     trace = play_line(line_file(tmp_path), f"1 station: A, set: S-line; {1 + later} station: B, set: S-line", 5)
     assert sorted(trace.states("signal", f"{end}/S") for end in "AB") == [["R"], ["R", "Y"]]
@@ -131,6 +132,7 @@ def test_the_open_line_passes_the_request_on_and_holds_its_other_signal():
 
 
 @pytest.mark.parametrize("logic_only", [True, long(False)])
+@pytest.mark.long
 def test_the_example_line_runs_its_timetable(logic_only, tmp_path):
     text = (SATOYAMA.parent / "satoyama/timetable.yaml").read_text()
     kept = [row for row in text.splitlines() if not logic_only or not ("fault:" in row or "state: lost" in row)]

@@ -127,6 +127,7 @@ def test_a_speed_check_brakes_only_a_train_that_is_too_fast():
     assert (braked("attentive"), braked("ignores-signals")) == ([], ["braked by 2R-check"])
 
 
+@pytest.mark.long
 def test_a_closure_outlasts_a_power_cut():
     cut = "; ".join(f"4 stop: {name}; 5 start: {name}" for name in "ABC")
     quick = TEXT.replace("presets:\n", "presets:\n  approach_release: 5\n  emergency_release: 5\n")

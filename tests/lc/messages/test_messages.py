@@ -15,7 +15,12 @@ from lc.messages.refusals import Refusal
 from protocol.payloads import Offer
 
 CATALOGUES = {"Alarm": Alarm, "Refusal": Refusal}
-NODES = [node for path in (ROOT / "lc").rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
+
+
+@pytest.fixture(scope="module")
+def nodes():
+    sources = (path.read_text() for path in (ROOT / "lc").rglob("*.py"))
+    return [node for source in sources if "lc.messages" in source for node in ast.walk(ast.parse(source))]
 
 
 def entry_of(node):
@@ -24,19 +29,20 @@ def entry_of(node):
     return None
 
 
-def test_every_use_fills_just_the_blanks_of_its_sentence():
-    calls = [(entry, node) for node in NODES if isinstance(node, ast.Call) and (entry := entry_of(node.func))]
+def test_every_use_fills_just_the_blanks_of_its_sentence(nodes):
+    calls = [(entry, node) for node in nodes if isinstance(node, ast.Call) and (entry := entry_of(node.func))]
     assert len(calls) > 90
     for entry, call in calls:
         blanks = {name for _, name, _, _ in string.Formatter().parse(entry.value) if name}
         assert {each.arg for each in call.keywords} == blanks, entry
 
 
-def test_every_entry_is_used():
-    assert {*Alarm, *Refusal} - set(map(entry_of, NODES)) <= {Alarm.UNCODED, Refusal.UNCODED}
+def test_every_entry_is_used(nodes):
+    assert {*Alarm, *Refusal} - set(map(entry_of, nodes)) <= {Alarm.UNCODED, Refusal.UNCODED}
 
 
 @pytest.mark.parametrize("station", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.one_in(4)
 def test_every_obstacle_of_a_station_can_be_said(station):
     logic = generate_logic(table_of(station))
     messages = [why for request in logic.requests.values() for _, why in request.obstacles()]

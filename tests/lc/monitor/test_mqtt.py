@@ -10,7 +10,7 @@ import subprocess
 
 import pytest
 from live_support import Monitored, eventually, free_port
-from support import ASAHI
+from support import ASAHI, long
 
 from lc.monitor.command_json import stamped
 from lc.monitor.users import signature
@@ -72,7 +72,7 @@ class Mosquitto:
         self.process.wait()
 
 
-@pytest.fixture(scope="module", params=["mosquitto", "embedded"])
+@pytest.fixture(scope="module", params=["mosquitto", long("embedded")])
 def site(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     (folder / "station.yaml").write_text(ASAHI.read_text().replace("Asahi", f"'{NAME}'"))

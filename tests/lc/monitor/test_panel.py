@@ -55,6 +55,22 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     def device(kind, name):
         return page.locator(f'#diagram [data-kind="{kind}"][data-id="{name}"]').first
 
+    def give(*clicks):
+        """On a busy machine the page may be behind. It then sends nothing and says so, and a user tries again."""
+        for _ in range(20):
+            for each in clicks:
+                each.click()
+            if "not sent" not in page.locator("#reply").text_content():
+                return
+            if len(clicks) > 1:
+                page.keyboard.press("Escape")
+            expect(page.locator("body")).not_to_have_class("unreachable")
+
+    def resets_at():
+        return page.evaluate(
+            "[...document.querySelectorAll('#units button')].map((each) => each.offsetParent.offsetTop)"
+        )
+
     page.goto(live.url)
     expect(page.locator("#user")).to_have_text("Viewing only")
     expect(page.locator('[data-unit="A"] button')).to_be_disabled()
@@ -66,7 +82,8 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
 
     device("signal", "1R").click()
     expect(page.locator("#inspector")).to_contain_text("no route from it is set")
-    device("signal", SIGNAL).click()
+    page.keyboard.press("Escape")
+    give(device("signal", "1R"), device("signal", SIGNAL))
     expect(page.locator("#reply")).to_have_text(f"✓ set 1R-{SIGNAL}: accepted")
     expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
     expect(page.locator('#diagram [data-id="1T"][data-track]').first).to_have_attribute("data-reserved", "true")
@@ -81,21 +98,24 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     expect(page.locator("#circuit .coil")).to_have_attribute("data-up", "false")
     live.run("ctl", "clear", "1T")
 
-    page.get_by_role("button", name="Hold at stop").click()
+    give(page.get_by_role("button", name="Hold at stop"))
     expect(device("signal", "1R")).to_have_attribute("data-held", "true")
     expect(page.locator("#inspector")).to_contain_text("signal 1R is not held at stop")
-    page.get_by_role("button", name="Lift hold").click()
+    give(page.get_by_role("button", name="Lift hold"))
     expect(device("signal", "1R")).to_have_attribute("data-held", "false")
 
+    usual = resets_at()
     page.select_option("[name=fault]", "flip")
     page.select_option("[name=unit]", "B")
-    page.get_by_role("button", name="Inject").click()
+    give(page.get_by_role("button", name="Inject"))
     alarm = page.locator("#alarms li", has_text="channel B is out")
     expect(alarm).to_contain_text("NEW")
-    page.locator('[data-unit="B"] button').click()
+    page.locator('[data-unit="A"] td:nth-child(4) span').evaluate("(span) => span.append('age 1000, '.repeat(20))")
+    assert resets_at() == usual, "what a fault adds to a row moves no button from under the pointer"
+    give(page.locator('[data-unit="B"] button'))
     expect(page.locator('[data-unit="B"]')).to_contain_text("voting")
     expect(alarm).to_contain_text("cleared")
-    alarm.get_by_role("button").click()
+    give(alarm.get_by_role("button"))
     expect(alarm).to_have_count(0)
     expect(page.locator("#plots path")).to_have_count(4)
 

@@ -48,6 +48,7 @@ def replayed(station, story, logic):
 @pytest.mark.parametrize(
     "station", [ASAHI, SAKURADAI, KOTOBUKI, JUNCTION, "ts2/drain.yaml"], ids=lambda s: str(s)[-12:]
 )
+@pytest.mark.one_in(5)
 def test_generated_logic_is_proved(station):
     found = list(verdicts(shared(station) if isinstance(station, str) else station))
     assert [each.result for each in found] == ["proved"] * 13
@@ -59,6 +60,7 @@ INPUTS = [name for name in generate_logic(table_of(ASAHI)).inputs if name.endswi
 @pytest.mark.parametrize(
     ("name", "level"), [(name, up) for name in INPUTS for up in (True, False)[: 1 + ("K" in name)]]
 )
+@pytest.mark.one_in(4)
 def test_logic_that_ignores_a_track_circuit_or_a_contact_is_refuted_by_a_story_that_replays(name, level):
     logic = edited(ASAHI, name, level)
     story = first_refuted(ASAHI, logic).story
@@ -95,11 +97,13 @@ NO_OVERLAPS = ASAHI.read_text() + "presets: {overlap: 0}"
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.one_in(4)
 def test_each_rule_can_be_refuted(station, logic, rule):
     logic = logic(station)
     assert replayed(station, first_refuted(station, logic, rule).story, logic)
 
 
+@pytest.mark.long
 def test_the_story_has_nothing_in_it_that_is_not_needed():
     story = first_refuted(ASAHI, edited(ASAHI, "1R.AR", True, "1R-2R.QR"), "approach").story
     assert story.scenario.count("{at:") == 4 and "cancel: 1R-2R" in story.scenario and "occupy: WT" in story.scenario
@@ -140,6 +144,7 @@ def test_with_no_time_nothing_is_called_proved():
 
 
 @pytest.mark.parametrize("station", [ASAHI, KOTOBUKI], ids=["asahi", "kotobuki"])
+@pytest.mark.one_in(2)
 def test_the_circuit_with_real_timers_is_the_logic_that_runs(station):
     quick = "presets:\n  approach_release: 1\n  emergency_release: 2\n  clear_delay: 0.3\n"
     text = station.read_text()

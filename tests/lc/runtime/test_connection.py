@@ -58,7 +58,10 @@ async def station(tmp_path):
 async def test_a_refusal_comes_over_the_wire_with_its_code_and_fields(station):
     connection, _ = station
     gate, user = CommandGate(connection, History(connection.network.history_file)), User("kei", Role.SIGNALLER)
-    assert (await connection.order(Command("set", "1R-2R"))).refusal is None
+    # The sections count as clear only some time after the start.
+    async with asyncio.timeout(PATIENCE_S):
+        while (await connection.order(Command("set", "1R-2R"))).refusal:
+            await asyncio.sleep(0.2)
     reply = await gate.submit(user, "web", stamped({"command": "set", "target": "6L-5L"}))
     assert (reply["result"], reply["reason"]) == ("refused", "section 1T is reserved by route 1R-2R")
     assert (reply["code"], reply["fields"]) == ("section-reserved", {"section": "1T", "route": "1R-2R"})

@@ -3,6 +3,7 @@ import os
 import signal
 import time
 
+import pytest
 from live_support import PATIENCE_S, Live, is_running
 from support import ASAHI
 
@@ -51,6 +52,7 @@ def test_an_uncommissioned_station_is_held_and_its_units_end_with_a_killed_launc
     assert not any(map(is_running, children.values()))
 
 
+@pytest.mark.long
 def test_the_demo_clears_a_signal_for_a_moving_train(tmp_path):
     with Live(tmp_path, "demo", "--headless", "--seconds", 4) as live:
         assert live.process.wait(PATIENCE_S) == 0

@@ -11,6 +11,7 @@ from live_support import Live, eventually, free_port
 
 
 @pytest.mark.skipif(not shutil.which("mosquitto_sub"), reason="this needs mosquitto-clients")
+@pytest.mark.long
 def test_a_live_line_gives_its_single_line_one_way_and_warns_track_workers(tmp_path):
     path = line_file(tmp_path, terminus("A", "B", "work_zones: {gang: {sections: [LT]}}"), terminus("B", "A"))
     a, b = ("-n", ".kubun/s0/network.yaml"), ("-n", ".kubun/s1/network.yaml")

@@ -28,6 +28,7 @@ def cut_off(host, keep="desk"):
     inside(host, "nft", "-f", "-", input=f"table ip cut {{\n{rules}}}\n", check=True)
 
 
+@pytest.mark.long
 def test_partitions_between_real_hosts(hosts, tmp_path):
     network = tmp_path / "network.yaml"
     kubun("network", ASAHI, "--site", tmp_path)

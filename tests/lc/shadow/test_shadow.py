@@ -133,6 +133,7 @@ def test_the_command_draws_each_difference(tmp_path):
     assert kubun("shadow", ASAHI, SAMPLE, "--map", NAMES, "--tolerance", 30).returncode == 0
 
 
+@pytest.mark.long
 def test_a_silent_fourth_channel_runs_a_new_station_file_and_drives_nothing(tmp_path):
     (tmp_path / "new.yaml").write_text(ASAHI.read_text() + "presets: {signals: {1R: {aspect_delay: 600}}}")
     with Live(tmp_path, "up", ASAHI, "--commission", "--no-monitor") as live:

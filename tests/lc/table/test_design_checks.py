@@ -41,6 +41,7 @@ def test_an_error_is_data_too(tmp_path):
     assert done.returncode == 2 and "XX" in json.loads(done.stdout)["errors"][0]["message"]
 
 
+@pytest.mark.long
 def test_the_commands_that_run_a_station_repeat_its_warnings(tmp_path):
     (tmp_path / "s.yaml").write_text("until: 1\nsteps: []\n")
     assert kubun("network", SHORT, cwd=tmp_path).returncode == 0

@@ -98,6 +98,7 @@ LARGER = [each for each in EXAMPLES if each not in (ASAHI, SAKURADAI)]
     [ASAHI, SAKURADAI, JUNCTION, *map(long, (*LARGER, "drain", "gretz"))],
     ids=lambda each: getattr(each, "stem", each),
 )
+@pytest.mark.one_in(3)
 def test_seeded_random_operation_breaches_nothing(station, seeds):
     path = shared(f"ts2/{station}.yaml") if isinstance(station, str) else station
     count = 1 if len(table_of(path).routes) > 50 else seeds

@@ -10,10 +10,11 @@ from support import kubun
 from lc import InputError
 from lc.circuit.algebra import minimise as minimiser
 from lc.circuit.algebra.abc_count import abc_literals
+from lc.circuit.algebra.errors import NotProvedError
 from lc.circuit.algebra.expression import detection_pairs, parse_expression
 from lc.circuit.algebra.laws import widened
 from lc.circuit.algebra.minimise import minimise
-from lc.circuit.algebra.net import FRONT, PARALLEL, SERIES, Net, NotProvedError, group, size
+from lc.circuit.algebra.net import FRONT, PARALLEL, SERIES, Net, group, size
 
 CASES = {
     "A and (B or C) and A": 3,

@@ -161,6 +161,7 @@ def test_names_stay_text_and_never_run_together():
     assert "<出発>&HR" in ElementTree.fromstring(svg_of(drawing.sheets, drawing.title)).itertext()
 
 
+@pytest.mark.long
 def test_the_commands(tmp_path):
     (tmp_path / "circuits").mkdir()
     (tmp_path / "circuits/circuits-099.svg").write_bytes(sealed(b"left from a longer drawing", ".svg"))

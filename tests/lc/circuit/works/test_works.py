@@ -10,9 +10,10 @@ from ezdxf.math import Matrix44, Vec3
 from support import ASAHI, kubun, line
 
 from lc import InputError
+from lc.circuit.algebra.errors import NotProvedError
 from lc.circuit.algebra.expression import parse_expression
 from lc.circuit.algebra.minimise import minimise
-from lc.circuit.algebra.net import COIL, NEW, REMOVED, SERIES, Net, NotProvedError, group, renamed, size, swapped
+from lc.circuit.algebra.net import COIL, NEW, REMOVED, SERIES, Net, group, renamed, size, swapped
 from lc.circuit.readback.dxf_reader import read_dxf
 from lc.circuit.readback.tracing import traced_shapes
 from lc.circuit.relays.relay import Relay
@@ -265,6 +266,7 @@ def test_a_drawing_that_cannot_be_trusted_is_refused(cad, tmp_path):
         read_dxf(cut)
 
 
+@pytest.mark.long
 def test_from_an_edited_dxf_to_works_and_on_to_the_next(tmp_path):
     drawing, built = drawing_of(circuits_of(SMALL)), tmp_path / "built.dxf"
     for _ in range(2):

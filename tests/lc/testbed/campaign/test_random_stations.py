@@ -35,6 +35,7 @@ def test_the_stations_use_every_preset():
 
 @pytest.mark.parametrize("misses", [False, True], ids=["sound", "missing"])
 @pytest.mark.parametrize("seed", [23, *map(long, range(40, 70))])
+@pytest.mark.one_in(2)
 def test_a_random_station_runs_clean(seed, misses):
     episode = run_random_station(seed, logic_only=True, misses=misses)
     assert episode.failures == [] and episode.activity["sections entered"] > 10
@@ -47,7 +48,7 @@ def test_a_failure_is_found_and_shrunk_to_one_that_replays(monkeypatch):
     monkeypatch.setattr(release.Release, "_arrival", lambda *args: arrival(*args) and False)
     monkeypatch.setattr(shrink, "MAX_RUNS", 60)
     episode = run_random_station(13, seconds=200, logic_only=True)
-    assert "stranding: " in episode.failures[0] and episode.scenario.count('"at"') <= 4
+    assert "stranding: " in episode.failures[0].words and episode.scenario.count('"at"') <= 4
     assert len(table_of(episode.station).station.tracks) < len(random_station(13)["tracks"])
 
 

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from line_support import RING
 from logic_support import edited
-from support import ROOT, kubun, long, play
+from support import ROOT, kubun, play, scenario_text
 
 from lc import InputError
 
@@ -123,7 +123,8 @@ def departures(trace, trains):
     return [sorted(each) for each in found.values()]
 
 
-@pytest.mark.parametrize("count", [3, long(4), long(5), long(6)])
+@pytest.mark.parametrize("count", [3, 4, 5, 6])
+@pytest.mark.long
 def test_a_late_train_holds_back_the_others_and_the_intervals_are_equal_again(count):
     trains = [f"T{number}" for number in range(count)]
     places = PLATFORMS[:: 2 if count == 3 else 1]
@@ -135,7 +136,8 @@ def test_a_late_train_holds_back_the_others_and_the_intervals_are_equal_again(co
     assert len(settled) >= 5 and settled == pytest.approx([900 / count] * len(settled), abs=4)
 
 
-@pytest.mark.parametrize("options", [["--logic-only"], long([])], ids=["logic", "whole"])
+@pytest.mark.parametrize("options", [["--logic-only"], []], ids=["logic", "whole"])
+@pytest.mark.long
 def test_the_example_laps_the_ring_and_is_plotted(tmp_path, options):
     done = kubun("sim", RING, ROOT / "config/scenarios/ring.yaml", "--json", "--plot", *options, cwd=tmp_path)
     found = [each for each in map(json.loads, done.stdout.splitlines()) if each["kind"] == "stop"]
@@ -145,6 +147,13 @@ def test_the_example_laps_the_ring_and_is_plotted(tmp_path, options):
     assert {each["error_m"] > 0 for each in found} == {True, False}
     words = " ".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
     assert all(each in words for each in ("T1", "T6", "Chuo", "km/h"))
+
+
+def test_a_run_is_plotted(tmp_path):
+    (tmp_path / "s.yaml").write_text(scenario_text("0 train: T1, platform: Chuo, length: 60", 60))
+    assert kubun("sim", RING, "s.yaml", "--logic-only", "--plot", cwd=tmp_path).returncode == 0
+    words = " ".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+    assert all(each in words for each in ("T1", "Chuo", "km/h"))
 
 
 @pytest.mark.parametrize(
