@@ -68,6 +68,7 @@ def test_a_bench_file_and_a_mapping_open():
     assert done.returncode == 1 and "2 differences in 6 changes of 4 relays" in done.stdout
 
 
+@pytest.mark.long
 def test_a_drawing_and_a_renames_file_serve_for_works(tmp_path):
     (tmp_path / "old.dxf").write_bytes(gzip.decompress((RELEASED / "circuits.dxf.gz").read_bytes()))
     station = CASES / "behaviour/hold-a-block-signal/station.yaml"

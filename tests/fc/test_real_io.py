@@ -205,6 +205,7 @@ def test_a_silent_module_is_never_waited_for():
     bank.close()
 
 
+@pytest.mark.long
 def test_a_live_station_works_a_modbus_signal(tmp_path):
     network = tmp_path / "network.yaml"
     kubun("network", ASAHI, "--site", tmp_path)

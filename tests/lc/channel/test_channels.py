@@ -37,6 +37,7 @@ def was_held(trace):
     return any(HELD in words for words in trace.words("alarm"))
 
 
+@pytest.mark.long
 def test_all_three_can_be_restarted_in_turn_under_a_running_train():
     train = "2 set: 1R-2R; 2 set: 2R-east; 3 train: T, from: west"
     restarts = "; ".join(f"{40 + 3 * n} stop: {name}; {40.1 + 3 * n} start: {name}" for n, name in enumerate("ABC" * 5))
@@ -316,6 +317,7 @@ def test_a_restarted_channel_votes_again_whatever_its_phase(fault):
         ("1R-3R", "1 occupy: D2T; 10 stop: X; 10 stop: Y; 11 start: X; 11.5 start: Y; 16 throw: 11, to: normal", "11"),
     ],
 )
+@pytest.mark.one_in(2)
 def test_a_field_controllers_restart_is_never_taken_for_a_trains_passage(route, steps, lever):
     station = SAKURADAI.read_text() + "field_controllers: {X: {sections: [22T, 11T]}, Y: {sections: [12T]}}"
     trace = play(f"2 set: {route}; {steps}", 18, station)
@@ -359,6 +361,7 @@ def test_the_shortest_loss_of_detection_reaches_the_lamp(at):
     assert trace.states("signal", "1R")[:3] == ["R", "Y", "R"]
 
 
+@pytest.mark.long
 def test_a_flipped_bit_is_found_wherever_in_a_cycle_it_falls():
     slow = "1 fault: delay, by: 0.03, for: 9"
     for ms in range(0, 100, 20):

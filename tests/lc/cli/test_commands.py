@@ -65,6 +65,7 @@ def test_bad_input_is_exit_2_with_no_traceback(args, tmp_path):
     assert done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.mark.long
 def test_sim_prints_every_first_state_and_the_same_trace_for_the_same_seed(tmp_path):
     (tmp_path / "s.yaml").write_text(scenario_text("2 set: 1R-3R; 2 fault: drop, for: 8, rate: 0.5", 12))
     first, again, other = (kubun("sim", ASAHI, tmp_path / "s.yaml", "--json", "--seed", seed) for seed in (1, 1, 2))

@@ -23,6 +23,7 @@ def failing(station, logic, subjects=None):
     return [item.id for item in items if not try_alone(item, table, engine).passed]
 
 
+@pytest.mark.long
 def test_every_condition_of_the_table_has_its_line_and_passes():
     table = table_of(KOTOBUKI)
     listed = [item.id for item in items_of(table)]
@@ -47,6 +48,7 @@ def test_every_condition_of_the_table_has_its_line_and_passes():
     ],
     ids=range(6),
 )
+@pytest.mark.one_in(2)
 def test_a_fault_in_the_logic_fails_its_own_line(logic, line):
     assert failing(ASAHI, logic(), {line.split(" / ")[0]})[0] == line
 
@@ -66,6 +68,7 @@ def compared(old, new):
     return changes(table_of(old), generate_logic(table_of(old)), table_of(new), generate_logic(table_of(new)))
 
 
+@pytest.mark.long
 def test_a_siding_at_one_end_of_the_yard_leaves_the_far_end_alone():
     siding = """to: 39.toe, length: 20, section: 39T, speed: 25}
   - {from: 39.reverse, to: n1, length: 30, section: 39T, speed: 25}

@@ -75,6 +75,7 @@ def test_systemd_finds_no_fault_in_the_units(tmp_path):
     assert (len(units), done.returncode, re.findall("kubun.*", done.stdout + done.stderr)) == (6, 0, [])
 
 
+@pytest.mark.long
 def test_upgrade_and_roll_back(network, tmp_path):
     current = install(deploy(network) / "pi-b", tmp_path / "root")
     network.write_text(network.read_text().replace("2.3:7100", "2.3:7200"))

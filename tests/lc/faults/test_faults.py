@@ -39,7 +39,7 @@ def undisturbed():
 
 
 @pytest.mark.parametrize("fault", SINGLE)
-@pytest.mark.one_in(5)
+@pytest.mark.one_in(11)
 def test_one_faulty_channel_changes_no_output_and_an_alarm_names_it(fault, undisturbed):
     channel = "ABC"[SINGLE.index(fault) % 3]
     trace = play(f"{BUSY}; 4 fault: {fault}, channel: {channel}, for: 10", 18, head=MASKED)
@@ -110,7 +110,7 @@ def test_one_percent_loss_on_every_link_drops_no_signal(seconds):
 
 @pytest.mark.parametrize("direction", ["both", "to", "from"])
 @pytest.mark.parametrize("at", [5, 5.03, 5.07])
-@pytest.mark.one_in(4)
+@pytest.mark.one_in(9)
 def test_a_field_controller_cut_off_is_restrictive_within_the_timeout_and_a_cycle(direction, at):
     station = ASAHI.read_text() + "field_controllers: {Far: {signals: [1R], crossings: [K1]}}"
     trace = play(f"{CLEAR}; {at} fault: partition, field: Far, direction: {direction}, for: 17", 22, station)

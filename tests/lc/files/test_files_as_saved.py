@@ -94,6 +94,7 @@ def test_a_western_code_page_is_not_taken_for_shift_jis(tmp_path):
 
 
 @pytest.mark.parametrize("kind", FILES)
+@pytest.mark.one_in(3)
 def test_a_damaged_file_gives_a_result_or_a_clear_error(tmp_path, kind):
     (text, load), outcomes = FILES[kind], set()
     scraps = [*"{}[]:,-&*!?|>%@'\"\t\n\0　", "", "<<: ", "&a ", "*a", "1e999", "~", "\\ud800", *text.split()]

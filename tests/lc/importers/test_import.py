@@ -242,6 +242,7 @@ def fuzz(samples, seeds):
     return outcomes
 
 
+@pytest.mark.long
 def test_a_damaged_export_gives_a_station_or_a_clear_error():
     samples = [LOOP, *(written(*star(kind)) for written in FORMATS for kind in list(WAYS)[1::2])]
     assert fuzz(samples, range(500)) == {True, False}

@@ -31,6 +31,7 @@ def test_a_default_way_sets_itself_only_for_a_train():
 
 @pytest.mark.parametrize("later", [0, 0.1, 0.2, 1, 30, 70, 110])
 @pytest.mark.parametrize(("first", "second"), [("1R-B1", "3L-B2"), ("3L-B2", "1R-B1")])
+@pytest.mark.one_in(3)
 def test_a_single_line_is_given_to_one_end_whatever_the_timing(first, second, later):
     end = "west" if first == "1R-B1" else "east"
     trace = play(f"2 set: {first}; {2 + later} set: {second}; 4 train: A, from: {end}", 115, SINGLE, logic_only=True)

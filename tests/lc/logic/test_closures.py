@@ -47,6 +47,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("case", REFUSED)
+@pytest.mark.one_in(2)
 def test_a_closure_is_refused_for_a_moving_train(case):
     station, steps, at, words = REFUSED[case]
     steps += f"; {at} turn: Work, to: closed"

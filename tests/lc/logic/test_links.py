@@ -87,6 +87,7 @@ def races(ends, seed, cycles=4000):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.one_in(4)
 def test_no_timing_of_requests_and_words_gives_the_line_to_both(seed):
     assert {"o/i", "i/o"} <= set(races([End(terminus("A", "B")), End(terminus("B", "A"))], seed)) <= AGREED
 
@@ -111,6 +112,7 @@ def test_a_lost_link_reads_as_stop_and_occupied_and_comes_back(tmp_path):
 
 
 @pytest.mark.parametrize("fault", ["corrupt", "drop", long("masquerade"), long("delay, by: 1"), long("misroute")])
+@pytest.mark.one_in(2)
 def test_a_fault_on_one_channels_link_is_masked_and_told(tmp_path, fault):
     steps = f"0 station: A, set: S-line; 3 station: A, fault: {fault}, between: L, channel: B, for: 3"
     trace = play_line(line_file(tmp_path), steps, 7)
@@ -199,6 +201,7 @@ def test_the_open_line_is_proved():
     assert {each.result for each in Prover(table, generate_logic(table), 600).verdicts()} == {"proved"}
 
 
+@pytest.mark.long
 def test_a_telegram_may_meet_the_faults_of_both_stations(tmp_path):
     steps = "0 station: A, fault: corrupt, between: L, for: 9; 0 station: B, fault: masquerade, between: L, for: 9"
     assert all(each["injected"] for each in play_line(line_file(tmp_path), steps, 9).faults)

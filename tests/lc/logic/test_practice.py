@@ -32,6 +32,7 @@ def routes(station):
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in SCENARIOS.iterdir()))
+@pytest.mark.one_in(2)
 def test_each_scenario_holds(name):
     assert run(name, logic_only=name not in ("03-route-indicators", "12-direction-levers", "aspects")).failures == []
 
@@ -64,6 +65,7 @@ ANSWERS = [
 
 
 @pytest.mark.parametrize(("name", "old", "new", "breach"), ANSWERS, ids=[each[0] for each in ANSWERS])
+@pytest.mark.one_in(2)
 def test_without_its_answer_the_scenario_fails_and_the_safety_rules_object(name, old, new, breach):
     assert old in TEXT
     other = TEXT.replace(old, new)

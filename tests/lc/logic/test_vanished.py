@@ -59,6 +59,7 @@ def passing_place(name, neighbour, end):
 
 
 @pytest.mark.parametrize("after", [0, 8])
+@pytest.mark.one_in(2)
 def test_a_single_line_is_not_turned_against_a_train_that_has_vanished_on_it(tmp_path, after):
     stations = {"A/": passing_place("A", "B", "e"), "B/": passing_place("B", "A", "w")}
     steps = f"""

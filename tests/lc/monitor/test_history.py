@@ -106,6 +106,7 @@ def test_the_error_rate_is_an_alarm_only_over_its_threshold_and_when_nothing_els
     assert [alarmed(1), alarmed(3), alarmed(3, explained=True), alarmed(3, cause="boot")] == [False, True, False, False]
 
 
+@pytest.mark.long
 def test_log_queries_and_exports_names_as_text(history, tmp_path):
     history.record([(1e9, ("signal", "=1+1", "R")), (1e9 + 9, ("section", "21ｲT", 'a,"b"'))], [])
     log = ("log", "--file", tmp_path / "history.sqlite")

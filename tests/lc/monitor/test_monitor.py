@@ -119,6 +119,7 @@ def test_a_signal_at_stop_says_why_from_the_equations(live):
     live.shows("route", "1R-2R", "idle")
 
 
+@pytest.mark.long
 def test_thresholds_raise_alarms_that_are_acknowledged_and_cleared(live):
     for device in (("signal", "2R"), ("points", "22")):
         live.run("ctl", "wear", *device)
@@ -133,6 +134,7 @@ def test_thresholds_raise_alarms_that_are_acknowledged_and_cleared(live):
     eventually(lambda: live.state()["alarms"] == [])
 
 
+@pytest.mark.long
 def test_a_reset_is_refused_while_another_channel_cannot_reach_the_field(live):
     live.command("inject", fault={"fault": "drop", "link": ["A", "FC1"], "for": 3})
     eventually(lambda: "FC1" in live.state()["units"]["A"]["unheard"])
@@ -147,6 +149,7 @@ def test_a_reset_is_refused_while_another_channel_cannot_reach_the_field(live):
     )
 
 
+@pytest.mark.long
 def test_no_alarm_is_lost_and_no_command_acts_while_the_history_cannot_be_written(live):
     with contextlib.closing(sqlite3.connect(live.folder / ".kubun/state/history.sqlite", timeout=30)) as db:
         db.execute("BEGIN IMMEDIATE")
@@ -174,6 +177,7 @@ def test_a_reset_really_restarts_the_unit_and_keeps_the_quorum(live):
     eventually(lambda: set(live.state()["states"]["channel"].values()) == {"voting"} and not live.state()["held"])
 
 
+@pytest.mark.long
 def test_a_field_controller_in_maintenance_is_restrictive_even_after_a_reset(live):
     live.command("set", "1R-2R")
     live.shows("signal", "1R", "Y")
@@ -185,6 +189,7 @@ def test_a_field_controller_in_maintenance_is_restrictive_even_after_a_reset(liv
     live.shows("field_controller", "FC1", "working")
 
 
+@pytest.mark.long
 def test_one_cut_fibre_is_one_alarm(live):
     eventually(lambda: live.standing() == [])
     before = time.time()
@@ -196,6 +201,7 @@ def test_one_cut_fibre_is_one_alarm(live):
     ]
 
 
+@pytest.mark.long
 def test_killing_the_monitor_changes_nothing_in_the_field_and_forgets_no_command(live):
     command = stamped({"command": "set", "target": "2R-east"}, 120)
     live.shows("section", "22T", "clear")

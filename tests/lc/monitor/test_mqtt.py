@@ -136,6 +136,7 @@ def test_watch_follows_the_station(site):
     assert {"station": NAME, "kind": "points", "id": "21", "state": "normal"} in events
 
 
+@pytest.mark.long
 def test_no_alarm_is_lost_while_the_broker_is_away(site):
     live, clients, broker = site
     durable = ["mosquitto_sub", *clients.options, "-t", f"{TREE}/alarm", "-q", "1", "-c", "-i", "office"]

@@ -60,7 +60,7 @@ INPUTS = [name for name in generate_logic(table_of(ASAHI)).inputs if name.endswi
 @pytest.mark.parametrize(
     ("name", "level"), [(name, up) for name in INPUTS for up in (True, False)[: 1 + ("K" in name)]]
 )
-@pytest.mark.one_in(4)
+@pytest.mark.one_in(8)
 def test_logic_that_ignores_a_track_circuit_or_a_contact_is_refuted_by_a_story_that_replays(name, level):
     logic = edited(ASAHI, name, level)
     story = first_refuted(ASAHI, logic).story
@@ -97,7 +97,7 @@ NO_OVERLAPS = ASAHI.read_text() + "presets: {overlap: 0}"
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-@pytest.mark.one_in(4)
+@pytest.mark.one_in(7)
 def test_each_rule_can_be_refuted(station, logic, rule):
     logic = logic(station)
     assert replayed(station, first_refuted(station, logic, rule).story, logic)
@@ -193,6 +193,7 @@ def test_mutants_that_matter_are_refuted_and_those_of_an_alarm_survive():
     assert fate(table, found["1R.DARK", "1R.SVR"].of(logic)) == ("proved", "")
 
 
+@pytest.mark.long
 def test_the_command_tells_the_story_and_sim_replays_it(tmp_path):
     (tmp_path / "l.json").write_text(logic_json(edited(ASAHI, "21T.TPR", True, "ZR")))
     done = kubun("prove", ASAHI, "--logic", "l.json", "--json", cwd=tmp_path)
@@ -206,6 +207,7 @@ def test_the_command_tells_the_story_and_sim_replays_it(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("berkeley-abc"), reason="berkeley-abc is not installed")
 @pytest.mark.parametrize(("name", "words"), [(None, "Property proved"), ("WT.TPR", "was asserted in frame")])
+@pytest.mark.long
 def test_abc_confirms_a_proof_and_a_refutation(tmp_path, name, words):
     table = table_of(ASAHI)
     logic = edited(ASAHI, name, True, "1R.AR") if name else generate_logic(table)

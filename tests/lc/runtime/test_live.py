@@ -36,6 +36,7 @@ def test_killing_a_channel_under_a_clear_signal_does_not_blink_the_lamp(tmp_path
     assert "Is the station running?" in live.run("ctl", "status").stderr
 
 
+@pytest.mark.long
 def test_an_uncommissioned_station_is_held_and_its_units_end_with_a_killed_launcher(tmp_path):
     with Live(tmp_path, "up", ASAHI, "--no-monitor") as live:
         live.wait_for("alarm", "station", "restarted with empty memory")

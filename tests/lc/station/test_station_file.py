@@ -132,6 +132,7 @@ def test_every_device_has_one_field_controller_and_the_file_may_choose_it():
 
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.lists(st.tuples(st.integers(330, len(TEXT)), st.integers(0, 12), st.text("{}[]:,-&*! \n21aT.", max_size=4))))
+@pytest.mark.long
 def test_a_damaged_file_gives_a_station_or_a_clear_error(edits):
     text = TEXT
     for at, cut, put in edits[:3]:

@@ -25,6 +25,7 @@ FOUND_IN_THE_FIRST_RELEASE = {
 
 
 @pytest.mark.parametrize(("case", "words"), FOUND_IN_THE_FIRST_RELEASE.items(), ids=FOUND_IN_THE_FIRST_RELEASE)
+@pytest.mark.one_in(2)
 def test_the_first_releases_logic_is_found_harmful(case, words):
     trace = run_case(f"behaviour/{case}", RELEASED / f"logic/{case}.json", expectations=False)
     assert any(each.startswith(words) for each in trace.words("breach")), trace.failures

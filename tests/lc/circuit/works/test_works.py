@@ -55,6 +55,7 @@ def test_the_fewest_changes(old, new, changes):
     assert change(old, new) == changes.split()
 
 
+@pytest.mark.long
 def test_random_works_are_both_circuits_as_drawn_and_cost_no_more_than_the_edits_made():
     rng, edits, changes = random.Random(5), 0, 0
     for _ in range(60):
@@ -217,6 +218,7 @@ def test_a_station_turned_round_or_without_its_first_sharer_keeps_its_relays():
     assert "0RASR" in old and Works(old, new).changes == {}
 
 
+@pytest.mark.long
 def test_only_our_own_unedited_sheets_are_replaced_and_a_part_is_no_old_drawing(tmp_path):
     drawing = Works(circuits_of(SMALL).relays, circuits_of(LONGER)).drawing(True, 8)
     dxf, sheet, *_ = write_drawing(drawing, tmp_path, "works", [], force=False)

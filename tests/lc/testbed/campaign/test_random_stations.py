@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support import kubun, long, table_of
+from support import kubun, table_of
 
 from lc.logic import release
 from lc.station.presets_file import PRESETS
@@ -34,8 +34,8 @@ def test_the_stations_use_every_preset():
 
 
 @pytest.mark.parametrize("misses", [False, True], ids=["sound", "missing"])
-@pytest.mark.parametrize("seed", [23, *map(long, range(40, 70))])
-@pytest.mark.one_in(2)
+@pytest.mark.parametrize("seed", [23, *range(40, 70)])
+@pytest.mark.long
 def test_a_random_station_runs_clean(seed, misses):
     episode = run_random_station(seed, logic_only=True, misses=misses)
     assert episode.failures == [] and episode.activity["sections entered"] > 10
