@@ -9,7 +9,7 @@ demo: .venv/.run
 # Compiled first, since hundreds of processes start and may not be allowed to cache bytecode themselves.
 test: .venv/.test
 	$(BIN)/python -m compileall -q protocol fc lc
-	$(BIN)/pytest -q -n 3 --dist loadfile -m "not long" $(ARGS)
+	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder -m "not long" $(ARGS)
 
 test-long: .venv/.test
 	$(BIN)/python -m compileall -q protocol fc lc

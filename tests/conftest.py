@@ -14,6 +14,8 @@ gc.set_threshold(100_000)
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    # Live stations mostly wait, so they go first, while there is other work to do beside them.
+    items.sort(key=lambda item: not {"Live", "Monitored", "Api"} & vars(item.module).keys())
     seen = Counter()
     for item in items:
         if (mark := item.get_closest_marker("one_in")) and not item.get_closest_marker("long"):
