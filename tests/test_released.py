@@ -2,6 +2,9 @@
 
 import gzip
 import shutil
+from dataclasses import MISSING
+from functools import reduce
+from importlib import import_module
 
 import pytest
 from case_support import CASES, RELEASED
@@ -76,3 +79,14 @@ def test_a_drawing_and_a_renames_file_serve_for_works(tmp_path):
     (tmp_path / "new.yaml").write_text(ASAHI.read_text().replace("6L", "16L"))
     done = kubun("circuit", "works", ASAHI, "new.yaml", "--map", RELEASED / "renames.yaml", "-o", "r.svg", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("line", (RELEASED / "names.txt").read_text().splitlines(), ids=lambda line: line.split()[0])
+def test_the_protocol_and_fc_modules_keep_their_names(line):
+    name, *offered = line.split()
+    module = import_module(name)
+    assert [
+        each
+        for each in offered
+        if reduce(lambda at, part: getattr(at, part, MISSING), each.split("."), module) is MISSING
+    ] == []

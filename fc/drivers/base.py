@@ -39,7 +39,7 @@ class DeviceDriver(Protocol):
     def status(self, device: Device) -> DeviceStatus: ...
 
     def put_in(self, device: Device, condition: Condition, on: bool, now: int) -> None:
-        """A console's wish. It is ignored if the device cannot be told to do that."""
+        """A console's request. It is ignored if the device cannot be told to do that."""
 
     def troubles(self) -> Sequence[str]:
         """Each becomes an alarm."""

@@ -62,7 +62,7 @@ class Search:
             for run, cells in frame.cells.items()
             if (left := frame.column_of[run.start.vertex]) != (right := frame.column_of[run.end.vertex])
         ]
-        self.wish = spread(frame.sequence(), gaps)  # where each column would stand with nothing in its way
+        self.preferred = spread(frame.sequence(), gaps)  # where each column would stand with nothing in its way
         self.open = {
             frame.column_of[vertex]
             for vertex in frame.vertices
@@ -72,7 +72,7 @@ class Search:
         for index, column in enumerate(frame.columns):
             for link in column.links + column.roads:
                 for one, other in (link, link[::-1]):
-                    inner = self.wish[index] * (-1 if other in column.starting else 1)
+                    inner = self.preferred[index] * (-1 if other in column.starting else 1)
                     self.near[one][other] = min(inner, self.near[one].get(other, inner))
         self.fixed = self._fixed_rules()
 
@@ -111,7 +111,7 @@ class Search:
     def _first_lines(self, start: int) -> list[int]:
         """Walks along the links, which keep neighbours together: the first from the longest line, ladders in turn."""
         count = len(self.frame.lines)
-        spans = [self.wish[last] - self.wish[first] for first, last in self.frame.extent]
+        spans = [self.preferred[last] - self.preferred[first] for first, last in self.frame.extent]
         waiting = self.random.sample(range(count), count) if start else ranks(spans)
         seen: dict[int, None] = {}
         while waiting:
@@ -126,8 +126,8 @@ class Search:
         columns = self.frame.columns
         at = [0.0] * len(columns)
         for index in self.frame.sequence():
-            wish = self.wish[index] + jitter * self.random.random() + index / len(columns)
-            at[index] = max([wish, *(at[other] + 1 for other in columns[index].before)])
+            preferred = self.preferred[index] + jitter * self.random.random() + index / len(columns)
+            at[index] = max([preferred, *(at[other] + 1 for other in columns[index].before)])
         for index, column in enumerate(columns):
             if not column.after:
                 at[index] = max(at[other] for other in column.before) + 1e-6
@@ -137,7 +137,7 @@ class Search:
         return sorted(range(len(columns)), key=at.__getitem__)
 
     def _rules(self, columns: list[int]) -> list[Rule]:
-        rank, wish = ranks(columns), self.wish
+        rank, preferred = ranks(columns), self.preferred
         costs: dict[tuple[int, int, int], int] = {}
         for index, column in enumerate(self.frame.columns):
             if not column.links and not column.roads:
@@ -150,7 +150,7 @@ class Search:
                     cost = _FALSE_CROSSING if column.links else _UNDER_ROAD
                 elif (first if rank[index] < rank[first] else last) in self.open:
                     cost = _SHUT_IN
-                elif wish[first] <= wish[index] <= wish[last]:
+                elif preferred[first] <= preferred[index] <= preferred[last]:
                     cost = _CRAMPED
                 elif any(line in self.near[branch] and line not in self.near[host] for host, branch in column.links):
                     cost = _WEDGED
@@ -249,12 +249,12 @@ class Search:
                     return
 
     def _relax(self, columns: list[int], rank: list[int]) -> None:
-        """Let columns go back to where they wish to be, as far as that adds no crossing."""
+        """Let columns go back to where they would stand, as far as that adds no crossing."""
         for _ in columns:
             was = list(columns)
             for at in range(len(columns) - 1):
                 left, right = columns[at : at + 2]
-                if self.wish[left] > self.wish[right] and self._swap_cost(left, right, rank) <= 0:
+                if self.preferred[left] > self.preferred[right] and self._swap_cost(left, right, rank) <= 0:
                     columns[at : at + 2] = right, left
             if columns == was:
                 return

@@ -17,7 +17,7 @@ from lc.proof.induction import Progress, inductive
 from lc.proof.model import Model
 from lc.proof.pdr import Reachability
 from lc.proof.real_time import RealRun, RealTime
-from lc.proof.route_trials import ROUTE_TRIALS, drill
+from lc.proof.route_trials import ROUTE_TRIALS, try_route
 from lc.proof.search import Search
 from lc.proof.search_limits import SearchLimit, SearchLimits
 from lc.table.table import Table
@@ -60,9 +60,9 @@ class Prover:
         return Engine(self._table.station, self._logic)
 
     @cached_property
-    def _worlds(self) -> tuple[SearchLimit, SearchLimit, SearchLimit]:
-        worlds = SearchLimits(self.model)
-        return worlds.any_inputs(False), worlds.any_inputs(True), worlds.emulated()
+    def _limits(self) -> tuple[SearchLimit, SearchLimit, SearchLimit]:
+        limits = SearchLimits(self.model)
+        return limits.any_inputs(False), limits.any_inputs(True), limits.emulated()
 
     def _until(self, share: float = 1.0) -> float:
         left = self._deadline - time.monotonic()
@@ -85,7 +85,7 @@ class Prover:
                 if run := self._real_run(cases, range(depth, depth + 1)):
                     del doubts[rule]
                     yield self._refutation(rule, run, with_devices)
-        yield from self._drills()
+        yield from self._route_trials()
         for done, (rule, cases) in enumerate(doubts.items()):
             self._progress("Looking for invariants", done, len(doubts))
             yield self._settled(rule, cases, 1 / (len(doubts) - done), with_devices)
@@ -95,11 +95,11 @@ class Prover:
         cases = len(self._table.routes) if rule in ROUTE_TRIALS else len(self._cases[rule])
         return Verdict(rule, (RULES | ROUTE_TRIALS)[rule], cases, result, story, why)
 
-    def _drills(self) -> Iterator[Verdict]:
+    def _route_trials(self) -> Iterator[Verdict]:
         stories: dict[str, Counterexample] = {}
         for done, route in enumerate(self._table.routes.values()):
             self._progress("Working each route", done, len(self._table.routes))
-            for rule, story in drill(route, self._table, self._engine):
+            for rule, story in try_route(route, self._table, self._engine):
                 if rule not in stories:
                     stories[rule] = story
                     yield self._verdict(rule, REFUTED, story)
@@ -126,9 +126,9 @@ class Prover:
         try:
             for depth in depths:
                 for calm in (False, True):
-                    world = self._worlds[calm]
+                    limit = self._limits[calm]
                     self._searches[calm] = search = self._searches.get(calm) or Search(
-                        self.model, world, self._proved, 0
+                        self.model, limit, self._proved, 0
                     )
                     search.frames.deadline = until
                     if (path := search.at(depth, cases)) is None:
@@ -144,7 +144,7 @@ class Prover:
         story = None
         try:
             until = min(self._until(), time.monotonic() + 4 * AFTERWARD_S)
-            search = Search(self.model, self._worlds[2], self._proved, until, deeds_about(run, self.model))
+            search = Search(self.model, self._limits[2], self._proved, until, deeds_about(run, self.model))
             paths = (search.at(depth, cases) for depth in range(MAX_DEPTH * try_devices))
             if path := next(filter(None, paths), None):
                 story = with_devices(path, self.model, self._engine)

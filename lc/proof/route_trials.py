@@ -14,7 +14,7 @@ ROUTE_TRIALS = {"clears": "Each route can clear", "releases": "Each route is rel
 RETRY_S = 5 * LOOK_S
 
 
-def drill(route: Route, table: Table, engine: Engine) -> Iterator[tuple[str, Counterexample]]:
+def try_route(route: Route, table: Table, engine: Engine) -> Iterator[tuple[str, Counterexample]]:
     """The rule that the route fails, if any."""
     tester, signal = Tester(table, engine), route.signal.name
     if not tester.clears(route):

@@ -21,13 +21,13 @@ class Search:
     def __init__(
         self,
         model: Model,
-        world: SearchLimit,
+        limit: SearchLimit,
         proved: list[Clause],
         deadline: float,
         only: Collection[Deed] | None = None,
     ) -> None:
-        self._model, self._world, self._proved = model, world, proved
-        self._barred = [wire for deed, wire in world.deeds.items() if only is not None and deed not in only]
+        self._model, self._limit, self._proved = model, limit, proved
+        self._barred = [wire for deed, wire in limit.deeds.items() if only is not None and deed not in only]
         self.frames = Frames(model.gates, deadline)
 
     def at(self, depth: int, cases: list[Case]) -> Path | None:
@@ -35,7 +35,7 @@ class Search:
         frames = self.frames
         while len(frames.frames) <= depth:
             frame = frames.extend()
-            for clause in ((self._world.holds,), *((wire ^ 1,) for wire in self._barred), *self._proved):
+            for clause in ((self._limit.holds,), *((wire ^ 1,) for wire in self._barred), *self._proved):
                 if YES not in (literals := [frame[wire] for wire in clause]):
                     frames.add(literals)
         frame = frames.frames[depth]
@@ -49,12 +49,12 @@ class Search:
         return Path(
             next(case for case in cases if frame[case.broken] in found),
             [{wire for wire in wires if each[wire] in found} for each in run],
-            [[deed for deed, wire in self._world.deeds.items() if each[wire] in found] for each in run],
+            [[deed for deed, wire in self._limit.deeds.items() if each[wire] in found] for each in run],
         )
 
     def _leanest(self, broken: int, depth: int) -> Solution:
         frames = self.frames
-        deeds = dict.fromkeys(each[wire] for each in frames.frames[: depth + 1] for wire in self._world.deeds.values())
+        deeds = dict.fromkeys(each[wire] for each in frames.frames[: depth + 1] for wire in self._limit.deeds.values())
         # First from the other side: forbid every deed, and allow only those that the solver misses.
         idle = [-deed for deed in deeds if abs(deed) != YES]
         while not frames.can([broken, *idle]):

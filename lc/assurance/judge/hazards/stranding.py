@@ -19,7 +19,7 @@ MARGIN_S = 10.0
 
 
 @dataclass
-class _Wish:
+class _WantedRoute:
     route: str
     asked_at: int
     unexplained_since: int = FOREVER
@@ -34,7 +34,7 @@ class Stranding:
         self._left_at: dict[str, int] = {}
         self._excused: set[str] = set()  # routes whose train was lifted off, or stopped in them
         self._asked_for: set[str] = set()  # so they do not set themselves
-        self._wishes: dict[str, _Wish] = {}  # by signal
+        self._wanted: dict[str, _WantedRoute] = {}  # by signal
         self._moved_at: dict[Journey, int] = {}
         self._freed_at = 0  # when a route last became idle
 
@@ -71,7 +71,7 @@ class Stranding:
             self._excused.discard(route)
 
     def passed(self, journey: Journey, way: Way) -> None:
-        self._wishes.pop(way.signal.name, None)
+        self._wanted.pop(way.signal.name, None)
         for route, each in self._routes.items():
             if each.signal == way.signal and each.steps == way.steps and not self._is_idle(route):
                 self._entered[route] = journey
@@ -85,17 +85,17 @@ class Stranding:
 
     def wanted(self, route: str, now: int) -> None:
         if way := self._routes.get(route):
-            wish = self._wishes.get(way.signal.name)
-            if wish and wish.route == route:
-                wish.asked_at = now
+            wanted = self._wanted.get(way.signal.name)
+            if wanted and wanted.route == route:
+                wanted.asked_at = now
             else:
-                self._wishes[way.signal.name] = _Wish(route, now)
+                self._wanted[way.signal.name] = _WantedRoute(route, now)
 
     def granted(self, route: str) -> None:
         self._asked_for.add(route)
 
     def withdrawn(self, route: str) -> None:
-        self._wishes = {signal: wish for signal, wish in self._wishes.items() if wish.route != route}
+        self._wanted = {signal: wanted for signal, wanted in self._wanted.items() if wanted.route != route}
 
     def stuck(self, now: int) -> Iterator[tuple[str, str]]:
         if self.has_had_a_fault:
@@ -129,26 +129,26 @@ class Stranding:
         scene, train = self._scene, journey.train
         ahead = list(scene.layout.walk(train.body[-1], scene.lie))[1:]
         post = next(filter(None, (scene.post_for(train, step) for step in ahead)), [])
-        for wish in (self._wishes[signal.name] for signal in post if signal.name in self._wishes):
+        for wanted in (self._wanted[signal.name] for signal in post if signal.name in self._wanted):
             held = [self._routes[route] for route in self._entered]
             # A route that was refused while times were still running might be granted now.
             running_s = max(map(self._time_locking_s, held), default=0.0) + MARGIN_S
             settled_at = max(self._moved_at[journey] + 1000 * running_s, self._freed_at)
-            too_soon = self._is_idle(wish.route) and wish.asked_at < settled_at
-            if train.speed or too_soon or self._is_explained(wish, journey):
-                wish.unexplained_since = FOREVER
+            too_soon = self._is_idle(wanted.route) and wanted.asked_at < settled_at
+            if train.speed or too_soon or self._is_explained(wanted, journey):
+                wanted.unexplained_since = FOREVER
                 continue
-            wish.unexplained_since = min(wish.unexplained_since, now)
-            delay_ms = 1000 * scene.settings(self._routes[wish.route]).aspect_delay
-            if now - wish.unexplained_since > self._patience_ms(wish.route, *held) + delay_ms:
-                words = f"train {train.name} cannot get route {wish.route}, though it is alone and nothing has failed"
+            wanted.unexplained_since = min(wanted.unexplained_since, now)
+            delay_ms = 1000 * scene.settings(self._routes[wanted.route]).aspect_delay
+            if now - wanted.unexplained_since > self._patience_ms(wanted.route, *held) + delay_ms:
+                words = f"train {train.name} cannot get route {wanted.route}, though it is alone and nothing has failed"
                 yield train.name, words
 
-    def _is_explained(self, wish: _Wish, journey: Journey) -> bool:
+    def _is_explained(self, wanted: _WantedRoute, journey: Journey) -> bool:
         """By something that the signaller can undo, or that no release would mend."""
-        scene, way = self._scene, self._routes[wish.route]
-        layout, prefix, settings = scene.layout, scene.prefix(wish.route), scene.settings(way)
-        others = [route for route in self._routes if route != wish.route and not self._is_idle(route)]
+        scene, way = self._scene, self._routes[wanted.route]
+        layout, prefix, settings = scene.layout, scene.prefix(wanted.route), scene.settings(way)
+        others = [route for route in self._routes if route != wanted.route and not self._is_idle(route)]
         if scene.shows_proceed(way.signal) or any(
             route in self._excused or self._can_be_cancelled(route) for route in others
         ):
@@ -168,11 +168,11 @@ class Stranding:
         }
         locked = (layout.lever_sections[lever] for lever, position in needs if scene.lie(lever) == OPPOSITE[position])
         proved = (*way.sections, *(prefix + each for each in settings.fouling), *(s for each in locked for s in each))
-        if not sections.isdisjoint(proved) or way.signal.kind == "calling-on" or wish.route in self._excused:
+        if not sections.isdisjoint(proved) or way.signal.kind == "calling-on" or wanted.route in self._excused:
             return True
         # With nothing else set, a refusal is for some lever or preset, and an emergency release would not help.
         is_blocked = any(route in self._entered or self._holds_a_junction(route) for route in others)
-        return self._is_idle(wish.route) and not is_blocked
+        return self._is_idle(wanted.route) and not is_blocked
 
     def _can_be_cancelled(self, route: str) -> bool:
         return route not in self._entered and route in self._asked_for
