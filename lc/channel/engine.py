@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from lc.channel.terminals import Terminals
+from lc.channel.terminal_strip import TerminalStrip
 from lc.logic.evaluate import Machine, State
 from lc.logic.form import Logic, Request
 from lc.messages.message import Message
@@ -67,7 +67,7 @@ class Engine:
         self.logic = logic
         self.wirings = wire(station)
         self.machine = Machine(logic, station.presets.cycle_ms)
-        self.terminals = Terminals(station, self.wirings, self.machine)
+        self.terminals = TerminalStrip(station, self.wirings, self.machine)
         self.request_numbers = {key: number for number, key in enumerate(logic.requests)}
         self.empty = Memory(self.machine.empty(), bytes(self.terminals.size))
         self._requests = list(logic.requests.values())

@@ -30,7 +30,7 @@ def checksheet(
     from lc.commissioning.checksheet import items_of, results
     from lc.files.spreadsheet import write_csv
     from lc.table.page import table_page
-    from lc.table.sheets import Sheet
+    from lc.table.printed import PrintedTable
 
     table, equations = table_and_logic(station, logic)
     items = changes(*table_and_logic(since), table, equations).repeat if since else items_of(table)
@@ -46,7 +46,7 @@ def checksheet(
     summary = f"{len(rows) - len(failed):,} of {len(rows):,} checks passed, on emulated devices"
     title = f"{'連動検査チェック表' if japanese else 'Check sheet'}: {summary}"
     title += f" (configuration {table.station.configuration_hash.hex()[:8]}{', edited logic' * bool(logic)})"
-    sheet = Sheet(title, _JAPANESE if japanese else _HEADINGS, rows)
+    sheet = PrintedTable(title, _JAPANESE if japanese else _HEADINGS, rows)
     page, spreadsheet = (out / f"{station.stem}-checksheet.{suffix}" for suffix in ("html", "csv"))
     page.write_text(table_page(table.station, [sheet], "ja" if japanese else "en"), encoding="utf-8")
     with spreadsheet.open("w", encoding="utf-8", newline="") as file:

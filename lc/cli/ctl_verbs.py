@@ -33,17 +33,12 @@ def choice(names: Iterable[str]) -> Any:
 
 def add_verbs(app: typer.Typer) -> None:
     for verb in VERBS.values():
-        if verb.in_ctl and not _is_variant(verb):
+        if verb.in_ctl and not verb.option_of:
             app.command(verb.name.replace("_", "-"))(_command_for(verb))
 
 
-def _is_variant(verb: Verb) -> bool:
-    first, _, rest = verb.name.partition("_")
-    return bool(rest) and first in VERBS
-
-
 def _command_for(verb: Verb) -> Callable[..., None]:
-    variants = {each.name.partition("_")[2]: each for each in VERBS.values() if each.name.startswith(f"{verb.name}_")}
+    variants = {each.name.partition("_")[2]: each for each in VERBS.values() if each.option_of == verb.name}
 
     def run(network: Path, url: str | None, token: str | None, **given: str | bool) -> None:
         name = next((each.name for flag, each in variants.items() if given[flag]), verb.name)

@@ -29,7 +29,7 @@ def table(
     Example: kubun table config/stations/asahi.yaml --html --lang ja > asahi.html
     """
     from lc import Table, load_station, table_data
-    from lc.table.sheets import Sheets
+    from lc.table.printed import PrintedTables
 
     if as_json + as_html + as_csv > 1:
         raise usage_error("more than one format is asked for", "Give one of --json, --html and --csv.")
@@ -37,7 +37,7 @@ def table(
     if as_json:
         print(json.dumps(table_data(built), indent=1, ensure_ascii=False))
         return
-    sheets = Sheets(built, language is Language.JAPANESE).all()
+    sheets = PrintedTables(built, language is Language.JAPANESE).all()
     if as_html:
         from lc.table.page import table_page
 

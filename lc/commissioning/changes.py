@@ -9,8 +9,8 @@ from lc.commissioning.checksheet import items_of
 from lc.commissioning.items import Item
 from lc.logic.form import And, Delay, Expr, Logic, Not, Or, as_text, contacts
 from lc.station.wiring import wire
+from lc.table.printed import PrintedTables
 from lc.table.render import table_data
-from lc.table.sheets import Sheets
 from lc.table.table import Table
 
 ADDED, REMOVED, CHANGED = "added", "removed", "changed"
@@ -45,7 +45,7 @@ def _compared(old: Fields, new: Fields) -> list[Change]:
 
 
 def _rows(table: Table) -> Fields:
-    interlocking, *others = Sheets(table, japanese=False).all()
+    interlocking, *others = PrintedTables(table, japanese=False).all()
     routes = {route["id"]: route for route in table_data(table)["routes"]}
     rows = {}
     for row in interlocking.rows:

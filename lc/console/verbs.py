@@ -49,9 +49,7 @@ FLAGS = {"local": "From the station's own panel, not the control centre.", "forc
 
 @dataclass(frozen=True)
 class Verb:
-    """One named `X_Y` is `kubun ctl X --Y`, if `X` is a verb too."""
-
-    name: str
+    name: str  # `kubun ctl` writes its underscores as hyphens
     summary: str
     example: str = ""  # the words after `kubun ctl NAME`
     target: Target | None = None
@@ -62,6 +60,7 @@ class Verb:
     role: Role = Role.SIGNALLER
     in_scenarios: bool = True
     in_ctl: bool = True
+    option_of: str = ""  # in `kubun ctl` the verb `X_Y` is then `X --Y`
 
 
 _VERBS = (
@@ -84,8 +83,8 @@ _VERBS = (
         "1R-3R",
         ROUTE,
     ),
-    Verb("release_crossing", "Release a crossing that has lost a train.", target=CROSSING),
-    Verb("release_section", "Release a section that a train never left.", target=CHECK_IN_SECTION),
+    Verb("release_crossing", "Release a crossing that has lost a train.", target=CROSSING, option_of="release"),
+    Verb("release_section", "Release a section that a train never left.", target=CHECK_IN_SECTION, option_of="release"),
     Verb(
         "acknowledge",
         "Acknowledge alarms, or end the hold after a total restart once the longest release time has run.",

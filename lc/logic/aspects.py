@@ -27,17 +27,6 @@ def signal_inputs(sheet: Sheet, signal: Signal) -> None:
         sheet.input(n.shows_at_least(name, aspect), f"signal {name} is proved to show {aspect} or better")
 
 
-def detector_relays(sheet: Sheet, table: Table, name: str) -> None:
-    what = "obstacle detector" if name in table.station.crossings else "safety siding"
-    sheet.input(n.detector_normal(name), f"{what} {name} has not tripped")
-    sheet.input(n.detector_reported(name), f"the report on {what} {name} is fresh")
-    # Road traffic breaks the beam all day; it matters once the barriers are down.
-    matters = n.barriers_down(name) if name in table.station.crossings else True
-    tripped = all_of(n.detector_reported(name), no(n.detector_normal(name)), matters)
-    alarm = Alarm.OBSTACLE if name in table.station.crossings else Alarm.SAFETY_SIDING
-    sheet.alarm(n.tripped(name), name, alarm(detector=name), tripped)
-
-
 def control_relays(sheet: Sheet, table: Table, signal: Signal, permits: Permits) -> None:
     name = signal.name
     controls = [_route_control(sheet, table, route, permits) for route in table.from_signal[name]]

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 from lc.logic import names as n
 from lc.logic.form import Expr, all_of, any_of, no
+from lc.logic.open_ways import lies, passable
 from lc.logic.sheet import Sheet
-from lc.logic.ways import lies, passable
 from lc.station.speeds import atc_braking_m, ceiling_kmh
 from lc.table.links import LinkControl
 from lc.table.segments import Segment

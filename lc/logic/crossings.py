@@ -13,13 +13,13 @@ from collections.abc import Mapping
 from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.open_ways import passable
 from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.restart import NOT_READY
 from lc.logic.road_ways import RoadWays
 from lc.logic.sheet import Sheet
 from lc.logic.train_progress import gone_toward, still_shows
 from lc.logic.vanished import none_on_the_way_in
-from lc.logic.ways import passable
 from lc.messages.alarms import Alarm
 from lc.messages.refusals import Refusal
 from lc.station.layout import Step

@@ -73,7 +73,10 @@ class Machine:
         crowds: dict[tuple[bool, int], list[int]] = defaultdict(list)
         for slot in range(self.size):
             (shape, names), sources[slot] = sources[slot], ("", ())
-            read = tuple([self.slots[each] if isinstance(each, str) else each for each in names])
+            try:
+                read = tuple([self.slots[each] if isinstance(each, str) else each for each in names])
+            except KeyError as name:
+                raise ValueError(f"{name} is read, but no generator has written it as an input or a relay") from None
             self._circuits.append(FunctionType(_code(shape, len(read)), _NOTHING, None, read))
             fingerprint.update(f"{shape}{read}".encode())
             for contact in set(read):

@@ -8,6 +8,7 @@ from lc.logic import (
     block_lines,
     closures,
     crossings,
+    detectors,
     holds,
     levers,
     link_words,
@@ -59,7 +60,7 @@ def _reports(sheet: Sheet, table: Table) -> dict[str, Expr]:
         holds.hold_relay(sheet, "signal", name)
         unseen[name] = locking.approach_relay(sheet, table, name)
     for name in equipment.detectors:
-        aspects.detector_relays(sheet, table, name)
+        detectors.detector_relays(sheet, table, name)
     for device in table.displays:
         aspects.display_input(sheet, device)
     for name in equipment.areas:

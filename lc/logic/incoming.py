@@ -5,8 +5,8 @@ This matters where a route out ends short of the line end, and so does not prove
 
 from lc.logic import names as n
 from lc.logic.form import Expr, Obstacle, all_of, any_of, no
+from lc.logic.open_ways import passable
 from lc.logic.sheet import Sheet
-from lc.logic.ways import passable
 from lc.messages.refusals import Refusal
 from lc.table.routes import Route
 from lc.table.segments import Segment

@@ -12,9 +12,9 @@ from lc.logic.atc import may_enter
 from lc.logic.crossings import Permits
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.links import MEANINGS, proved_at_least
+from lc.logic.open_ways import open_ahead
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import before_link
-from lc.logic.ways import open_ahead
 from lc.station.settings import ASPECT_ORDER
 from lc.table.links import APPROACH_S, LinkControl
 from lc.table.table import Table

@@ -3,12 +3,12 @@
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.links import given_away, unannounced
+from lc.logic.open_ways import open_ahead, passable
 from lc.logic.overlaps import in_place
 from lc.logic.release import Release
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import none_on_the_way_in
-from lc.logic.ways import open_ahead, passable
 from lc.messages.alarms import Alarm
 from lc.messages.refusals import Refusal
 from lc.table.routes import Route

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.open_ways import lies
 from lc.logic.sheet import Sheet
 from lc.logic.train_progress import ran_on
-from lc.logic.ways import lies
 from lc.table.controls import proved_in_overlap
 from lc.table.overlaps import OverlapTrack
 from lc.table.routes import Route

@@ -9,8 +9,8 @@ from collections import defaultdict
 
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.open_ways import passable, repeated
 from lc.logic.sheet import Sheet
-from lc.logic.ways import passable, repeated
 from lc.messages.alarms import Alarm
 from lc.station.layout import Step
 from lc.station.model import OPPOSITE

@@ -6,10 +6,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.open_ways import open_ahead, passable
 from lc.logic.overlaps import way_free
 from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.sheet import Sheet
-from lc.logic.ways import open_ahead, passable
 from lc.station.assumptions import SLOW_SHUNT_KMH, run_in_s
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route

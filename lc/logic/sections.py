@@ -9,9 +9,9 @@ from collections import defaultdict
 
 from lc.logic import names as n
 from lc.logic.form import Delay, all_of, any_of, no
+from lc.logic.open_ways import lies, passable
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
-from lc.logic.ways import lies, passable
 from lc.messages.alarms import Alarm
 from lc.messages.refusals import Refusal
 from lc.table.segments import Segment

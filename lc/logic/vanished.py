@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.open_ways import passable
 from lc.logic.sheet import Sheet
 from lc.logic.train_progress import ran_on
-from lc.logic.ways import passable
 from lc.table.routes import Route
 from lc.table.segments import Segment
 from lc.table.table import Table

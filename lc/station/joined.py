@@ -82,7 +82,7 @@ def _part(station: Station, stations: Mapping[str, Station], first_track: int) -
         equipment=replace(
             station.equipment,
             detectors={
-                own + name: Detector((), each.end and own + each.end)
+                own + name: Detector(tuple(own + s for s in each.protects), each.end and own + each.end)
                 for name, each in station.equipment.detectors.items()
             },
             direction_levers={

@@ -46,6 +46,7 @@ class _Loader:
         self.joints = Joints(file, problems)
         self.tracks: list[Entries] = file.value("tracks", [])
         self.named_tracks: dict[str, int] = {}
+        self.assigned_at: dict[Device, int] = {}
         for index, track in enumerate(self.tracks):
             if name := track.get("name"):
                 if name in self.named_tracks:
@@ -74,7 +75,7 @@ class _Loader:
         hints = read_hints(self.group("drawing"), self.file, self.problems)
         self.problems.raise_any()
         line_speed = self.file["line_speed"]
-        return Station(
+        station = Station(
             name=self.file["station"],
             line_speed=line_speed,
             tracks=tuple(
@@ -96,6 +97,12 @@ class _Loader:
             file=self.problems.file,
             lines=self.lines(),
         )
+        # Detectors and displays have no list of their own in the file, so they are known only now.
+        for (kind, name), line in self.assigned_at.items():
+            if name not in station.devices[kind]:
+                self.problems.unknown(line, kind.replace("_", " "), name, station.devices[kind])
+        self.problems.raise_any()
+        return station
 
     def lines(self) -> dict[tuple[str, str], int]:
         """Where each thing is in the file, by its kind and name."""
@@ -201,7 +208,7 @@ class _Loader:
         }
 
     def assigned(self, levers: list[str]) -> dict[str, tuple[Device, ...]]:
-        known = {kind: dict.fromkeys(self.group(key)) for key, kind in DEVICE_LISTS.items()}
+        known = {DEVICE_LISTS[key]: dict.fromkeys(self.group(key)) for key in ("signals", "crossings", "transponders")}
         known["points"] = dict.fromkeys(levers)
         known["section"] = dict.fromkeys(track["section"] for track in self.tracks if track.get("section"))
         controllers = self.group("field_controllers")
@@ -216,11 +223,12 @@ class _Loader:
                 cause = f"field controller '{name}' has no devices"
                 self.problems.add(controllers.line_of(name), cause, "List some, or remove it.")
             for kind, device, line in listed:
-                if device not in known[kind]:
+                if kind in known and device not in known[kind]:
                     self.problems.unknown(line, "lever" if kind == "points" else kind, device, known[kind])
                 elif Device(kind, device) in owners:
                     cause = f"duplicate: {kind} '{device}' is already on '{owners[Device(kind, device)]}'"
                     self.problems.add(line, cause, "A device has one field controller.")
                 else:
                     owners[Device(kind, device)] = name
+                    self.assigned_at[Device(kind, device)] = line
         return {name: tuple(d for d, owner in owners.items() if owner == name) for name in controllers}

@@ -73,7 +73,7 @@ class Transponder:
 
 @dataclass(frozen=True)
 class Detector:
-    """A safety siding's emergency protection, or with no `end` a crossing's obstacle detector."""
+    """A contact that stops signals: that of a safety siding at its `end`, or of the crossing that has its name."""
 
     protects: tuple[str, ...]
     end: str | None
@@ -244,10 +244,7 @@ class Station:
             case "transponder":
                 return {name: on(each.place) for name, each in transponders.items()}
             case "detector":
-                return {
-                    name: self._section_at[each.end] if each.end else on(self.crossings[name][0])
-                    for name, each in equipment.detectors.items()
-                }
+                return {name: self._beside_detector(name, each) for name, each in equipment.detectors.items()}
             case "indicator":
                 return {
                     **{name: each.into for name, each in signals.items() if each.indicator},
@@ -260,6 +257,11 @@ class Station:
                 return {name: name for name in self.lineside.cab_sections}
             case _:
                 assert_never(kind)
+
+    def _beside_detector(self, name: str, detector: Detector) -> str:
+        if detector.end:
+            return self._section_at[detector.end]
+        return self.tracks[self.crossings[name][0].track].section if name in self.crossings else detector.protects[0]
 
     @cached_property
     def _section_at(self) -> Mapping[str, str]:

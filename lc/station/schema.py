@@ -22,18 +22,13 @@ from lc.station.lineside import LINESIDE
 from lc.station.model import END_KINDS, SIGNAL_KINDS
 from lc.station.presets_file import PRESETS
 from lc.station.settings import ASPECT_ORDER
-from protocol.devices import DeviceKind
+from protocol.devices import DEVICE_KINDS, traits
 
 SPEED = Number(1, 600, KMH)
 _PLACE: dict[str, Shape] = {"track": Name(), "at": Number(0, 1_000_000, METRES)}
 
-DEVICE_LISTS: dict[str, DeviceKind] = {
-    "signals": "signal",
-    "points": "points",
-    "sections": "section",
-    "crossings": "crossing",
-    "transponders": "transponder",
-}
+# A cab signal is sent through its section's own controller.
+DEVICE_LISTS = {traits(kind).plural: kind for kind in DEVICE_KINDS if kind != "cab"}
 
 _TRACK = Record(
     {

@@ -4,7 +4,7 @@ from html import escape
 
 from lc.drawing.svg import draw
 from lc.station.model import Station
-from lc.table.sheets import Sheet
+from lc.table.printed import PrintedTable
 
 _STYLE = """
 body { margin: 24px; font: 13px/1.4 system-ui, "Noto Sans CJK JP", sans-serif; color: #111; background: #fff; }
@@ -24,7 +24,7 @@ def _row(tag: str, cells: tuple[str, ...]) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
 
 
-def table_page(station: Station, sheets: list[Sheet], language: str) -> str:
+def table_page(station: Station, sheets: list[PrintedTable], language: str) -> str:
     tables = "".join(
         f"<h2>{escape(sheet.title)}</h2>\n<table>\n<thead>{_row('th', sheet.headings)}</thead>\n<tbody>\n"
         f"{''.join(_row('td', row) for row in sheet.rows)}</tbody>\n</table>\n"

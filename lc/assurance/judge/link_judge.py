@@ -56,7 +56,7 @@ class LinkJudge:
                 passed = (step for way in self._ways.values() if way.sections[0] == name for step in way.steps)
                 for step in filter(steps.__contains__, passed):
                     self._sent[line] = steps[step]
-        if kind in ("section", "signal", "closure", "crossing"):
+        if kind in ("section", "signal", "closure", "crossing", "detector"):
             self._review(now)
 
     def advance(self, now: int) -> None:
@@ -107,6 +107,13 @@ class LinkJudge:
         for crossing, _ in roads_ahead(way.steps, self._layout):
             if not crossing.startswith(prefix) and self._states.get(("crossing", crossing)) == "fault":
                 yield f"shows proceed though crossing {crossing} has a fault"
+        roads = [
+            name for name, _ in roads_ahead(way.steps, self._layout) if self._states.get(("crossing", name)) == "closed"
+        ]
+        for detector, each in self._layout.station.equipment.detectors.items():
+            guards = detector in roads or not set(each.protects).isdisjoint(way.sections)
+            if guards and not detector.startswith(prefix) and self._states.get(("detector", detector)) == "tripped":
+                yield f"shows proceed though detector {detector} has tripped"
         if way.next_signal and not way.next_signal.name.startswith(prefix):
             ahead = self._states.get(("signal", way.next_signal.name), "R")
             ahead = ahead if ahead in ASPECT_ORDER else "R"

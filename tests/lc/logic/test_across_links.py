@@ -44,6 +44,15 @@ def test_a_fault_at_the_neighbours_road_puts_the_starter_back(tmp_path, device):
     assert run(tmp_path, ROAD, steps, 48).states("signal", "A/S") == ["R", "Y", "R"]
 
 
+@pytest.mark.parametrize("more", [ROAD, "safety_sidings: {K: {end: e, protects: [1T]}}"], ids=["obstacle", "siding"])
+def test_the_judge_sees_a_starter_that_ignores_the_neighbours_detector(tmp_path, more):
+    path = line_file(tmp_path, NEAR, beyond(more))
+    steps = "0 station: A, occupy: PT; 1 station: A, set: S-line; 45 station: B, fail: {detector: K}"
+    deaf = {"B/": edited(beyond(more), n.detector_normal("K"), True)}
+    assert breaches_with(path, {}, steps, 48) == []
+    assert breaches_with(path, deaf, steps, 48) == ["signal A/S shows proceed though detector B/K has tripped"]
+
+
 def test_track_workers_are_warned_of_a_train_that_waits_at_the_neighbours_signal(tmp_path):
     trace = run(tmp_path, "work_zones: {gang: {sections: [1T]}}", "3 station: A, occupy: PT", 5)
     assert [trace.at(at, "work_zone", "B/gang") for at in (2, 4)] == ["clear", "warning"]

@@ -13,8 +13,8 @@ from support import ASAHI, EXAMPLES, JUNCTION, ROOT, SAKURADAI, kubun, line, pla
 from lc import InputError, load_scenario, simulate, table_data
 from lc.logic.generate import generate_logic
 from lc.station.settings import HEADS, aspect_sequence
+from lc.table.printed import PrintedTables
 from lc.table.questions import open_questions
-from lc.table.sheets import Sheets
 from lc.testbed.campaign.episodes import run_part, timetable_parts
 
 KOTOBUKI, MIDORINO = (ROOT / f"config/stations/{name}.yaml" for name in ("kotobuki", "midorino"))
@@ -237,7 +237,7 @@ def test_check_reports_warning_times_and_refuses_too_short_an_approach(tmp_path)
 
 
 def test_the_table_in_the_customary_notation():
-    interlocking, crossings, ats = Sheets(table_of(KOTOBUKI), japanese=True).all()
+    interlocking, crossings, ats = PrintedTables(table_of(KOTOBUKI), japanese=True).all()
     assert interlocking.headings[2:] == ("鎖錠", "信号制御又はてっ査鎖錠", "進路鎖錠", "接近鎖錠又は保留鎖錠")
     rows = {row[1]: row for row in interlocking.rows}
     assert rows["1R-3R"][2].startswith("(11), 過走 22") and rows["6L-4L"][4].startswith("(XT 21T 22T 2T)")

@@ -4,7 +4,7 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ASAHI, SAKURADAI
+from support import ASAHI, ROOT, SAKURADAI
 
 from lc import InputError, Table, load_station
 from lc.logic.generate import generate_logic
@@ -141,3 +141,13 @@ def test_a_damaged_file_gives_a_station_or_a_clear_error(edits):
         assert generate_logic(Table(parse_station(text))).equations
     except InputError as error:
         assert error.problems and all(each.line and each.remedy for each in error.problems)
+
+
+def test_a_device_of_any_kind_can_be_given_to_a_controller():
+    text = (ROOT / "config/stations/kotobuki.yaml").read_text()
+    devices = parse_station(text).devices
+    own = [(kind, devices[kind][0]) for kind in ("detector", "indicator", "stop_point")]
+    lists = ", ".join(f"{kind}s: [{name}]" for kind, name in own)
+    assert list(wire(parse_station(f"{text}field_controllers: {{X: {{{lists}}}}}"))[0].devices) == own
+    with pytest.raises(InputError, match=rf":{text.count(chr(10)) + 1}: unknown stop point 'nothing'"):
+        parse_station(text + "field_controllers: {X: {stop_points: [nothing]}}")

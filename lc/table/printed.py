@@ -66,7 +66,7 @@ _JAPANESE = {
 
 
 @dataclass(frozen=True)
-class Sheet:
+class PrintedTable:
     title: str
     headings: tuple[str, ...]
     rows: list[tuple[str, ...]]
@@ -80,7 +80,7 @@ def _listed(parts: Iterable[str]) -> str:
     return ", ".join(part for part in parts if part)
 
 
-class Sheets:
+class PrintedTables:
     def __init__(self, table: Table, japanese: bool) -> None:
         self._table, self._station = table, table.station
         self._words = _JAPANESE if japanese else {"p": "ATS-P"}
@@ -91,10 +91,10 @@ class Sheets:
     def _time(self, seconds: float) -> str:
         return f"{round(seconds, 1):g} {self._say('s')}"
 
-    def _sheet(self, title: str, headings: Iterable[str], rows: Iterable[tuple[str, ...]]) -> Sheet:
-        return Sheet(self._say(title), tuple(map(self._say, headings)), list(rows))
+    def _sheet(self, title: str, headings: Iterable[str], rows: Iterable[tuple[str, ...]]) -> PrintedTable:
+        return PrintedTable(self._say(title), tuple(map(self._say, headings)), list(rows))
 
-    def all(self) -> list[Sheet]:
+    def all(self) -> list[PrintedTable]:
         interlocking = (
             *("Name", "Lever and destination", "Locking", "Signal control or detector locking"),
             *("Route locking", "Approach or stick locking"),

@@ -10,7 +10,7 @@ from protocol import devices as d
 from protocol.devices import Wiring
 
 
-class Terminals:
+class TerminalStrip:
     def __init__(self, station: Station, wirings: Sequence[Wiring], machine: Machine) -> None:
         devices = [device for wiring in wirings for device in wiring.devices]
         slots = machine.slots
