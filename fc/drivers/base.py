@@ -48,8 +48,7 @@ class DeviceDriver(Protocol):
 class Driver(Protocol):
     """What a field controller is given: all of its devices, in the order of its wiring."""
 
-    @property
-    def deadline(self) -> int: ...
+    deadline: int
 
     def drive(self, commands: bytes, now: int) -> None: ...
 

@@ -25,14 +25,15 @@ class CombinedDriver:
             raise ValueError(f"no driver works {', '.join(left_out)}")
         self._owners = [owners[device] for device in places]
         self._devices = {str(place): (device, drivers[owners[device][0]]) for device, place in places.items()}
+        self._note_deadline()
 
-    @property
-    def deadline(self) -> int:
-        return min(driver.deadline for driver in self._drivers)
+    def _note_deadline(self) -> None:
+        self.deadline = min((driver.deadline for driver in self._drivers), default=0)
 
     def drive(self, commands: bytes, now: int) -> None:
         for driver, places in zip(self._drivers, self._places, strict=True):
             driver.drive(bytes(commands[place] for place in places), now)
+        self._note_deadline()
 
     def _gathered(self, from_each: Sequence[Sequence[_Value]]) -> list[_Value]:
         return [from_each[number][index] for number, index in self._owners]

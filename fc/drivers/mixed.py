@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from fc.drivers.banks import BankSettings, ModbusModule, Pins
-from fc.drivers.combined import CombinedDriver
 from fc.drivers.emulated import EmulatedDriver
 from fc.drivers.lines import GPIO, Bank, Line, Module, Output
 from fc.drivers.wired import Terminals
 from fc.drivers.wired_driver import HEARTBEAT_MS, POLL_MS, IoPlan, WiredDriver
 from protocol.devices import TRACK_CLEAR, Device
-from protocol.status import DevicesStatus
+from protocol.status import CONDITIONS, DevicesStatus, Request
 
 __all__ = ["HEARTBEAT_MS", "POLL_MS", "Io", "MixedDriver", "open_bank"]
 
@@ -49,25 +48,42 @@ def open_bank(io: Io, name: str, clock: Callable[[], int]) -> Bank:
     return io.plan().open(name, clock)
 
 
-class MixedDriver(CombinedDriver):
+class MixedDriver:
+    """`emulated` has every device, and hears every request. A shunt on it restricts a real section too."""
+
     def __init__(self, emulated: EmulatedDriver, io: Io, banks: Mapping[str, Bank], now: int) -> None:
-        own = {device: io.devices[device] for device in emulated.devices if device in io.devices}
-        super().__init__(emulated.devices, [WiredDriver(replace(io.plan(), devices=own), banks, now), emulated])
+        self.deadline = now
         self._emulated = emulated
-        self._sections = {place: each for place, each in enumerate(emulated.devices) if each.kind == "section"}
+        self._real = {place: device for place, device in enumerate(emulated.devices) if device in io.devices}
+        own = {device: io.devices[device] for device in self._real.values()}
+        self._wired = WiredDriver(replace(io.plan(), devices=own), banks, now)
+
+    def drive(self, commands: bytes, now: int) -> None:
+        self._emulated.drive(commands, now)
+        self._wired.drive(bytes(commands[place] for place in self._real), now)
+        self.deadline = min(self._wired.deadline, self._emulated.deadline)
 
     def sense(self, now: int) -> bytes:
-        """A shunt on the emulation restricts a real section too."""
-        emulated, wired = self._emulated.sense(now), self._drivers[0].sense(now)
-        readings = bytearray(self._gathered([wired, emulated]))
-        for place in self._sections:
-            readings[place] &= emulated[place] | ~TRACK_CLEAR
+        readings = bytearray(self._emulated.sense(now))
+        for (place, device), reading in zip(self._real.items(), self._wired.sense(now), strict=True):
+            readings[place] = reading & (readings[place] | ~TRACK_CLEAR) if device.kind == "section" else reading
         return bytes(readings)
 
     def details(self) -> DevicesStatus:
-        details = super().details()
-        for place, section in self._sections.items():
-            if "shunted" in self._emulated.status(section).conditions and str(place) not in details["shunted"]:
-                details["shunted"].append(str(place))
-                details["states"][place] = "occupied"
-        return details
+        details = self._emulated.details()
+        for place, device in self._real.items():
+            state = self._wired.status(device).state
+            details["states"][place] = "occupied" if str(place) in details["shunted"] else state
+            details["blades"] |= {device.name: state} if device.kind == "points" else {}
+        return {**details, "wired": list(map(str, self._real)), "io_troubles": self._wired.troubles()}
+
+    def milliamps(self, now: int) -> list[int | None]:
+        return [None if place in self._real else each for place, each in enumerate(self._emulated.milliamps(now))]
+
+    def obey(self, request: Request, now: int) -> None:
+        """A real device cannot be told to fail."""
+        real, kept = set(map(str, self._real)), dict(request)
+        for condition in (each for each in CONDITIONS if each != "shunted"):
+            if isinstance(asked := request.get(condition), dict):
+                kept[condition] = {place: on for place, on in asked.items() if place not in real}
+        self._emulated.obey(kept, now)

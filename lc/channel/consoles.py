@@ -9,10 +9,7 @@ from protocol.layout import MalformedError
 from protocol.payloads import STATUS, pack_details, unpack_details
 from protocol.port import Datagram, Message, Port
 from protocol.status import ChannelStatus, Request
-from protocol.telegram import Kind
-
-# What does not fit in one telegram follows in the next, once the console has stopped asking about the rest.
-MAX_ANSWER_BYTES = 24_000
+from protocol.telegram import MAX_PAYLOAD, Kind
 
 
 class _Pending(NamedTuple):
@@ -65,24 +62,26 @@ class Consoles:
         values = memory.relays.values
         if cycle and values != self._packed[0]:
             self._packed = (values, zlib.compress(self._engine.machine.fingerprint + values, 1))
-        out = []
+        out, relays = [], self._packed[1] if cycle else b""
+        room = MAX_PAYLOAD - len(STATUS.pack(cycle, relays, b""))
         for console, link in self._port.consoles.items():
             if now < link.fresh_until or console in self.waiting:
-                packed = pack_details(_with_answers(status, memory, self._orders.get(console, {})))
-                payload = STATUS.pack(cycle, self._packed[1] if cycle else b"", packed)
+                payload = STATUS.pack(cycle, relays, _with_answers(status, memory, self._orders.get(console, {}), room))
                 out.append(self._port.send(console, Kind.STATUS, payload, now))
         self.waiting.clear()
         return out
 
 
-def _with_answers(status: ChannelStatus, memory: Memory, asked: Container[int]) -> ChannelStatus:
-    status, size = status.copy(), 0
+def _with_answers(status: ChannelStatus, memory: Memory, asked: Container[int], room: int) -> bytes:
+    """What does not fit in `room` follows in a later telegram, once the console has stopped asking about the rest."""
+    status, packed = status.copy(), pack_details(status)
+    room -= len(packed) + len(pack_details({"answers": [], "refusals": {}}))
     for number, _, why in (each for each in memory.answers if each[0] in asked):
-        words = why.words if why else ""
-        status.setdefault("answers", []).append((number, words))
-        if why:
-            status.setdefault("refusals", {})[str(number)] = why.code, why.fields
-        # The fields are no longer than the words that they fill.
-        if (size := size + 2 * len(words.encode())) > MAX_ANSWER_BYTES:
+        answer = number, why.words if why else ""
+        coded = {str(number): (why.code, why.fields)} if why else {}
+        if (room := room - len(pack_details({"": answer, **coded}))) < 0:
             break
-    return status
+        status.setdefault("answers", []).append(answer)
+        if coded:
+            status.setdefault("refusals", {}).update(coded)
+    return pack_details(status) if "answers" in status else packed

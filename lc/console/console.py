@@ -22,7 +22,7 @@ from protocol.link import NEVER
 from protocol.payloads import STATUS, pack_details, unpack_details
 from protocol.port import CHANNEL_NAMES, Datagram, Identity, Message, Port
 from protocol.status import ChannelStatus, FieldStatus, UnitRequest
-from protocol.telegram import Cause, Kind
+from protocol.telegram import MAX_PAYLOAD, Cause, Kind
 from protocol.vote import Vote, Word
 
 CALL_EVERY_MS = 500
@@ -30,6 +30,8 @@ DIAGNOSE_EVERY_MS = 250
 # A fault shows at different units at slightly different times; waiting gives one alarm, not several.
 ALARM_SETTLE_MS = 500
 JOINING_TIMEOUTS = 12
+# Orders with long names wait their turn. The rest of the telegram is for whatever else is asked of a channel.
+MAX_ORDER_BYTES = MAX_PAYLOAD // 2
 
 
 class Console:
@@ -140,8 +142,10 @@ class Console:
             if order.sent_at is not None and now - order.sent_at >= ORDER_PATIENCE_MS:
                 del self._orders[number]
                 order.settle(Refusal.NO_ANSWER(), now)
-        orders = []
+        orders, room = [], MAX_ORDER_BYTES
         for number, order in list(self._orders.items())[:MAX_ORDERS_A_CYCLE]:
+            if (room := room - len(pack_details({"": (number, *order.command.request)}))) < 0:
+                break
             order.sent_at = now if order.sent_at is None else order.sent_at
             if now < order.expires_at:
                 orders.append((number, *order.command.request))

@@ -56,6 +56,7 @@ class Verb:
     kinds: Mapping[str, Target] = field(default_factory=dict)  # instead, if the command must say which kind
     positions: tuple[str, ...] = ()  # what its `to` may be
     positions_of: Callable[["Table", str], Collection[str]] | None = None  # if that depends on the target
+    position_noun: str = "position"
     flag: str = ""  # one of FLAGS
     role: Role = Role.SIGNALLER
     in_scenarios: bool = True
@@ -102,6 +103,7 @@ _VERBS = (
         "FC1 maintenance",
         CONTROLLER,
         positions=tuple(mode.name.lower() for mode in Mode),
+        position_noun="mode",
         role=Role.MAINTAINER,
         in_scenarios=False,
     ),

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from typing import NotRequired, TypedDict
 
-from lc.console.verbs import Command, Verb
+from lc.console.verbs import VERBS, Command, Verb
 from lc.files.problems import suggest
 from lc.messages.message import Field
 from lc.table.table import Table
@@ -37,7 +37,7 @@ def stamped(sent: Sent, life_s: float = USUAL_LIFE_S) -> Sent:
 
 def as_sent(command: Command) -> Sent:
     rest = {key: value for key, value in asdict(command).items() if value and key != "verb"}
-    return {"command": command.verb, **rest}
+    return {"command": command.verb, **({"target": command.target} if VERBS[command.verb].target else {}), **rest}
 
 
 def printable(text: str) -> str:
@@ -56,7 +56,7 @@ def read_command(verb: Verb, sent: Sent, table: Table) -> Command:
     about = verb.kinds.get(kind, verb.target)
     target = _known(sent, "target", about.noun, about.names(table)) if about else ""
     positions = verb.positions_of(table, target) if verb.positions_of else verb.positions
-    to = _known(sent, "to", "position", positions) if positions else ""
+    to = _known(sent, "to", verb.position_noun, positions) if positions else ""
     flag = verb.flag if sent.get(verb.flag) is True else ""
     return Command(verb.name, target, kind, to, local=flag == "local", force=flag == "force")
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from fc.drivers.base import Driver
 from fc.drivers.combined import CombinedDriver
 from fc.drivers.emulated import EmulatedDriver, Model
 from fc.drivers.lines import Line, Output
@@ -71,11 +72,23 @@ def test_a_console_can_shunt_a_real_section_but_neither_clear_nor_fail_it(made):
         driver.obey({"shunted": {"3": True}}, 30)
 
 
-def test_a_shunt_given_straight_to_a_mixed_drivers_emulation_restricts_a_real_section():
-    emulated = EmulatedDriver(DEVICES, MODEL)
+def test_a_mixed_drivers_emulation_holds_the_one_shunt_of_a_real_section():
+    changes = []
+    emulated = EmulatedDriver(DEVICES, MODEL, lambda device, state, now: changes.append(state))
     driver = MixedDriver(emulated, Io(WIRES, debounce_ms=0), {"": Inputs(True)}, 0)
     emulated.shunt("1T", True, 0)
     assert sensed(driver, 10)[1] == d.WATCHED and driver.details()["states"][1] == "occupied"
+    driver.obey({"shunted": {"1": False}}, 10)
+    assert sensed(driver, 20)[1] == CLEAR and changes == ["occupied", "clear"]
+
+
+@pytest.mark.parametrize("base", [Driver, MixedDriver, CombinedDriver])
+def test_a_users_driver_may_set_its_own_deadline(base):
+    class Mine(base):
+        def __init__(self):
+            self.deadline = 7
+
+    assert Mine().deadline == 7
 
 
 def test_a_device_that_no_driver_works_is_an_error():
