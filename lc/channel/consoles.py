@@ -1,10 +1,11 @@
 """A channel's side of the consoles: their orders in, its status out."""
 
 import zlib
-from collections.abc import Container
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from lc.channel.engine import MAX_ORDERS_A_CYCLE, Engine, Memory
+from lc.messages.message import Message as Reason
 from protocol.layout import MalformedError
 from protocol.payloads import STATUS, pack_details, unpack_details
 from protocol.port import Datagram, Message, Port
@@ -66,17 +67,21 @@ class Consoles:
         room = MAX_PAYLOAD - len(STATUS.pack(cycle, relays, b""))
         for console, link in self._port.consoles.items():
             if now < link.fresh_until or console in self.waiting:
-                payload = STATUS.pack(cycle, relays, _with_answers(status, memory, self._orders.get(console, {}), room))
+                asked = self._orders.get(console, {})
+                answers = (
+                    (n, self._engine.refusal(why) if why else None) for n, _, why in memory.answers if n in asked
+                )
+                payload = STATUS.pack(cycle, relays, _with_answers(status, answers, room))
                 out.append(self._port.send(console, Kind.STATUS, payload, now))
         self.waiting.clear()
         return out
 
 
-def _with_answers(status: ChannelStatus, memory: Memory, asked: Container[int], room: int) -> bytes:
+def _with_answers(status: ChannelStatus, answers: Iterable[tuple[int, Reason | None]], room: int) -> bytes:
     """What does not fit in `room` follows in a later telegram, once the console has stopped asking about the rest."""
     status, packed = status.copy(), pack_details(status)
     room -= len(packed) + len(pack_details({"answers": [], "refusals": {}}))
-    for number, _, why in (each for each in memory.answers if each[0] in asked):
+    for number, why in answers:
         answer = number, why.words if why else ""
         coded = {str(number): (why.code, why.fields)} if why else {}
         if (room := room - len(pack_details({"": answer, **coded}))) < 0:

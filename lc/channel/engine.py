@@ -7,11 +7,12 @@ import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import islice
 
 from lc.channel.terminal_strip import TerminalStrip
 from lc.logic.evaluate import Machine, State
-from lc.logic.form import Logic, Request
+from lc.logic.form import Logic
 from lc.messages.message import Message
 from lc.messages.refusals import Refusal
 from lc.station.model import Station
@@ -23,7 +24,11 @@ MAX_ANSWERS = 1024
 # A console repeats an order until it is answered, for at most this long.
 ORDER_PATIENCE_MS = 2000
 
-Answer = tuple[int, int, Message | None]
+Why = tuple[int, int]
+"""A request's number, and its obstacle's. Names would make the state too large for a restarted channel to be sent."""
+NOT_IN_LOGIC, NO_OBSTACLE = -2, -1
+
+Answer = tuple[int, int, Why | None]
 """An order's id, the cycles for which it is still remembered, and why it was refused, if it was."""
 
 
@@ -38,8 +43,7 @@ class Memory:
 
     @cached_property
     def serial(self) -> bytes:
-        answers = [(order, left, why and (why.entry.name, why.blanks)) for order, left, why in self.answers]
-        rest = (sorted(self.relays.timing.items()), self.pulsed, answers)
+        rest = (sorted(self.relays.timing.items()), self.pulsed, self.answers)
         return self.relays.values + self.image + json.dumps(rest).encode()
 
     @cached_property
@@ -75,6 +79,7 @@ class Engine:
         remember_ms = ORDER_PATIENCE_MS + 1000 * station.presets.worst_reaction_s
         self._remember_cycles = math.ceil(remember_ms / station.presets.cycle_ms)
         self._commanded = (b"", b"")
+        self.refusal = lru_cache(MAX_ANSWERS)(self._refusal)
 
     def digest(self, data: bytes) -> bytes:
         return hashlib.blake2b(data, key=self.machine.fingerprint, digest_size=DIGEST_SIZE).digest()
@@ -86,28 +91,33 @@ class Engine:
             return memory
         answers = [(order, left - 1, why) for order, left, why in memory.answers if left > 1]
         known = {order for order, _, _ in memory.answers}
-        fresh = {
-            order: self._requests[r] for order, r in inputs.orders if order not in known and r < len(self._requests)
-        }
+        fresh = {order: r for order, r in inputs.orders if order not in known and r < len(self._requests)}
         orders = list(fresh.items())[: min(MAX_ORDERS_A_CYCLE, MAX_ANSWERS - len(answers))]
-        pulsed = tuple(self.machine.slots[request.pulse] for _, request in orders)
+        pulsed = tuple(self.machine.slots[self._requests[r].pulse] for _, r in orders)
         changes = dict.fromkeys(memory.pulsed, 0) | dict.fromkeys(pulsed, 1)
         changes.update(self.terminals.changes(memory.image, inputs.image))
         after = self.machine.step(relays, changes.items())
-        answers += [(order, self._remember_cycles, self._refusal(r, relays, after)) for order, r in orders]
+        answers += [(order, self._remember_cycles, self._why_refused(r, relays, after)) for order, r in orders]
         return Memory(after, inputs.image, pulsed, tuple(answers))
 
-    def _refusal(self, request: Request, before: State, after: State) -> Message | None:
+    def _why_refused(self, number: int, before: State, after: State) -> Why | None:
+        request = self._requests[number]
         if not self.machine.knows(request.accepted):
-            return Refusal.NOT_IN_LOGIC()
+            return number, NOT_IN_LOGIC
         if self.machine.holds(request.accepted, after.values):
             return None
         # What stood in the way is either still there, or went in this very cycle.
         for state in (after, before):
-            for obstacle, why in request.obstacles():
+            for index, (obstacle, _) in enumerate(request.obstacles()):
                 if self.machine.obstructs(obstacle, state.values):
-                    return why
-        return Refusal.NOT_ALLOWED()
+                    return number, index
+        return number, NO_OBSTACLE
+
+    def _refusal(self, why: Why) -> Message:
+        number, index = why
+        if index < 0:
+            return Refusal.NOT_IN_LOGIC() if index == NOT_IN_LOGIC else Refusal.NOT_ALLOWED()
+        return next(islice(self._requests[number].obstacles(), index, None))[1]
 
     def commands(self, memory: Memory) -> bytes:
         values = memory.relays.values
@@ -126,5 +136,5 @@ class Engine:
             return None
         timing, pulsed, answers = json.loads(serial[image:])
         state = State(serial[:relays], dict(timing))
-        answers = [(order, left, why and Refusal[why[0]](**dict(why[1]))) for order, left, why in answers]
+        answers = [(order, left, why and tuple(why)) for order, left, why in answers]
         return Memory(state, serial[relays:image], tuple(pulsed), tuple(answers))

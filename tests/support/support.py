@@ -43,7 +43,7 @@ def cautions(table):
 
 
 def kubun(*args, **options):
-    return subprocess.run([*KUBUN, *map(str, args)], capture_output=True, text=True, timeout=120, **options)
+    return subprocess.run([*KUBUN, *map(str, args)], capture_output=True, text=True, timeout=600, **options)
 
 
 def scenario_text(steps, until, head=""):

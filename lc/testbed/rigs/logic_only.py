@@ -75,6 +75,6 @@ class LogicOnlyStation(EmulatedField):
             for index, end in enumerate(self.far_ends.values()):
                 end.told = commands[engine.terminals.links][WORD_SIZE * index :][:WORD_SIZE]
             self.view.show_relays(self._memory.relays.values, now)
-        for number, _, refusal in self._memory.answers if orders else ():
+        for number, _, why in self._memory.answers if orders else ():
             if order := self._orders.pop(number, None):
-                order.settle(refusal, now)
+                order.settle(engine.refusal(why) if why else None, now)

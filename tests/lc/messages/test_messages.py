@@ -81,4 +81,4 @@ def test_a_channel_that_copies_its_peers_state_gets_the_same_refusals():
     memory = engine.step(engine.empty, Offer(engine.empty.image, ((7, engine.request_numbers["acknowledge", ""]),)))
     copy = engine.restore(memory.snapshot, engine.digest(memory.serial))
     assert copy.answers == memory.answers and copy.serial == memory.serial
-    assert copy.answers[0][2].code == "too-soon"
+    assert engine.refusal(copy.answers[0][2]).code == "too-soon"
