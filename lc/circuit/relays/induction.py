@@ -35,7 +35,9 @@ class Induction(Clauses):
         self._modelled |= {n.unreserved(s.id) for route in routes for s in route.segments if s.section in common}
         for route in routes:
             self._follow([n.idle(route.id)], (f"{route.id}.", f"{route.id}@"), relays)
-        self._follow([n.granted(route.id) for route in routes], tuple(f"{section}@" for section in common), relays)
+        # A route whose overlap can swing is granted by way of a relay for each overlap.
+        claims = *(f"{section}@" for section in common), *(f"{route.id}#" for route in routes)
+        self._follow([n.granted(route.id) for route in routes], claims, relays)
         self._before: dict[str, int] = {}
         self._after: dict[str, int] = {}
         for name in sorted(self._modelled, key=places.__getitem__):

@@ -37,7 +37,8 @@ def test_the_stations_use_every_preset():
 @pytest.mark.parametrize("seed", [23, *range(40, 70)])
 @pytest.mark.long
 def test_a_random_station_runs_clean(seed, misses):
-    episode = run_random_station(seed, logic_only=True, misses=misses)
+    # Without misses a station gets two episodes.
+    episode = run_random_station(seed, 600 * (1 + misses), logic_only=True, misses=misses)
     assert episode.failures == [] and episode.activity["sections entered"] > 10
 
 
