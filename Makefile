@@ -34,6 +34,8 @@ $(BIN)/python:
 	$(BIN)/pip install -q -e .
 	touch $@
 
+# pip would compile on one core, and the libraries' own tests too. A file that will not compile is no matter.
 .venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e '.[$*]'
+	$(BIN)/pip install -q --no-compile -e '.[$*]'
+	$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib || true
 	touch $@

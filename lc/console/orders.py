@@ -35,8 +35,6 @@ def not_for_operators(command: Command, engine: Engine) -> Message | None:
         return None
     if command.verb == "turn":
         return Refusal.AUTOMATIC_LEVER()
-    if command.local and not any(
-        Command.of_request(words, "").local for words in {w for w, _ in engine.request_numbers}
-    ):
+    if command.local and not any(words.startswith("local ") for words, _ in engine.request_numbers):
         return Refusal.NO_LOCAL_CONTROL()
     return Refusal.BLOCK_SIGNAL() if command.verb in ("set", "cancel", "release") else Refusal.NOT_IN_LOGIC()

@@ -1,4 +1,4 @@
-"""The judge's diagnostics: rules about what the field devices do, below the hazards of `lc.assurance.hazards`.
+"""The judge's diagnostics: rules about what the field devices do, below the hazards of `hazards`.
 
 They need no train, so they point at a fault before any accident comes of it. They know the layout and the presets, and
 nothing of the table or the equations. Equipment needs time to react, so a wrong state is a breach once it has lasted

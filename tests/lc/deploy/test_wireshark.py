@@ -14,6 +14,7 @@ def test_the_shipped_dissector_is_the_generated_one():
 
 
 @pytest.mark.skipif(not shutil.which("tshark"), reason="this needs tshark")
+@pytest.mark.long
 def test_tshark_reads_every_kind_and_marks_just_the_damaged(tmp_path):
     faults = "1 fault: corrupt-keep-crc, for: 0.3, rate: 0.3; 2 fault: corrupt-keep-inverse, for: 0.3, rate: 0.3"
     (tmp_path / "s.yaml").write_text(scenario_text(f"{faults}; 3 set: 1R-2R", 4))

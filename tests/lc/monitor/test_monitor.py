@@ -161,6 +161,7 @@ def test_no_alarm_is_lost_and_no_command_acts_while_the_history_cannot_be_writte
     eventually(lambda: "alarm_cleared K1: crossing K1 has a fault" in live.run("log", "--kind", "alarm").stdout)
 
 
+@pytest.mark.long
 def test_a_reset_really_restarts_the_unit_and_keeps_the_quorum(live):
     accepted = live.state()["units"]["B"]["accepted"]
     assert live.command("reset", "B")["result"] == "accepted"

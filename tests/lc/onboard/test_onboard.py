@@ -3,7 +3,6 @@
 import random
 
 import pytest
-from support import long
 
 from lc.onboard.controller import Controller, Verdict
 from lc.onboard.settings import EMERGENCY, Sensors, Settings
@@ -113,7 +112,8 @@ def test_one_dead_tachometer_is_masked_and_two_brake():
     assert [Controller(Stock(), 0.1).step(each, Settings()).atc for each in found] == ["released", "emergency"]
 
 
-@pytest.mark.parametrize("count", [40, long(1000)])
+@pytest.mark.long
+@pytest.mark.parametrize("count", [40, 1000])
 def test_seeded_stops_are_within_the_aim(count):
     trials = [trial_stop(seed) for seed in range(count)]
     errors = sorted(abs(each.error_m) for each in trials)

@@ -8,6 +8,7 @@ from live_support import PATIENCE_S, Live, is_running
 from support import ASAHI
 
 
+@pytest.mark.long
 def test_killing_a_channel_under_a_clear_signal_does_not_blink_the_lamp(tmp_path):
     with Live(tmp_path, "up", ASAHI, "--commission", "--no-monitor") as live:
         live.wait_for("signal", "1R", "R")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support import ASAHI, EXAMPLES, JUNCTION, SAKURADAI, long, play, shared, table_of
+from support import ASAHI, EXAMPLES, JUNCTION, SAKURADAI, play, shared, table_of
 
 from lc.logic.form import And, Delay, Equation, Not, Or
 from lc.logic.generate import generate_logic
@@ -92,13 +92,11 @@ def test_head_on_shunt_signals_are_a_breach():
 LARGER = [each for each in EXAMPLES if each not in (ASAHI, SAKURADAI)]
 
 
-@pytest.mark.parametrize("seeds", [2, long(6)])
+@pytest.mark.parametrize("seeds", [2, 6])
 @pytest.mark.parametrize(
-    "station",
-    [ASAHI, SAKURADAI, JUNCTION, *map(long, (*LARGER, "drain", "gretz"))],
-    ids=lambda each: getattr(each, "stem", each),
+    "station", [ASAHI, SAKURADAI, JUNCTION, *LARGER, "drain", "gretz"], ids=lambda each: getattr(each, "stem", each)
 )
-@pytest.mark.one_in(3)
+@pytest.mark.long
 def test_seeded_random_operation_breaches_nothing(station, seeds):
     path = shared(f"ts2/{station}.yaml") if isinstance(station, str) else station
     count = 1 if len(table_of(path).routes) > 50 else seeds

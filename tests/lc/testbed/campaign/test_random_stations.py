@@ -53,6 +53,7 @@ def test_a_failure_is_found_and_shrunk_to_one_that_replays(monkeypatch):
     assert len(table_of(episode.station).station.tracks) < len(random_station(13)["tracks"])
 
 
+@pytest.mark.long
 def test_the_command_runs_random_stations_or_one_station():
     done = kubun("campaign", "--random", 1, "--seed", 23, "--logic-only", "--miss", "--json")
     assert (done.returncode, json.loads(done.stdout)["stations"]) == (0, 1)
