@@ -12,6 +12,13 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
 gc.set_threshold(100_000)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _proofs_apart_from_the_users(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("KUBUN_PROOFS", str(tmp_path_factory.mktemp("proofs")))
+        yield
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     # Live stations mostly wait, so they go first, while there is other work to do beside them.
