@@ -86,7 +86,7 @@ def repair(kind: CanFail, name: Name, network: NetworkFile = DEFAULT_NETWORK) ->
 def status(
     as_json: AsJson = False, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
 ) -> None:
-    """Print the state of every unit, device and route, the alarms, and rejected telegrams by cause.
+    """Print the state of every unit, device and route, whether the logic is proved, alarms and rejected telegrams.
 
     Example: kubun ctl status --json
     """

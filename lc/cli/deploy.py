@@ -26,13 +26,20 @@ def deploy(
     """
     from lc import Table
     from lc.deploy.bundles import write_bundles
+    from lc.deploy.proofs import proof_records
     from lc.site.network import load_network
+    from lc.site.proof_record import PROVED, in_words
 
     loaded = load_network(network)
-    warn(Table(loaded.station))
-    for folder in write_bundles(loaded, out, new_keys):
+    warn(table := Table(loaded.station))
+    proof = proof_records(loaded, table).status()
+    for folder in write_bundles(loaded, out, new_keys, Path(proof["record"]) if proof["record"] else None):
         print(f"{folder}: {', '.join(name.strip() for name in loaded.hosts.get(folder.name, ['the broker']))}")
     note(f"Copy each to its host alone, and run its install.sh there. Keep {loaded.keys} safe, and out of git.")
+    if proof["state"] == PROVED:
+        note(f"The logic is {in_words(proof)}")
+    else:
+        note(f"warning: the logic is {in_words(proof)} Once it is proved, deploy again, so that the hosts know.")
 
 
 def doctor(
@@ -41,10 +48,10 @@ def doctor(
         typer.Option("--network", "-n", envvar="KUBUN_NETWORK", metavar="FILE", help="By default the installed one."),
     ] = None,
     host: Annotated[str | None, typer.Option(help="Which host this is, unless the file says.")] = None,
-    files: Annotated[bool, typer.Option("--files", help="Only configuration, keys and libraries.")] = False,
+    files: Annotated[bool, typer.Option("--files", help="Only configuration, keys, libraries and proof.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Check this host: ports, peers, configuration hash, key permissions, I/O and timer jitter.
+    """Check this host: ports, peers, configuration hash, proof, key permissions, I/O and timer jitter.
 
     A check that fails is exit 1.
 

@@ -16,6 +16,7 @@ from lc.files.writing import as_yaml
 from lc.site.addresses import is_loopback
 from lc.site.keys import key_file, link_key_file, read_keys, write_keys
 from lc.site.network import MONITOR_UNIT, Network
+from lc.site.proof_record import SITE_FOLDER
 from protocol.port import CHANNEL_NAMES, CHANNELS, FIRST_CONSOLE
 
 BROKER_FOLDER = "_mosquitto"
@@ -24,7 +25,7 @@ _MARK = ".kubun-bundles"
 _FILES = {("web", "certificate"), ("web", "private_key"), ("mqtt", "password_file"), ("mqtt", "ca_file")}
 
 
-def write_bundles(network: Network, out: Path, new_keys: bool) -> list[Path]:
+def write_bundles(network: Network, out: Path, new_keys: bool, proof_record: Path | None = None) -> list[Path]:
     """All or nothing. Keys are made once, beside the network file, so that a later bundle fits the earlier ones."""
     _check(network, out)
     out.parent.mkdir(parents=True, exist_ok=True)
@@ -43,6 +44,8 @@ def write_bundles(network: Network, out: Path, new_keys: bool) -> list[Path]:
         (draft / _MARK).touch()
         for host in network.hosts:
             _write_host(network, keyed.keys, host, draft / host)
+            if proof_record:
+                _write(draft / host / "site" / SITE_FOLDER / proof_record.name, proof_record.read_bytes())
         broker = network.monitor.broker
         if broker and broker.username and broker.password_file:
             name, password = network.monitor.name or network.station.name, read_text(broker.password_file).strip()

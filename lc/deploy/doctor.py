@@ -9,16 +9,19 @@ import select
 import socket
 import stat
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from lc.channel.neighbours import neighbour_ids
+from lc.deploy.proofs import proof_records
 from lc.files.problems import InputError
 from lc.runtime.supervision import Hearing, window_name
 from lc.site.keys import identity_of, key_file, link_key_file, read_keys
 from lc.site.network import MONITOR_UNIT, Network
+from lc.site.proof_record import NOT_PROVED, PROVED, in_words
 from lc.station.wiring import wire
+from lc.table.table import Table
 from protocol.port import CHANNELS, FIRST_CONSOLE, Port
 from protocol.telegram import Cause
 from protocol.udp import bound_socket, now_ms
@@ -35,6 +38,11 @@ class Finding(NamedTuple):
 
 
 def examine_files(network: Network, host: str) -> Iterator[Finding]:
+    yield from _files(network, host)
+    yield _proof(network, {})
+
+
+def _files(network: Network, host: str) -> Iterator[Finding]:
     names = network.hosts[host]
     yield _configuration(network)
     yield from _keys(network, names)
@@ -45,11 +53,13 @@ def examine_files(network: Network, host: str) -> Iterator[Finding]:
 
 
 def examine(network: Network, host: str) -> Iterator[Finding]:
-    names, files = network.hosts[host], list(examine_files(network, host))
+    names, files = network.hosts[host], list(_files(network, host))
     yield from files
     yield _state_folder(network.state)
-    for name in (name for name in names if name != MONITOR_UNIT):
-        yield from _unit(network, name, has_keys=not any("cannot be used" in each.words for each in files))
+    answers = {name: _asked(network, network.ids[name]) for name in names if name != MONITOR_UNIT}
+    yield _proof(network, {name: heard for name, heard in answers.items() if heard and name in CHANNELS})
+    for name, heard in answers.items():
+        yield from _unit(network, name, heard, has_keys=not any("cannot be used" in each.words for each in files))
         yield from _io(network, name)
     if MONITOR_UNIT in names and network.monitor.listen:
         yield _panel_port(network.monitor.listen)
@@ -66,6 +76,26 @@ def _configuration(network: Network) -> Finding:
         )
         return Finding("configuration", FAILED, f"{words}. Deploy every host again.")
     return Finding("configuration", OK, own[:8])
+
+
+def _proof(network: Network, running: Mapping[str, Hearing]) -> Finding:
+    """`running` is what this host's channels say of themselves."""
+    try:
+        records = proof_records(network, Table(network.station))
+    except InputError as error:
+        return Finding("proof", WARNING, f"the logic is {NOT_PROVED}: {error.problems[0].cause}. Run `kubun check`.")
+    own = network.station.configuration_hash.hex(), records.fingerprint.hex()
+    if others := [
+        name for name, said in running.items() if (said.get("configuration"), said.get("fingerprint")) != own
+    ]:
+        words = f"what runs in {', '.join(others)} is {NOT_PROVED}: it is not known to be the logic of the files here"
+        return Finding("proof", WARNING, f"{words}. Restart it.")
+    status = records.status()
+    logic = f"the logic running in {', '.join(running)}" if running else "the logic of the files here"
+    if status["state"] == PROVED:
+        return Finding("proof", OK, f"{logic} is {in_words(status)}")
+    instead = " Or do that on the original, and deploy again." if network.this_host else ""
+    return Finding("proof", WARNING, f"{logic} is {in_words(status)}{instead}")
 
 
 def _keys(network: Network, names: tuple[str, ...]) -> Iterator[Finding]:
@@ -95,10 +125,10 @@ def _state_folder(folder: Path) -> Finding:
     return Finding("state", FAILED, f"{folder} cannot be written. Run this as the units' user.")
 
 
-def _unit(network: Network, name: str, has_keys: bool) -> Iterator[Finding]:
+def _unit(network: Network, name: str, heard: Hearing | None, has_keys: bool) -> Iterator[Finding]:
     unit = network.ids[name]
     where = " and ".join(f"{host}:{port}" for host, port in network.addresses[unit])
-    if (heard := _asked(network, unit)) is not None:
+    if heard is not None:
         yield Finding(f"port of {name}", OK, f"it is running on {where}")
         if heard.get("configuration") != network.station.configuration_hash.hex():
             yield Finding("configuration", FAILED, f"{name} runs another station file than the one here. Restart it.")

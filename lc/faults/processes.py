@@ -33,7 +33,7 @@ def run_faulty_channel(network: Network, name: str) -> None:
         identity = replace(identity, configuration_hash=hashlib.sha256(identity.configuration_hash).digest())
     started = now_ms()
     channel = TestbedChannel(identity, engine, store, started)
-    serve(runner_for(network.addresses_of(identity.id), channel, restart_if_due))
+    serve(runner_for(network.addresses_of(identity.id), channel, restart_if_due, engine.machine.fingerprint))
 
 
 def run_emulator(network: Network) -> None:

@@ -5,7 +5,7 @@ import getpass
 import json
 import urllib.error
 import urllib.request
-from typing import Any, TypedDict, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 from lc.console.verbs import Role
 from lc.files.problems import InputError, Problem
@@ -18,6 +18,7 @@ from lc.monitor.users import User
 from lc.runtime.connection import Connection
 from lc.runtime.errors import NoAnswerError
 from lc.site.network import Network
+from lc.site.proof_record import ProofStatus
 
 HTTP_TIMEOUT_S = 40
 # Long enough for a silent unit to be noticed and its alarm to settle.
@@ -32,6 +33,7 @@ class Status(TypedDict):
     states: dict[str, dict[str, str]]
     units: dict[str, UnitState]
     alarms: list[ShownAlarm]
+    proof: NotRequired[ProofStatus]  # a monitor of an older release has none
 
 
 class ConsoleClient:
@@ -55,6 +57,7 @@ class ConsoleClient:
                 states=live_state.states(),
                 units=live_state.units(),
                 alarms=[shown(each) for each in connection.view.alarms.values()],
+                proof=live_state.proof(),
             )
 
         return connection.visit(look)

@@ -8,12 +8,14 @@ from lc.logic import names as n
 from lc.logic.explain import Explainer, Unmet
 from lc.logic.form import Expr
 from lc.runtime.connection import Connection
+from lc.site.proof_record import NOT_PROVED, UNKNOWN, ProofRecords, ProofStatus
 from protocol.port import CHANNEL_NAMES
 from protocol.status import Counters
 from protocol.telegram import Mode
 from protocol.udp import now_ms
 
 STALE = "stale"
+READ_PROOFS_EVERY_MS = 1000
 _Status = TypeVar("_Status")
 
 
@@ -48,10 +50,23 @@ class LiveState:
             each.id: slots[n.unreserved(each.id)] for each in table.segments.all if table.over_segment[each]
         }
         self._links: dict[int, dict[str, dict[str, int]]] = {}
+        self._proofs = ProofRecords(connection.network.station, self._engine.machine, connection.network.file.parent)
+        self._proof, self._proof_read_at = self._proofs.status(), now_ms()
 
     @property
     def is_live(self) -> bool:
-        return self._console.has_vote(now_ms()) and bool(self._connection.view.values)
+        return self._console.has_vote(now_ms()) and bool(self._connection.view.values) and not self._console.other_logic
+
+    def proof(self) -> ProofStatus:
+        """Of the logic that the voting channels run. Each vote carries the fingerprint of their equations."""
+        now = now_ms()
+        if not self._console.has_vote(now):
+            return self._proofs.unrecorded(UNKNOWN, "no two channels are seen to agree")
+        if self._console.other_logic:
+            return self._proofs.unrecorded(NOT_PROVED, "the channels run other equations than this Kubun generates")
+        if now - self._proof_read_at >= READ_PROOFS_EVERY_MS:
+            self._proof, self._proof_read_at = self._proofs.status(), now
+        return self._proof
 
     def _heard(self, statuses: Mapping[int, _Status]) -> dict[int, _Status]:
         now = now_ms()

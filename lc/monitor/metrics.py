@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from lc.monitor.monitor import MonitorState
+from lc.site.proof_record import PROVED
 
 _Sample = tuple[Mapping[str, str], float]
 
@@ -25,6 +26,7 @@ def metrics(state: MonitorState) -> str:
     states, units = state["states"], state["units"]
     standing = [alarm for alarm in state["alarms"] if alarm["cleared"] is None]
     family("up", "gauge", "Whether two channels are seen to agree.", [({}, not state["stale"])])
+    family("logic_proved", "gauge", "Whether the running logic is proved.", [({}, state["proof"]["state"] == PROVED)])
     family("alarms", "gauge", "Alarms that stand.", [({}, len(standing))])
     family(
         "state",

@@ -20,6 +20,7 @@ from lc.monitor.thresholds import ThresholdWatch
 from lc.monitor.users import Users
 from lc.runtime.connection import Connection
 from lc.site.network import Network
+from lc.site.proof_record import ProofStatus
 from protocol.port import CHANNEL_NAMES
 
 TICK_S = 0.1
@@ -47,6 +48,7 @@ class MonitorState(TypedDict):
     milliamps: dict[str, dict[str, int]]
     units: dict[str, UnitState]
     alarms: list[ListedAlarm]
+    proof: ProofStatus
 
 
 class Monitor:
@@ -193,4 +195,5 @@ class Monitor:
             "milliamps": self.live_state.milliamps(),
             "units": self.live_state.units(),
             "alarms": self.alarms(),
+            "proof": self.live_state.proof(),
         }

@@ -25,10 +25,11 @@ def channel_parts(network: Network, name: str) -> tuple[Identity, Engine, FileSt
 
 
 def run_channel(network: Network, name: str) -> None:
-    channel = Channel(*channel_parts(network, name), now_ms())
+    identity, engine, store = channel_parts(network, name)
+    channel = Channel(identity, engine, store, now_ms())
 
     def restart_if_asked() -> None:
         if channel.resetting:
             restart_process()
 
-    serve(runner_for(network.addresses_of(network.ids[name]), channel, restart_if_asked))
+    serve(runner_for(network.addresses_of(identity.id), channel, restart_if_asked, engine.machine.fingerprint))

@@ -17,7 +17,9 @@ from protocol.udp import Runner
 TIED = "KUBUN_TIED_TO_PARENT"
 
 
-def runner_for(addresses: UnitAddresses, unit: Unit, after_poll: Callable[[], None] = lambda: None) -> Runner:
+def runner_for(
+    addresses: UnitAddresses, unit: Unit, after_poll: Callable[[], None] = lambda: None, fingerprint: bytes = b""
+) -> Runner:
     def polled() -> None:
         supervision.tend()
         after_poll()
@@ -30,7 +32,7 @@ def runner_for(addresses: UnitAddresses, unit: Unit, after_poll: Callable[[], No
         raise InputError(
             Problem(addresses.file, None, f"cannot listen on {where} ({error.strerror})", remedy)
         ) from None
-    supervision = Supervision(unit.port, addresses.own[0])
+    supervision = Supervision(unit.port, addresses.own[0], fingerprint)
     return runner
 
 

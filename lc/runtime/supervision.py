@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import socket
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from protocol.port import Port
 from protocol.telegram import Cause
@@ -39,8 +39,8 @@ def window_name(address: Address) -> str:
 
 
 class Supervision:
-    def __init__(self, port: Port, address: Address) -> None:
-        self._port, self._tend_at = port, 0
+    def __init__(self, port: Port, address: Address, fingerprint: bytes = b"") -> None:
+        self._port, self._fingerprint, self._tend_at = port, fingerprint, 0
         self._window = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self._window.setblocking(False)
         with contextlib.suppress(OSError):
@@ -56,7 +56,10 @@ class Supervision:
         notify("WATCHDOG=1")
         with contextlib.suppress(OSError):
             if asker := self._window.recvfrom(1)[1]:
-                self._window.sendto(json.dumps(hearing(self._port, now)).encode(), asker)
+                heard = hearing(self._port, now)
+                if self._fingerprint:
+                    heard["fingerprint"] = self._fingerprint.hex()
+                self._window.sendto(json.dumps(heard).encode(), asker)
 
 
 class Hearing(TypedDict):
@@ -66,6 +69,7 @@ class Hearing(TypedDict):
     unheard: list[int]
     foreign: list[int]
     other_keys: list[int]
+    fingerprint: NotRequired[str]  # of a channel's equations
 
 
 def hearing(port: Port, now: int) -> Hearing:

@@ -170,6 +170,7 @@ class ProofRecords:
     """The records of one station's logic: the user's own, and those that came in a bundle."""
 
     def __init__(self, station: Station, machine: Machine, site: Path) -> None:
+        self.fingerprint = machine.fingerprint
         self._key = logic_hash(station, machine)
         self._prove = shlex.join(("kubun", "prove", os.path.realpath(station.file)))
         self._folders = [site / SITE_FOLDER]
@@ -218,10 +219,21 @@ class ProofRecords:
         elif outcome == REFUTED:
             status = self.unrecorded(REFUTED, f"it breaks {_the_rules(rules)}", self._prove)
         else:
-            status = self.unrecorded(NOT_PROVED, f"the last proof left {_the_rules(rules)} undecided", self._prove)
+            reason = f"the last try left {_the_rules(rules)} undecided, and may need more --seconds"
+            status = self.unrecorded(NOT_PROVED, reason, self._prove)
         status["time"], status["record"] = record["time"], str(path)
         status["results"], status["not_covered"] = record["results"], record["not_covered"]
         return status
+
+
+def in_words(status: ProofStatus) -> str:
+    """To follow "the logic is"."""
+    words = f"{status['state']}: {status['reason']}."
+    if status["state"] == PROVED and status["not_covered"]:
+        words += " Not covered: " + " ".join(each.rstrip(".") + "." for each in status["not_covered"])
+    if status["remedy"]:
+        words += f" {'To see how' if status['state'] == REFUTED else 'To prove it'}, run `{status['remedy']}`."
+    return words
 
 
 def _the_rules(rules: list[str]) -> str:

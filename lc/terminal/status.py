@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lc.monitor.client import Status
+from lc.site.proof_record import in_words
 
 
 def status_lines(status: Status) -> Iterator[str]:
@@ -11,6 +12,8 @@ def status_lines(status: Status) -> Iterator[str]:
             states = {name: each for name, each in states.items() if each == "held"}
         if states and kind not in ("segment", "monitor"):
             yield f"{kind.replace('_', ' ')}: " + ", ".join(f"{name} {each}" for name, each in sorted(states.items()))
+    proof = status.get("proof")
+    yield f"logic is {in_words(proof) if proof else 'unknown: this monitor is too old to say whether it is proved.'}"
     for name, unit in status["units"].items():
         if emulated := unit.get("emulated"):
             yield f"EMULATED by {name}, beside its real I/O: {', '.join(emulated)}"

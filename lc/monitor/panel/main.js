@@ -7,6 +7,7 @@ import { Diagram } from "./diagram.js";
 import { $, clockTime, html, show } from "./dom.js";
 import { Inspector } from "./inspector.js";
 import { Plots } from "./plots.js";
+import { renderProof } from "./proof.js";
 import { Timeline } from "./timeline.js";
 import { Units } from "./units.js";
 
@@ -63,6 +64,7 @@ function render() {
   const unreachable = performance.now() - heardAt > STALE_AFTER_MS;
   session.frozen = unreachable || timeline.at !== null;
   document.body.classList.toggle("unreachable", unreachable);
+  renderProof(unreachable ? null : state.proof);
   timeline.render();
   circuit.render(!session.frozen);
   diagram.mark(inspector.picked, inspector.choosing ? inspector.candidates : []);

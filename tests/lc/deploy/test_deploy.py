@@ -15,7 +15,8 @@ import sys
 import pytest
 from live_support import eventually, free_port
 from namespace_support import inside, space, switched
-from support import ROOT, kubun
+from proof_record_support import record
+from support import ASAHI, ROOT, kubun
 
 HOSTS = {"pi-a": 1, "pi-b": 2, "pi-c": 3, "west-node": 11, "east-node": 12}
 
@@ -97,6 +98,29 @@ def test_a_damaged_bundle_or_another_hosts_changes_nothing(network, tmp_path, da
     with pytest.raises(subprocess.CalledProcessError):
         install(bundles / ("pi-b" if damage else "pi-c"), tmp_path / "root")
     assert (current.resolve(), len(list(before.parent.iterdir()))) == (before, 2)
+
+
+@pytest.mark.long
+def test_unproved_logic_is_deployed_with_a_warning_and_a_record_goes_to_the_hosts(network, tmp_path, monkeypatch):
+    def deployed():
+        done = kubun("deploy", network, "--out", tmp_path / "bundles")
+        site = install(tmp_path / "bundles/west-node", tmp_path / "root") / "site"
+        elsewhere = {**os.environ, "KUBUN_PROOFS": str(tmp_path / "none")}
+        doctor = kubun("doctor", "--files", "-n", site / "network.yaml", env=elsewhere)
+        assert done.returncode == doctor.returncode == 0
+        return done.stderr.splitlines()[-1], doctor.stdout.splitlines()[-1]
+
+    monkeypatch.setenv("KUBUN_PROOFS", str(tmp_path / "own"))
+    here, there = deployed()
+    assert here.startswith("warning: the logic is not proved") and f"`kubun prove {ASAHI}`" in here
+    assert there.startswith("warning  proof: the logic of the files here is not proved") and "kubun prove" in there
+    record()
+    assert deployed() == (
+        "The logic is proved: 2 rules hold.",
+        "ok       proof: the logic of the files here is proved: 2 rules hold.",
+    )
+    record("refuted")
+    assert all(each.startswith("warning") and "is refuted: it breaks the rule approach" in each for each in deployed())
 
 
 def test_a_failed_deployment_keeps_the_keys(network):

@@ -7,6 +7,7 @@ import signal
 import pytest
 from live_support import PATIENCE_S, Monitored
 from playwright.sync_api import expect, sync_playwright
+from proof_record_support import record
 from support import ASAHI
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -33,9 +34,10 @@ work_zones:
 
 
 @pytest.fixture
-def panel(tmp_path, request):
+def panel(tmp_path, request, monkeypatch):
     if not CHROMIUM:
         pytest.skip("this needs Chromium on the PATH")
+    monkeypatch.setenv("KUBUN_PROOFS", str(tmp_path / "proofs"))
     hostile = ASAHI.read_text().replace("Asahi", NAME).replace("  2R:", f"  {SIGNAL}:")
     (tmp_path / "station.yaml").write_text(getattr(request, "param", hostile))
     expect.set_options(timeout=1000 * PATIENCE_S)
@@ -80,6 +82,12 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     assert "token" not in page.url
     before = live.state()["time"]
 
+    expect(page.locator("#proof")).to_have_text("Logic not proved")
+    page.locator("#proof").click()
+    expect(page.locator("#proof-details code")).to_contain_text("kubun prove ")
+    page.keyboard.press("Escape")
+    record(station=live.folder / "station.yaml", unproved=[SIGNAL])
+
     device("signal", "1R").click()
     expect(page.locator("#inspector")).to_contain_text("no route from it is set")
     page.keyboard.press("Escape")
@@ -103,6 +111,10 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     expect(page.locator("#inspector")).to_contain_text("signal 1R is not held at stop")
     give(page.get_by_role("button", name="Lift hold"))
     expect(device("signal", "1R")).to_have_attribute("data-held", "false")
+
+    expect(page.locator("#proof")).to_have_text("Logic proved, with limits")
+    expect(page.locator("#proof-details li")).to_have_text(SIGNAL)
+    record("refuted", live.folder / "station.yaml")
 
     usual = resets_at()
     page.select_option("[name=fault]", "flip")
@@ -131,7 +143,9 @@ def test_set_a_route_inject_a_fault_see_the_alarm_and_reset_the_unit(panel):
     page.locator("#live").click()
     expect(device("signal", "1R")).to_have_attribute("data-state", "Y")
 
+    expect(page.locator("#proof")).to_have_text("Logic refuted")
     os.kill(live.children()["monitor"], signal.SIGKILL)
+    expect(page.locator("#proof")).to_have_text("Proof unknown")
     expect(page.locator("#banner")).to_contain_text("STALE")
     expect(device("signal", "1R")).to_have_attribute("data-state", "stale")
     expect(device("signal", "1R")).to_have_attribute("data-state", "Y")

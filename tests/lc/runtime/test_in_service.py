@@ -9,7 +9,7 @@ import pytest
 from live_support import Api, eventually, free_port
 from support import ASAHI, KUBUN, kubun
 
-NOT_IN_SERVICE = ("lc.testbed", "lc.faults", "lc.onboard", "lc.assurance")
+NOT_IN_SERVICE = ("lc.testbed", "lc.faults", "lc.onboard", "lc.assurance", "lc.proof")
 UNITS = {"A": "channel", "B": "channel", "C": "channel", "FC1": "field", "FC2": "field", "monitor": "monitor"}
 
 
@@ -47,7 +47,9 @@ def test_no_process_in_service_loads_the_testbed(tmp_path):
         assert own in loaded[name][-1]
     assert {name: among(set().union(*runs), *NOT_IN_SERVICE) for name, runs in loaded.items()} == {n: [] for n in UNITS}
     assert among(loaded["A"][-1], "aiohttp", "aiomqtt", "rich") == []
-    assert among(loaded["FC1"][-1], "lc.logic", "lc.table", "lc.station", "lc.cli", "yaml", "typer") == []
+    assert (
+        among(loaded["FC1"][-1], "lc.logic", "lc.table", "lc.station", "lc.cli", "lc.site.proof", "yaml", "typer") == []
+    )
 
 
 @pytest.mark.long
