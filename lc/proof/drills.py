@@ -1,21 +1,26 @@
-"""Logic that permits nothing keeps every safety rule. So each route is worked, on emulated devices."""
+"""Logic that permits nothing keeps every safety rule. So each route is worked, on emulated devices.
 
-import time
-from collections.abc import Iterator
+A drill runs on the light rig. Only if it fails there is it run again by a `Tester`, which decides, and gives the story.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from lc.channel.engine import Engine
-from lc.console.verbs import Command
 from lc.logic.form import Logic
-from lc.proof.deadline import OutOfTimeError
+from lc.proof.deadline import check
+from lc.proof.drill_plans import CannotSetUpError, Plan, Planner
+from lc.proof.drill_rig import LightRig
+from lc.proof.drill_steps import Drill, Failure, Hands
 from lc.proof.story import Counterexample, told_by
-from lc.station.model import OPPOSITE
 from lc.table.routes import Route
 from lc.table.table import Table
-from lc.testbed.tester import AT_STOP, LOOK_S, Tester
+from lc.testbed.tester import LOOK_S, Tester
 
 DRILLS = {"clears": "Each route can clear", "releases": "Each route is released by a train, and by cancelling"}
-RETRY_S = 5 * LOOK_S
+
+_H = TypeVar("_H", bound=Hands)
 
 
 @dataclass(frozen=True)
@@ -28,66 +33,47 @@ class Finding:
     why: str
 
 
+class _HurriedTester(Tester):
+    def __init__(self, table: Table, engine: Engine, deadline: float) -> None:
+        self._deadline = deadline
+        check(deadline)
+        super().__init__(table, engine)
+
+    def wait(self, seconds: float) -> None:
+        end = round(self.now + seconds, 3)
+        while self.now < end:
+            check(self._deadline)
+            super().wait(min(LOOK_S, end - self.now))
+
+
 class Drills:
     def __init__(self, table: Table, logic: Logic) -> None:
-        self._table, self._engine = table, Engine(table.station, logic)
+        self._table, self._engine, self._planner = table, Engine(table.station, logic), Planner(table)
+        self._rig = LightRig(table, self._engine)
 
     def work(self, route: Route, deadline: float) -> list[Finding]:
         """Empty if both drills pass. `deadline` is on the clock of `time.monotonic`."""
-        if time.monotonic() > deadline:
-            raise OutOfTimeError
-        return [
-            Finding(rule, route.id, story, story.wrong) for rule, story in _try_route(route, self._table, self._engine)
-        ]
+        check(deadline)
+        try:
+            plans = self._planner.plans(route)
+        except CannotSetUpError as why:
+            return [Finding(rule, route.id, None, str(why)) for rule in DRILLS]
+        if not self._failed(plans, lambda: self._rig.fresh(deadline)):
+            return []
+        if not (failed := self._failed(plans, lambda: _HurriedTester(self._table, self._engine, deadline))):
+            return []
+        (rule, wrong, (kind, name, state)), tester = failed
+        tester.expect(kind, name, state or tester.due_aspect(route))
+        return [Finding(rule, route.id, told_by(tester, wrong), wrong)]
 
-
-def _try_route(route: Route, table: Table, engine: Engine) -> Iterator[tuple[str, Counterexample]]:
-    """The rule that the route fails, if any."""
-    tester, signal = Tester(table, engine), route.signal.name
-    if not tester.clears(route):
-        tester.expect("signal", signal, tester.due_aspect(route))
-        yield "clears", told_by(tester, f"route {route.id} is asked for, and signal {signal} does not clear for it")
-        return
-    if route.signal.kind == "calling-on":
-        tester.clear(route.sections[-1])
-        tester.wait(tester.clear_s)
-    tester.run_through(route)
-    if not _is_free(route, tester):
-        yield "releases", told_by(tester, f"a train has passed over route {route.id}, and it is still locked")
-    elif route not in table.automatic:
-        tester = Tester(table, engine)
-        tester.clears(route)
-        tester.command(Command("cancel", route.id))
-        if route.signal.kind == "calling-on":
-            tester.clear(route.sections[-1])
-            tester.clear(table.layout.berth(signal))
-        if tester.until("signal", signal, AT_STOP, LOOK_S) is None:
-            tester.expect("signal", signal, "R")
-            yield "releases", told_by(tester, f"route {route.id} is cancelled, and signal {signal} stays clear")
-        elif not _is_free(route, tester):
-            yield "releases", told_by(tester, f"route {route.id} is cancelled, and it is still locked")
-
-
-def _is_free(route: Route, tester: Tester) -> bool:
-    """Judged by the field alone: its points can be thrown, and it can be cleared again."""
-    table, end = tester.table, tester.now + tester.patience_s
-    if ahead := table.control[route].ahead:
-        tester.command(Command("cancel", ahead.id))
-    local = bool(table.control[route].areas) and not route.settings.central
-    for lever, position in () if route in table.automatic else route.points.items():
-        in_area = any(
-            set(table.layout.lever_sections[lever]) & set(each) for each in table.station.equipment.areas.values()
-        )
-        while tester.state("points", lever) == position:
-            if tester.now > end:
-                tester.expect("points", lever, OPPOSITE[position])
-                return False
-            tester.command(Command("throw", lever, to=OPPOSITE[position], local=local and in_area))
-            tester.wait(RETRY_S * (tester.state("points", lever) == position))
-    while route not in table.automatic and tester.ask(route) and tester.now < end:
-        if tester.state("signal", route.signal.name) not in AT_STOP:
-            break
-        tester.wait(RETRY_S)
-    if not (cleared := tester.clears(route)):
-        tester.expect("signal", route.signal.name, tester.due_aspect(route))
-    return cleared
+    def _failed(self, plans: Sequence[Plan], commissioned: Callable[[], _H]) -> tuple[Failure, _H] | None:
+        """None if some plan works. Otherwise the first that got as far as clearing the signal, or else the first."""
+        failures = []
+        for plan in plans:
+            failure = Drill(hands := commissioned(), self._planner, plan).with_a_train()
+            if not failure and plan.route not in self._table.automatic:
+                failure = Drill(hands := commissioned(), self._planner, plan).by_cancelling()
+            if not failure:
+                return None
+            failures.append((failure, hands))
+        return min(failures, key=lambda each: each[0].rule == "clears")
