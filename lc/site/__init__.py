@@ -1,6 +1,6 @@
-"""What is written down about one installation: its network file, its keys and its real I/O. Nothing here runs a unit.
+"""What is written down about one installation: its network file, its keys, its real I/O and its proofs.
 
-Start with `network.py`.
+Nothing here runs a unit. Start with `network.py`.
 """
 
 __all__: list[str] = []

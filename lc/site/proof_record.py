@@ -215,7 +215,9 @@ class ProofRecords:
     def _recorded(self, path: Path, outcome: str, record: dict[str, Any]) -> ProofStatus:
         rules = [rule for rule, result in record["results"].items() if result == outcome]
         if outcome == PROVED:
-            status = self.unrecorded(PROVED, f"{len(rules)} {'rule holds' if len(rules) == 1 else 'rules hold'}")
+            reason = f"{len(rules)} {'rule holds' if len(rules) == 1 else 'rules hold'}"
+            untried = [rule for rule in record["results"] if rule not in rules]
+            status = self.unrecorded(PROVED, reason + f", and {_the_rules(untried)} could not be tried" * bool(untried))
         elif outcome == REFUTED:
             status = self.unrecorded(REFUTED, f"it breaks {_the_rules(rules)}", self._prove)
         else:
@@ -230,11 +232,11 @@ def in_words(status: ProofStatus) -> str:
     """To follow "the logic is"."""
     words = f"{status['state']}: {status['reason']}."
     if status["state"] == PROVED and status["not_covered"]:
-        words += " Not covered: " + " ".join(each.rstrip(".") + "." for each in status["not_covered"])
+        words += " Limits: " + " ".join(each.rstrip(".") + "." for each in status["not_covered"])
     if status["remedy"]:
         words += f" {'To see how' if status['state'] == REFUTED else 'To prove it'}, run `{status['remedy']}`."
     return words
 
 
 def _the_rules(rules: list[str]) -> str:
-    return f"the rule{'s' * (len(rules) != 1)} {', '.join(rules)}".rstrip()
+    return f"the rule{'s' * (len(rules) != 1)} {', '.join(map(repr, rules))}".rstrip()

@@ -16,7 +16,7 @@ export function renderProof(heard) {
   show($("proof-details"), proof, () => [
     html("h3", { class: TONES[state] ?? "" }, label),
     html("p", {}, `${reason[0].toUpperCase()}${reason.slice(1)}.`),
-    gaps.length && [html("p", {}, "The rules do not cover:"), html("ul", {}, gaps.map((each) => html("li", {}, each)))],
+    gaps.length && [html("p", {}, "Limits:"), html("ul", {}, gaps.map((each) => html("li", {}, each)))],
     remedy && [html("p", {}, state === "refuted" ? "To see how, run:" : "To prove it, run:"), html("code", {}, remedy)],
     time && html("p", { class: "quiet" }, `Recorded ${new Date(time).toLocaleString("sv-SE")} for logic ${proof.logic.slice(0, 8)}.`),
   ]);

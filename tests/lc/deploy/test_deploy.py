@@ -120,7 +120,7 @@ def test_unproved_logic_is_deployed_with_a_warning_and_a_record_goes_to_the_host
         "ok       proof: the logic of the files here is proved: 2 rules hold.",
     )
     record("refuted")
-    assert all(each.startswith("warning") and "is refuted: it breaks the rule approach" in each for each in deployed())
+    assert all(each.startswith("warning") and "refuted: it breaks the rule 'approach'" in each for each in deployed())
 
 
 def test_a_failed_deployment_keeps_the_keys(network):

@@ -32,19 +32,24 @@ def status(tmp_path, monkeypatch, logic):
 def test_running_out_of_time_wipes_no_proof_and_nothing_hides_a_refutation(status):
     assert in_words(status()).endswith(f"is recorded. To prove it, run `kubun prove {ASAHI}`.")
     record("undecided")
-    assert status()["state"] == "not proved" and "the rule approach undecided" in status()["reason"]
+    assert status()["state"] == "not proved" and "the rule 'approach' undecided" in status()["reason"]
     record(unproved=["Cab signals"])
     record("undecided")
-    assert in_words(status()) == "proved: 2 rules hold. Not covered: Cab signals."
+    assert in_words(status()) == "proved: 2 rules hold. Limits: Cab signals."
     record("refuted")
     record()
-    assert (status()["state"], status()["reason"]) == ("refuted", "it breaks the rule approach")
+    assert (status()["state"], status()["reason"]) == ("refuted", "it breaks the rule 'approach'")
 
 
 @pytest.mark.parametrize("results", [{}, {"clears": "untried"}, {"path": "proved", "ahead": "skipped"}])
 def test_a_run_that_did_not_prove_every_rule_is_no_proof(status, logic, results):
     record_proof(ASAHI, table_of(ASAHI), logic, results, ())
     assert status()["state"] == "not proved"
+
+
+def test_a_drill_that_was_not_tried_is_named_and_spoils_nothing(status, logic):
+    record_proof(ASAHI, table_of(ASAHI), logic, {"path": "proved", "clears": "untried"}, ())
+    assert in_words(status()) == "proved: 1 rule holds, and the rule 'clears' could not be tried."
 
 
 def test_only_the_same_equations_share_a_proof(status, logic, tmp_path):
