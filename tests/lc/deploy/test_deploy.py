@@ -120,7 +120,9 @@ def test_unproved_logic_is_deployed_with_a_warning_and_a_record_goes_to_the_host
         "ok       proof: the logic of the files here is proved: 2 rules hold.",
     )
     record("refuted")
-    assert all(each.startswith("warning") and "refuted: it breaks the rule 'approach'" in each for each in deployed())
+    done = kubun("deploy", network, "--out", tmp_path / "bundles")
+    assert done.returncode == 0 and "warning: the logic is refuted: it breaks the rule 'approach'" in done.stderr
+    assert [each.suffixes[0] for each in tmp_path.glob("bundles/pi-b/site/proofs/*")] == [".refuted"]
 
 
 def test_a_failed_deployment_keeps_the_keys(network):

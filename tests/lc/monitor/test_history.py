@@ -131,5 +131,13 @@ def test_a_name_is_one_level_of_a_topic(name):
 
 
 def test_a_name_is_one_label_of_a_metric():
-    state = {"station": 'a"}\\', "stale": False, "states": {}, "units": {}, "alarms": [], "milliamps": {}}
+    state = {
+        "station": 'a"}\\',
+        "proof": {"state": "proved"},
+        "stale": False,
+        "states": {},
+        "units": {},
+        "alarms": [],
+        "milliamps": {},
+    }
     assert 'kubun_up{station="a\\"}\\\\"} 1\n' in metrics(state)

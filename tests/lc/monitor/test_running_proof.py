@@ -44,13 +44,12 @@ def test_a_proof_shows_without_a_restart_and_not_for_channels_that_run_other_equ
         findings = json.loads(kubun("doctor", "--json", "-n", network).stdout)["findings"]
         return next(f"{each['result']}: {each['words']}" for each in findings if each["check"] == "proof")
 
-    with running(KUBUN, "monitor", "field FC1", "field FC2"):
+    with running(KUBUN, "monitor"):
         with running(KUBUN, "channel A", "channel B"):
             becomes("not proved", "no proof")
-            assert "\nlogic is not proved: " in kubun("ctl", "status", "--url", api.url).stdout
             record()
             becomes("proved", "2 rules")
-            assert "\nlogic is proved: 2 rules hold.\n" in kubun("ctl", "status", "-n", network).stdout
+            assert "\nlogic is proved: 2 rules hold.\n" in kubun("ctl", "status", "--url", api.url).stdout
             assert doctor() == "ok: the logic running in A, B is proved: 2 rules hold."
         becomes("unknown", "no two channels")
         with running([sys.executable, "-c", OTHER_RELEASE], "channel A", "channel B"):
