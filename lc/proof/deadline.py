@@ -1,6 +1,6 @@
 """The end of the time that a proof was given."""
 
-import time
+from time import monotonic
 
 
 class OutOfTimeError(Exception):
@@ -9,5 +9,5 @@ class OutOfTimeError(Exception):
 
 def check(deadline: float) -> None:
     """`deadline` is on the clock of `time.monotonic`."""
-    if time.monotonic() > deadline:
+    if monotonic() > deadline:
         raise OutOfTimeError

@@ -58,7 +58,10 @@ class Planner:
     def plans(self, route: Route) -> list[Plan]:
         """Ways to drill the route, the most usual first. One that works is enough."""
         run, ahead = self._run(route), self._ahead(route)
-        orders = (len(route.sections) == 1, len(route.sections) > 1) if route.signal.kind == "calling-on" else (False,)
+        orders = [False]
+        if route.signal.kind == "calling-on":
+            # In a route of one section, a train that came after the setting would be taken for the route's own.
+            orders = [False, True] if len(route.sections) > 1 else [True]
         firsts = [(*self._ahead(each), each, *ahead) if each else ahead for each in self._turners(route)]
         return [Plan(route, first, self._held(route, first, run), run, order) for first in firsts for order in orders]
 
@@ -74,26 +77,22 @@ class Planner:
         return tuple(reversed(chain[1:]))
 
     def _turners(self, route: Route) -> list[Route | None]:
-        """Other routes that may have to be set first, to turn a single line for a block signal. None is for no other."""
+        """Routes of which one may have to be set first, to turn a single line for a block signal. None is without."""
         table = self.table
         for name, way in table.control[route].directions.items() if route in table.automatic else ():
             link = table.links.get(name)
             # Where the line runs on through, the neighbour behind asks for it.
             by_a_route = not link.through if link else table.station.equipment.direction_levers[name].automatic
-            if way == OUTBOUND and by_a_route:
-                others = list(
-                    islice((each for each in self._turning[name] if self._may_turn(each, route)), MAX_TURNERS)
-                )
-                if route in table.permanent and not others:
-                    raise CannotSetUpError(
-                        f"no route turns single line {name} outbound, as block route {route.id} needs"
-                    )
-                return [*others] if route in table.permanent else [None, *others]
+            if way != OUTBOUND or not by_a_route:
+                continue
+            apart = (each for each in self._turning[name] if set(route.sections).isdisjoint(each.sections))
+            if found := [None] * (route not in table.permanent) + list(islice(apart, MAX_TURNERS)):
+                return found
+            raise CannotSetUpError(
+                f"block route {route.id} needs single line {name} outbound, and no route that can be set with it turns "
+                "the line"
+            )
         return [None]
-
-    @staticmethod
-    def _may_turn(other: Route, route: Route) -> bool:
-        return set(route.sections).isdisjoint(other.sections)
 
     def _run(self, route: Route) -> tuple[str, ...]:
         table = self.table

@@ -53,6 +53,7 @@ class Drill:
         if failure := self._first_clears():
             return failure
         self._run_through()
+        self._lift_all_off()
         wrong = f"a train has passed over route {self._route.id}, and it is still locked"
         return Failure("releases", wrong, unmet) if (unmet := self._is_free()) else None
 
@@ -63,6 +64,9 @@ class Drill:
         self._hands.command(Command("cancel", name))
         if unmet := self._at_stop():
             return Failure("releases", f"route {name} is cancelled, and signal {self._signal} stays clear", unmet)
+        # Where bringing the trains back could itself free the route, they stay.
+        if not self._plan.joins_first:
+            self._lift_all_off()
         wrong = f"route {name} is cancelled, and it is still locked"
         return Failure("releases", wrong, unmet) if (unmet := self._is_free()) else None
 
@@ -156,6 +160,10 @@ class Drill:
             self._hands.command(Command("release_section", section))
             self._hands.wait(self._table.station.presets.emergency_release_s + LOOK_S)
 
+    def _lift_all_off(self) -> None:
+        for section in self._standing.copy():
+            self._lift_off(section)
+
     def _run_through(self) -> None:
         """A short train passes over the whole route."""
         route, run = self._route, self._plan.run
@@ -175,10 +183,8 @@ class Drill:
         return Unmet("signal", self._signal, "R") if seen is None else None
 
     def _is_free(self) -> Unmet | None:
-        """With the trains gone, its points can be thrown, and it can be cleared again."""
+        """Its points can be thrown, and it can be cleared again."""
         route, automatic = self._route, self._table.automatic
-        for section in self._standing[::-1]:
-            self._lift_off(section)
         if route not in automatic:
             # A signal that clears again unasked shows a route that was never given up.
             if unmet := self._at_stop():
@@ -186,6 +192,7 @@ class Drill:
             for other in reversed(self._plan.first):
                 self._hands.command(Command("cancel", other.id))
             for lever, position in route.points.items():
-                if not self._throw(lever, OPPOSITE[position]):
+                is_clear = set(self._table.layout.lever_sections[lever]).isdisjoint(self._standing)
+                if is_clear and not self._throw(lever, OPPOSITE[position]):
                     return Unmet("points", lever, OPPOSITE[position])
         return self._clears()
