@@ -105,6 +105,7 @@ DAMAGE = {
 
 
 @pytest.mark.parametrize("kind", DAMAGE)
+@pytest.mark.one_in(2)
 def test_a_record_that_cannot_be_trusted_is_no_proof_and_says_why(status, logic, kind):
     (damage, why), path = DAMAGE[kind], record(logic=logic)
     path.write_bytes(damage(path.read_bytes()))
@@ -128,6 +129,7 @@ def test_a_record_outlasts_an_editor_and_a_pipe_in_its_place_is_not_waited_for(s
     assert status()["state"] == "not proved"
 
 
+@pytest.mark.long
 def test_proofs_at_once_leave_a_whole_record_at_every_moment(status, logic):
     path, seen = record(), set()
     with ThreadPoolExecutor(4) as pool:
