@@ -29,6 +29,7 @@ JUNCTION, CALL_ON = (
     CASES / "proof" / name / "station.yaml" for name in ("block-at-junction", "calling-on-one-section")
 )
 NOHARA, KOTOBUKI = ROOT / "config/lines/satoyama/nohara.yaml", ROOT / "config/stations/kotobuki.yaml"
+LONG = pytest.mark.long
 CHECK_IN = ASAHI.read_text() + "presets: {detection: check-in}"
 PLAIN_LINE = """
 format: 1
@@ -45,6 +46,20 @@ signals:
   D: {kind: block, at: b, into: 3T}
 """
 WITH_A_STARTER = PLAIN_LINE + "  S: {kind: starter, at: a, into: 2T}\n"
+RING = """
+format: 1
+station: Ring
+line_speed: 80
+tracks:
+  - {from: a, to: b, length: 900, section: 1T}
+  - {from: b, to: c, length: 900, section: 2T}
+  - {from: c, to: a, length: 900, section: 3T}
+ends: {}
+signals:
+  A: {kind: home, at: a, into: 1T}
+  B: {kind: home, at: b, into: 2T}
+presets: {routes: {A-B: {overlap_route: B-A}, B-A: {overlap_route: A-B}}}
+"""
 
 
 def findings(station, logic=None, only=None):
@@ -99,10 +114,12 @@ def test_random_stations_pass(seed, no_tester):
 @pytest.mark.parametrize(
     ("station", "route", "fault", "rule", "words"),
     [
-        (ASAHI, "1R-3R", never_granted, "clears", "does not clear"),
+        pytest.param(ASAHI, "1R-3R", never_granted, "clears", "does not clear", marks=LONG),
         (ASAHI, "1R-3R", deaf_to_cancelling, "releases", "stays clear"),
-        (ASAHI, "1R-3R", held_after_cancelling, "releases", "cancelled, and it is still locked"),
-        (ASAHI, "1R-3R", held_after_a_train, "releases", "a train has passed"),
+        pytest.param(
+            ASAHI, "1R-3R", held_after_cancelling, "releases", "cancelled, and it is still locked", marks=LONG
+        ),
+        pytest.param(ASAHI, "1R-3R", held_after_a_train, "releases", "a train has passed", marks=LONG),
         (CALL_ON, "XZ-x", never_granted, "clears", "does not clear"),
         (CALL_ON, "XZ-x", held_after_cancelling, "releases", "cancelled, and it is still locked"),
         (CALL_ON, "XZ-x", held_after_a_train, "releases", "a train has passed"),
@@ -121,6 +138,11 @@ def test_a_line_that_nothing_turns_cannot_be_set_up():
     found = findings(PLAIN_LINE)
     assert [(each.rule, each.route, each.story) for each in found] == [(rule, "D-e", None) for rule in DRILLS]
     assert "single line L" in found[0].why
+
+
+def test_routes_that_are_each_the_overlap_of_the_other_cannot_be_set_up():
+    found = findings(RING)
+    assert len(found) == 4 and all(not each.story and "overlap route" in each.why for each in found)
 
 
 def test_logic_that_spoils_the_setting_up_is_refuted():
@@ -161,9 +183,7 @@ class Watched:
         return getattr(self.hands, name)
 
 
-@pytest.mark.parametrize(
-    "station", [JUNCTION, *(pytest.param(each, marks=pytest.mark.long) for each in (NOHARA, ASAHI, KOTOBUKI))]
-)
+@pytest.mark.parametrize("station", [JUNCTION, *(pytest.param(each, marks=LONG) for each in (NOHARA, ASAHI, KOTOBUKI))])
 def test_the_light_rig_keeps_step_with_a_tester(station):
     table = table_of(station)
     engine, planner = Engine(table.station, generate_logic(table)), Planner(table)
@@ -176,6 +196,7 @@ def test_the_light_rig_keeps_step_with_a_tester(station):
         assert light.seen == full.seen
 
 
+@pytest.mark.long
 def test_a_drill_is_no_more_work_on_a_longer_line(monkeypatch):
     changes, advance, work = [], Machine.advance, []
     monkeypatch.setattr(Machine, "advance", lambda *args: changes.append(advance(*args)) or changes[-1])
