@@ -1,6 +1,6 @@
 """The way that a signal leads, found by following the rails as the points are detected."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from lc.station.assumptions import braking_m
@@ -18,6 +18,17 @@ class Way:
     next_signal: Signal | None = None
     end: str | None = None  # the kind of end that it runs to
     broken: str = ""  # why it leads nowhere
+
+
+def points_on(steps: Iterable[Step], layout: Layout) -> list[tuple[str, str]]:
+    """Each lever that these steps run over, with the position that they need."""
+    nodes = (node for step in steps for node in (layout.origin(step), layout.target(step)))
+    return list(dict.fromkeys(filter(None, map(layout.needs_at, nodes))))
+
+
+def running_s(steps: Iterable[Step], layout: Layout) -> float:
+    """At the highest speed allowed."""
+    return sum(layout.track(step).length / (layout.track(step).speed / 3.6) for step in steps)
 
 
 def settings_of(signal: Signal, to: str, station: Station) -> Settings:
@@ -124,17 +135,9 @@ def overlap_levers(way: Way, layout: Layout, lie: Callable[[str], str]) -> Itera
     if way.next_signal is None:
         return
     if way.settings.overlap_route:
-        steps = way_from(way.next_signal, layout, lie).steps
-        nodes = (node for step in steps for node in (layout.origin(step), layout.target(step)))
-        yield from filter(None, map(layout.needs_at, nodes))
+        yield from points_on(way_from(way.next_signal, layout, lie).steps, layout)
         return
-    away = 0.0
-    on_path = {
-        needs[0]
-        for step in way.steps
-        for node in (layout.origin(step), layout.target(step))
-        if (needs := layout.needs_at(node))
-    }
+    away, on_path = 0.0, dict(points_on(way.steps, layout))
     for step in layout.walk(layout.first_step[way.next_signal.name], lie):
         away += layout.track(step).length
         onward = layout.onward(step)

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import time
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,68 +10,117 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lc.cli.check import warn
-from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, progress_bar, table_and_logic
+from lc.cli.common import FAILED, AsJson, LineFile, LogicFile, logic_of, progress_bar, usage_error
 from lc.terminal.notes import note
 
 if TYPE_CHECKING:
     from lc.logic.form import Logic
-    from lc.proof.counterexamples import Counterexample
     from lc.proof.prover import Verdict
+    from lc.proof.story import Counterexample
     from lc.table.table import Table
 
 
 def prove(
-    station: StationFile,
+    station: LineFile,
     logic: LogicFile = None,
     as_json: AsJson = False,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where a refutation's scenario is written.")] = Path(),
     aiger: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the problem as AIGER.")] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also write a proof that berkeley-abc can check.")
+    ] = None,
     seconds: Annotated[float, typer.Option(min=0, metavar="N", help="What is open by then is undecided.")] = 600,
     mutants: Annotated[bool, typer.Option("--mutants", help="Instead, take out each contact in turn.")] = False,
 ) -> None:
-    """Prove that the equations keep the safety rules, for all inputs and all time.
+    """Prove that the equations let no accident happen, for all inputs and all time.
 
-    Each rule ends proved, refuted or undecided. Only all proved is exit 0.
+    Each rule ends proved, refuted or undecided. A refuted or undecided rule is exit 1.
 
     Example: kubun prove config/stations/sakuradai.yaml
     """
-    from lc.assurance.formal.rules import RULES
-    from lc.proof.prover import PROVED, Prover
-    from lc.proof.route_trials import ROUTE_TRIALS
+    deadline = time.monotonic() + seconds
+    from lc.proof.prover import PROVED, REFUTED, UNDECIDED
+    from lc.proof.single_lines import single_line_verdict
+    from lc.table.line import load_line
+    from lc.terminal.proof import print_proof, print_verdicts
 
-    table, equations = table_and_logic(station, logic)
-    warn(table)
+    line = load_line(station)
+    if not line.is_one_station and (logic or aiger or mutants):
+        raise usage_error("--logic, --aiger and --mutants are for one station", "Give a station file.")
+    warn(line)
     if mutants:
-        return _mutants(table, equations, as_json)
+        return _mutants(line.tables[""], logic_of(line.tables[""], logic), as_json)
+    reports, verdicts = [], list["Verdict"]()
+    for number, (prefix, table) in enumerate(line.tables.items(), 1):
+        folder = certificate and certificate / (str(number) if prefix else "")
+        found = _proved(station, table, logic, deadline, aiger, folder)
+        stem = f"{(logic or station).stem}{f'-{number}' if prefix else ''}"
+        file = Path(table.station.file) if prefix else station
+        written = {each.rule: _written(each.rule, each.story, file, logic, out / stem) for each in found if each.story}
+        reports.append(_report(table, found, written))
+        verdicts += found
+        if not as_json:
+            print_proof(table.station, found, {rule: each["replay"] for rule, each in written.items()})
+    report: dict[str, object] = reports[0]
+    if not line.is_one_station:
+        keep_their_word = all(each.result == PROVED for each in verdicts if each.rule == "link")
+        verdicts.append(single_line_verdict(line, keep_their_word, deadline))
+        report = {"line": line.layout.station.name, "stations": reports, "rules": [_row(verdicts[-1])]}
+        if not as_json:
+            print_verdicts(line.layout.station.name, verdicts[-1:], {})
+    if as_json:
+        print(json.dumps({"format": 1, **report}, indent=1, ensure_ascii=False))
+    if any(each.result in (REFUTED, UNDECIDED) for each in verdicts):
+        raise typer.Exit(FAILED)
+    return None
+
+
+def _proved(
+    file: Path, table: "Table", logic: Path | None, deadline: float, aiger: Path | None, certificate: Path | None
+) -> list["Verdict"]:
+    from lc.assurance.formal.limits import unproved
+    from lc.assurance.formal.rules import RULES
+    from lc.proof.certificate import problem_as_aiger, write_certificate
+    from lc.proof.drills import DRILLS
+    from lc.proof.model import Model
+    from lc.proof.prover import PROVED, REFUTED, UNDECIDED, Prover
+    from lc.site.proof_record import record_proof
+
+    equations = logic_of(table, logic)
+    if aiger:
+        aiger.write_bytes(problem_as_aiger(Model(table, equations)))
     with progress_bar(transient=True) as bar:
-        task = bar.add_task("Building the circuit")
+        task = bar.add_task("Starting")
         prover = Prover(
             table,
             equations,
-            seconds,
+            deadline - time.monotonic(),
             lambda what, done, of: bar.update(task, description=what, completed=done, total=of),
         )
-        if aiger:
-            aiger.write_bytes(prover.aiger())
-        verdicts = sorted(prover.verdicts(), key=lambda each: list(RULES | ROUTE_TRIALS).index(each.rule))
-    written = {each.rule: _written(each.rule, each.story, station, logic, out) for each in verdicts if each.story}
-    counts = Counter(each.result for each in verdicts)
-    if as_json:
-        rows = [{**_row(each), **written.get(each.rule, {})} for each in verdicts]
-        print(json.dumps({"format": 1, "station": table.station.name, "rules": rows}, indent=1, ensure_ascii=False))
-    else:
-        for each in verdicts:
-            print(f"{each.result:9}  {each.rule:11}  {each.words} ({each.cases:,} cases)")
-        for each in (each for each in verdicts if each.result != PROVED):
-            print(f"\n{each.rule} is {each.result}: {each.story.wrong if each.story else each.why}.")
-            if each.story:
-                print("".join(f"{t:8.1f} s  {words}\n" for t, words in each.story.lines), end="")
-                print(f"Replay it with: {written[each.rule]['replay']}")
-        print(f"\n{table.station.name}: " + ", ".join(f"{count} {result}" for result, count in counts.items()) + ".")
-    note("These rules are all that is proved; docs/proof.md lists the assumptions, and what is only tested.")
-    if counts.keys() - {PROVED}:
-        raise typer.Exit(FAILED)
-    return None
+        verdicts = sorted(prover.verdicts(), key=lambda each: list(RULES | DRILLS).index(each.rule))
+    results = {each.rule: each.result for each in verdicts}
+    if certificate and all(result == PROVED for rule, result in results.items() if rule in RULES):
+        write_certificate(certificate, prover.model, prover.invariants.proved)
+        note(f"Check the certificate with: cd {shlex.quote(str(certificate))} && berkeley-abc -f check.abc")
+    elif certificate:
+        note(f"No certificate was written for {table.station.name}, since not every rule is proved.")
+    try:
+        if REFUTED in results.values() or UNDECIDED not in results.values():
+            record_proof(file, table, equations, results, unproved(table.station))
+    except OSError as error:
+        note(f"warning: the result was not recorded ({error}). Set KUBUN_PROOFS to a folder that can be written.")
+    return verdicts
+
+
+def _report(table: "Table", verdicts: list["Verdict"], written: dict[str, dict[str, str]]) -> dict[str, object]:
+    from lc.assurance.formal.limits import assumptions, unproved
+
+    return {
+        "station": table.station.name,
+        "rules": [{**_row(each), **written.get(each.rule, {})} for each in verdicts],
+        "assumptions": assumptions(table.station),
+        "unproved": unproved(table.station),
+    }
 
 
 def _row(verdict: "Verdict") -> dict[str, object]:
@@ -80,9 +130,9 @@ def _row(verdict: "Verdict") -> dict[str, object]:
     return row
 
 
-def _written(rule: str, story: "Counterexample", station: Path, logic: Path | None, out: Path) -> dict[str, str]:
-    out.mkdir(parents=True, exist_ok=True)
-    file = out / f"{(logic or station).stem}-refuted-{rule}.yaml"
+def _written(rule: str, story: "Counterexample", station: Path, logic: Path | None, stem: Path) -> dict[str, str]:
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    file = stem.with_name(f"{stem.name}-refuted-{rule}.yaml")
     file.write_text(story.scenario, encoding="utf-8")
     replay = shlex.join(map(str, ("kubun", "sim", station, file, *(("--logic", logic) if logic else ()))))
     return {"scenario": str(file), "replay": replay}

@@ -104,7 +104,9 @@ class Release:
         ways.append(self._waited(index, gone))
         if index + 1 == self._last and route.settings.early_release:
             # Early release (早期解錠): a long train has arrived, with its tail still here. Occupancy locks the points.
-            foul = all_of(reached, n.occupied(section), ran_on(sheet, table, section, following))
+            # A tail that is further back has yet to run over them, and one miss would then free them under it.
+            tail_is_in = True if index else n.clear(self._rear(index))
+            foul = all_of(reached, tail_is_in, n.occupied(section), ran_on(sheet, table, section, following))
             ways.append(Delay(foul, route.settings.early_release))
         return any_of(*ways)
 
@@ -164,7 +166,8 @@ class Release:
     def _stopped_in(self, index: int, reached: Expr) -> str:
         """Time locking (時間鎖錠) within the route: the train has stood short of the rest for long enough."""
         route, section = self._route, self._route.sections[index]
-        standing = all_of(reached, n.occupied(section), n.clear(route.sections[index + 1]))
+        # Once the train has gone on, whatever stands there is another.
+        standing = all_of(reached, no(self._passed[index]), n.occupied(section), n.clear(route.sections[index + 1]))
         meaning = f"the train on {route.id} has come to a stand in {section}"
         return self._sheet.relay(n.stopped(route.id, section), meaning, Delay(standing, self._standing_s(index)))
 

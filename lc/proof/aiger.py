@@ -1,11 +1,15 @@
 """The circuit in binary AIGER, for an outside model checker. An output is true when its rule is broken."""
 
+from collections.abc import Iterable
+
 from lc.assurance.formal.gates import Gates
 
 
-def as_aiger(gates: Gates, outputs: dict[str, int], input_names: dict[int, str]) -> bytes:
-    cone = gates.cone(outputs.values())
-    inputs, latches = ([wire for wire in each if wire in cone] for each in (gates.inputs, gates.latches))
+def as_aiger(gates: Gates, outputs: dict[str, int], input_names: dict[int, str], also: Iterable[int] = ()) -> bytes:
+    """It has the inputs and latches that the outputs need, and those that the wires in `also` do."""
+    kept = gates.cone((*outputs.values(), *also))
+    inputs, latches = ([wire for wire in each if wire in kept] for each in (gates.inputs, gates.latches))
+    cone = gates.cone((*outputs.values(), *latches))
     number = {wire: 2 * index for index, wire in enumerate((0, *inputs, *latches))}
     body, top = bytearray(), 2 * (len(inputs) + len(latches))
 

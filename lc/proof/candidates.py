@@ -1,127 +1,132 @@
 """Guesses at invariants of generated logic. Each is proved before it is used, so a wrong one costs only time."""
 
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Iterable, Iterator
 
-from lc.assurance.formal.clock import Timer
-from lc.assurance.formal.gates import no
+from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.situation import Place
 from lc.logic import names as n
-from lc.logic.release import passed_name
+from lc.proof.claims import OF_RELAYS, OF_ROUTES, OF_SECTIONS, Claim, Clause
 from lc.proof.model import Model
+from lc.proof.relay_wires import RelayWires, implies
+from lc.proof.route_candidates import RouteGuesses
 from lc.station.model import OPPOSITE
 from lc.station.single_line import INBOUND, OUTBOUND
-from lc.table.routes import Route
-
-Clause = tuple[int, ...]
-"""At least one of these wires is true."""
 
 
-def candidates(model: Model) -> list[Clause]:
-    guesses = _Guesses(model)
-    found = [*guesses.station(), *(each for route in model.table.routes.values() for each in guesses.route(route))]
-    return list(dict.fromkeys(tuple(sorted(set(each))) for each in found if min(each) >= 0))
+def candidates(model: Model) -> list[Claim]:
+    found: dict[Clause, Claim] = {}
+
+    def add(place: Place, clauses: Iterable[Clause], rank: int = OF_RELAYS) -> None:
+        for each in clauses:
+            wires = set(each) - {FALSE}
+            if wires and min(wires) > TRUE and (clause := tuple(sorted(wires))) not in found:
+                found[clause] = Claim(clause, place, rank)
+
+    station, routes, table = _StationGuesses(model), RouteGuesses(model), model.table
+    add((table.station.sections[0], ""), station.restart())
+    for section in table.station.sections:
+        add((section, ""), station.section(section))
+        add((section, ""), station.signals_into(section), OF_SECTIONS)
+    for section, clauses in station.equipment():
+        add((section, ""), clauses)
+    for name, places in table.station.crossings.items():
+        add((table.station.tracks[places[0].track].section, ""), station.crossing(name), OF_SECTIONS)
+    for route in table.routes.values():
+        place = route.signal.into, route.signal.name
+        add(place, routes.relays(route))
+        add(place, routes.promise(route))
+        add(place, routes.signalled(route), OF_ROUTES)
+    return list(found.values())
 
 
-class _Guesses:
-    def __init__(self, model: Model) -> None:
-        self._model, self._table = model, model.table
-        # Edited logic may call its relays something else: the n-th new name is taken for the n-th that is gone.
-        gone = [name for name in model.logic.meanings if name not in model.wires]
-        new = [name for name, _ in model.logic.equations if name not in model.logic.meanings]
-        self._renamed = dict(zip(gone, new, strict=False))
+class _StationGuesses(RelayWires):
+    def restart(self) -> Iterator[Clause]:
+        yield from implies(self._rules.restarting, (self.down(n.READY), *self.unbegun(n.WAITED)))
+        started = self._gates.latches.get(self._s.in_service, FALSE)
+        yield from ((self.up(n.READY), no(started)), (self.down(n.READY), started))
 
-    def timers(self, relay: str) -> list[Timer]:
-        return self._model.timers.get(self._renamed.get(relay, relay), [])
+    def section(self, section: str) -> Iterator[Clause]:
+        table, gates, up, down, seen = self._table, self._gates, self.up, self.down, self._s.seen[section]
+        yield no(seen.occupied), up(n.occupied(section))
+        yield seen.occupied, down(n.occupied(section))
+        if section in table.station.lineside.checked:
+            yield self._rules.locking.releasing[section], down(n.section_emergency(section))
+            yield from implies(self._rules.locking.unreleased[section], self.unbegun(n.checked_out(section)))
+        another = FALSE
+        for route in (each for each in table.over_section[section] if each not in table.permanent):
+            held = down(n.released(route.id, section))
+            yield down(n.READY), no(held), no(another)
+            yield no(held), down(n.free(section))
+            another = gates.any(another, held) if held >= 0 else another
 
-    def up(self, relay: str) -> int:
-        """Negative, also when inverted, for a relay that edited logic lacks."""
-        return self._model.wires.get(self._renamed.get(relay, relay), -2)
+    def signals_into(self, section: str) -> Iterator[Clause]:
+        """Whatever signal clears into a section is that of the route which holds it."""
+        for route in (each for each in self._table.over_section[section] if each not in self._table.permanent):
+            if (promise := self._s.promises.of.get(route.id)) and section in self._s.into:
+                yield no(self._s.into[section].any_clear), self.up(n.released(route.id, section)), promise.signalled
 
-    def down(self, relay: str) -> int:
-        return no(self.up(relay))
+    def equipment(self) -> Iterator[tuple[str, Iterable[Clause]]]:
+        """Each with a section near it."""
+        table, station, rules, up, down = self._table, self._table.station, self._rules, self.up, self.down
+        for lever, sections in table.layout.lever_sections.items():
+            undriven = [down(n.drive(lever, position)) for position in OPPOSITE]
+            yield sections[0], (*implies(down(n.READY), undriven), tuple(undriven))
+        for (kind, name), held in rules.levers.held.items():
+            section = station.signals[name].into if kind == "signal" else table.layout.lever_sections[name][0]
+            yield section, [(no(held), down(n.not_held(kind, name))), (no(held), up(n.RUNNING))]
+        for name, each in station.transponders.items():
+            yield station.tracks[each.place.track].section, self._transponder(name)
+        yield from ((closed[0], self._closure(name)) for name, closed in station.equipment.closures.items())
+        for (name, way), in_use in rules.levers.in_use.items():
+            other = next(each for lever, each in rules.levers.in_use if lever == name and each != way)
+            section = table.layout.section(table.layout.leaving[station.equipment.direction_levers[name].end][0])
+            # A neighbour's line stops being inbound a cycle before the block signals on it go to stop.
+            is_set = TRUE if name in table.links and way == INBOUND else up(n.direction(name, way))
+            yield section, implies(in_use, (is_set, down(n.direction(name, other)), up(n.READY)))
+            yield section, [(down(n.direction(name, way)), down(n.direction(name, other)))]
+        for (name, panel), has in rules.levers.has_area.items():
+            yield station.equipment.areas[name][0], [(has, down((n.local if panel == "local" else n.central)(name)))]
+        for name, link in station.lineside.links.items():
+            section, asks = table.layout.section(table.layout.leaving[link.end][0]), n.told(name, "ASKS")
+            waited = self._model.clock.timer(up(asks), station.presets.worst_reaction_s).done
+            yield section, [(down(n.direction(name, OUTBOUND)), waited), (down(n.direction(name, INBOUND)), down(asks))]
 
-    def station(self) -> Iterator[Clause]:
-        table, rules, up, down = self._table, self._model.rules, self.up, self.down
-        yield from ((no(timer.done), timer.has_had_time) for timer in self._model.clock.timers)
-        yield no(rules.restarting), down(n.READY)
-        yield from ((no(rules.restarting), no(each.began_before)) for each in self.timers(n.WAITED))
-        for section, routes in table.over_section.items():
-            for one, other in combinations((route for route in routes if route not in table.permanent), 2):
-                yield down(n.READY), up(n.released(one.id, section)), up(n.released(other.id, section))
-        for section, seen in rules.promises.seen.items():
-            yield from ((no(seen.occupied), up(n.occupied(section))), (seen.occupied, down(n.occupied(section))))
-        for lever in table.station.levers:
-            yield from ((up(n.READY), down(n.drive(lever, position))) for position in OPPOSITE)
-        for name, governed in rules.governed.items():
-            yield no(governed), down(n.ungoverned(name))
-        for name, armed in rules.armed.items():
-            gone = self._model.clock.gone(table.station.transponders[name].timer_s)
-            for timer in self.timers(n.transponder_clear(name)):
-                yield no(armed), timer.running
-                yield no(armed), timer.since_mark
+    def _transponder(self, name: str) -> Iterator[Clause]:
+        transponders = self._rules.transponders
+        if name in transponders.governed:
+            yield no(transponders.governed[name]), self.down(n.ungoverned(name))
+        if armed := transponders.armed.get(name):
+            gone = self._model.clock.gone(self._table.station.transponders[name].timer_s)
+            for timer in self.timers(n.armed(name), n.transponder_clear(name)):
+                yield from implies(armed, (timer.running, timer.since_mark))
                 yield no(armed), no(gone), timer.done
 
-    def route(self, route: Route) -> Iterator[Clause]:
-        table, up, down, name = self._table, self.up, self.down, route.id
-        if route in table.permanent:
-            return
-        held = {relay for s in route.sections for relay in (n.released(name, s), passed_name(table, route, s))}
-        yield from ((down(n.lever(name)), down(relay)) for relay in (*held, n.overlap_free(name)))
-        yield down(n.lever(name)), up(n.READY)
-        yield from self._overlaps(route)
-        for segment in table.segments.opposing(route.segments[0]):
-            for other in table.over_segment[segment]:
-                if other.segments[0] is segment and other not in table.permanent:
-                    yield (
-                        down(n.READY),
-                        up(n.released(name, route.sections[0])),
-                        up(n.released(other.id, segment.section)),
-                    )
-        for line, way in table.control[route].directions.items():
-            yield down(n.READY), up(n.idle(name)), down(n.direction(line, INBOUND if way == OUTBOUND else OUTBOUND))
-        yield from self._promise(route, held)
+    def crossing(self, name: str) -> Iterator[Clause]:
+        table, roads, down = self._table, self._rules.roads, self.down
+        yield roads.releasing[name], down(n.crossing_emergency(name))
+        for vanishing in (each for each in roads.vanishings if each.crossing == name):
+            for segment in (
+                each for each in table.segments.starting[vanishing.chunk[0]] if each.steps == vanishing.chunk
+            ):
+                memory, rear = n.no_train(name, segment.id), table.segments.before[segment]
+                is_over = segment in table.crossings[name].over
+                yield no(vanishing.came), down(memory if is_over else n.leaving(segment.id))
+                yield no(vanishing.came), self.up(n.READY)
+                remembered = down(memory), self.up(n.READY), *self.unbegun(memory, n.crossing_emergency_due(name))
+                yield from implies(vanishing.lost, remembered)
+                yield from implies(vanishing.for_good, (down(n.gone_toward(segment.section, r.section)) for r in rear))
 
-    def _overlaps(self, route: Route) -> Iterator[Clause]:
-        """An overlap that can swing is held in one of its ways."""
-        control, name = self._table.control[route], route.id
-        ways = [self.down(n.overlap_way_free(name, number)) for number in range(len(control.overlaps))]
-        yield self.up(n.overlap_free(name)), *ways
+    def _closure(self, name: str) -> Iterator[Clause]:
+        table, people, up, down = self._table, self._rules.people, self.up, self.down
+        yield no(people.closed[name]), down(n.line_open(name))
+        for section in table.station.equipment.closures[name]:
+            clear = up(n.clear(section))
+            timers = (each for each in self.timers(n.turned(name, "closed")) if self._needs(each.running, no(clear)))
+            yield from implies(people.moving.get(section, FALSE), (no(each.began_before) for each in timers))
+            for route in (each for each in table.over_section[section] if each not in table.permanent):
+                yield down(n.READY), up(n.idle(route.id)), no(people.closed[name])
+            for lever in table.layout.section_levers[section]:
+                yield from implies(people.closed[name], (down(n.drive(lever, position)) for position in OPPOSITE))
 
-    def _promise(self, route: Route, held: set[str]) -> Iterator[Clause]:
-        model, up, down, name = self._model, self.up, self.down, route.id
-        promise = model.rules.promises.of.get(name)
-        if promise is None or promise.way.sections != route.sections:
-            return
-        always = [up(n.READY), down(n.overlap_free(name)), down(n.never_cleared(name))]
-        always += [down(n.head_in_last(name))]
-        stops = [timer for section in route.sections for timer in self.timers(n.stopped(name, section))]
-        emergency, resting = self.timers(n.emergency_due(name)), self.timers(n.overlap_free(name))
-        resting = [*resting, *self.timers(n.stood(name))]
-        waiting = [up(n.not_entered(name)), down(n.quick(name)), *map(down, held)]
-        waiting += [no(timer.began_before) for timer in (*self.timers(n.timed_out(name)), *emergency)]
-        yield from ((no(promise.timing), wire) for wire in (*always, *waiting))
-        yield no(promise.cancelled), down(n.lever(name))
-        held_in = (up(n.READY), down(n.overlap_free(name)), *(no(t.began_before) for t in resting))
-        yield from ((no(promise.running_in), wire) for wire in held_in)
-        (asked, asked_lately), *stopping = promise.excuses
-        for wire in (promise.timing, *promise.unreached[-1:]):
-            yield no(wire), asked, down(n.emergency(name))
-            yield from ((no(wire), no(asked_lately), no(timer.began_before)) for timer in emergency)
-        for stood, lately in stopping:
-            short = promise.unreached[: promise.stops]
-            yield from ((no(wire), no(stood)) for wire in (promise.timing, *short))
-            yield no(promise.unreached[-1]), stood, *short[-1:]
-            for timer in stops:
-                yield no(promise.unreached[-1]), stood, no(timer.running)
-                yield no(promise.unreached[-1]), no(lately), no(timer.began_before)
-        for index, unreached in enumerate(promise.unreached):
-            last = index + 1 == len(promise.unreached)
-            sections = route.sections[index : index + 1 + last]
-            locked = [
-                down(relay) for s in sections for relay in (n.released(name, s), passed_name(model.table, route, s))
-            ]
-            onward = [down(n.not_entered(name)), *always] if last else [promise.unreached[index + 1]]
-            yield from ((no(unreached), wire) for wire in (*locked, *onward))
-            # What the track circuits remember of an earlier train is gone once this one is in the section.
-            for memory in (n.gone_on, n.gone_toward):
-                yield no(unreached), *promise.unreached[:index][-1:], down(memory(*route.sections[index : index + 2]))
+    def _needs(self, gate: int, wire: int) -> bool:
+        return wire == gate or wire in self._gates.ands.get(gate, ())

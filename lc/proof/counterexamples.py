@@ -1,45 +1,13 @@
-"""A refutation as a story in railway words, and as a scenario that replays it."""
+"""A run that breaks a rule, told in terms of the logic's inputs; and what emulated devices could do to the same end."""
 
-from dataclasses import dataclass
-from itertools import groupby
-
-from lc.channel.engine import Engine
-from lc.console.verbs import Command
 from lc.files.writing import as_yaml
 from lc.logic import names as n
 from lc.logic.healthy_field import up_at_rest
 from lc.proof.model import Model
 from lc.proof.real_time import RealRun
-from lc.proof.search import Path
 from lc.proof.search_limits import Deed
+from lc.proof.story import Counterexample
 from lc.station.model import OPPOSITE
-from lc.testbed.tester import Tester
-from protocol.devices import DEVICE_KINDS, traits
-
-_WORDS: dict[str, str] = {
-    "accepted": "the operator's order is accepted: {state}",
-    "refusal": "the operator's order is refused: {state}",
-    **{kind: f"{kind.replace('_', ' ')} {{id}} is {{state}}" for kind in DEVICE_KINDS if traits(kind).states},
-    "signal": "signal {id} shows {state}",
-    "points": "points {id} are {state}",
-    "transponder": "transponder {id} goes to {state}",
-}
-
-
-@dataclass(frozen=True)
-class Counterexample:
-    wrong: str
-    lines: list[tuple[float, str]]
-    scenario: str
-
-
-def told_by(tester: Tester, wrong: str, until: float | None = None) -> Counterexample:
-    events = [each for each in tester.trace if each.kind in _WORDS and 0 < each.t <= (until or tester.now)]
-    # An order is answered just after its effect, but it is the cause. One that is tried again is told once.
-    events.sort(key=lambda each: (each.t, each.kind != "accepted"))
-    told = [next(alike) for _, alike in groupby(events, key=lambda each: each[1:])]
-    lines = [(each.t, _WORDS[each.kind].format(id=each.id, state=each.state)) for each in told]
-    return Counterexample(wrong, lines, tester.scenario(wrong))
 
 
 def from_inputs(run: RealRun, model: Model) -> Counterexample:
@@ -71,6 +39,7 @@ def deeds_about(run: RealRun, model: Model) -> set[Deed]:
     deeds = {key for key, request in model.logic.requests.items() if request.pulse in stirred}
     asked = [table.routes[target] for verb, target in deeds if verb.endswith("set")]
     sections = {name for name in table.station.sections if n.tr(name) in stirred}
+    sections |= {each for section in sections for each in table.layout.beside[section]}
     sections |= {each for route in asked for each in (table.layout.berth(route.signal.name), *route.sections)}
     levers = {lever for lever in table.station.levers for way in OPPOSITE if n.detected(lever, way) in stirred}
     levers |= {lever for route in asked for lever in table.control[route].needs}
@@ -82,25 +51,3 @@ def deeds_about(run: RealRun, model: Model) -> set[Deed]:
         *(("fail detector", name) for name in table.station.equipment.detectors),
         *(("wait", str(cycles)) for cycles in (*model.clock.ticks, *(each.cycles for each in model.clock.timers))),
     }
-
-
-def with_devices(path: Path, model: Model, engine: Engine) -> Counterexample | None:
-    """The path on emulated devices, if the judge too sees a breach in it."""
-    tester, station = Tester(model.table, engine), model.table.station
-    for deeds in filter(None, path.deeds):
-        verb, target = deeds[-1]
-        if verb == "wait":
-            tester.wait(int(target) * station.presets.cycle_s)
-        elif verb in ("occupy", "clear"):
-            (tester.occupy if verb == "occupy" else tester.clear)(target)
-        elif verb.startswith(("fail", "repair")):
-            tester.fail(verb.split()[1], target, verb.startswith("fail"))
-        else:
-            tester.command(Command.of_request(verb, target))
-        for lever in station.levers:
-            tester.until("points", lever, ("normal", "reverse", "unknown"), 2 * station.presets.points_throw_s)
-        tester.wait(max(tester.clear_s, station.presets.worst_reaction_s))
-        for name in station.crossings:
-            tester.until("crossing", name, ("open", "closed", "fault"), station.presets.crossing_close_s + 1)
-    seen = [each for each in tester.breaches if each.id == path.case.output[1]]
-    return told_by(tester, path.case.words, seen[-1].t) if seen else None

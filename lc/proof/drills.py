@@ -13,10 +13,9 @@ from lc.proof.deadline import check
 from lc.proof.drill_plans import CannotSetUpError, Plan, Planner
 from lc.proof.drill_rig import LightRig
 from lc.proof.drill_steps import Drill, Failure, Hands
-from lc.proof.story import Counterexample, told_by
+from lc.proof.story import Counterexample, HurriedTester, told_by
 from lc.table.routes import Route
 from lc.table.table import Table
-from lc.testbed.tester import LOOK_S, Tester
 
 DRILLS = {"clears": "Each route can clear", "releases": "Each route is released by a train, and by cancelling"}
 
@@ -33,19 +32,6 @@ class Finding:
     why: str
 
 
-class _HurriedTester(Tester):
-    def __init__(self, table: Table, engine: Engine, deadline: float) -> None:
-        self._deadline = deadline
-        check(deadline)
-        super().__init__(table, engine)
-
-    def wait(self, seconds: float) -> None:
-        end = round(self.now + seconds, 3)
-        while self.now < end:
-            check(self._deadline)
-            super().wait(min(LOOK_S, end - self.now))
-
-
 class Drills:
     def __init__(self, table: Table, logic: Logic) -> None:
         self._table, self._engine, self._planner = table, Engine(table.station, logic), Planner(table)
@@ -60,7 +46,7 @@ class Drills:
             return [Finding(rule, route.id, None, str(why)) for rule in DRILLS]
         if not self._failed(plans, lambda: self._rig.fresh(deadline)):
             return []
-        if not (failed := self._failed(plans, lambda: _HurriedTester(self._table, self._engine, deadline))):
+        if not (failed := self._failed(plans, lambda: HurriedTester(self._table, self._engine, deadline))):
             return []
         (rule, wrong, (kind, name, state)), tester = failed
         tester.expect(kind, name, state or tester.due_aspect(route))

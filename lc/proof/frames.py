@@ -6,34 +6,63 @@ from collections.abc import Iterable
 from pysat.solvers import Solver
 
 from lc.assurance.formal.gates import Gates
+from lc.proof.deadline import OutOfTimeError
 
 CONFLICTS_A_TRY = 20_000
+SOLVER = "minisat22"
 YES = 1
 
 Frame = list[int]
 """The solver's literal for each wire in one cycle."""
 
 
-class OutOfTimeError(Exception):
-    pass
+class Asker:
+    """A solver that gives up at a deadline."""
 
-
-class Frames:
-    def __init__(self, gates: Gates, deadline: float, only: set[int] | None = None) -> None:
-        self._gates, self.deadline = gates, deadline
-        self._inputs = [wire for wire in gates.inputs if only is None or wire in only]
-        self.latches = {wire: source for wire, source in gates.latches.items() if only is None or wire in only}
-        self._ands = [(wire, terms) for wire, terms in gates.ands.items() if only is None or wire in only]
-        self._solver = Solver("minisat22")
+    def __init__(self, deadline: float) -> None:
+        self.deadline = deadline
+        # The wrapper frees the solver when it goes, but is too slow to call for each clause.
+        self._wrapper = Solver(SOLVER)
+        self._solver = self._wrapper.solver
         self.add = self._solver.add_clause
         self.add([YES])
         self._variables = YES
-        self.frames: list[Frame] = []
-        self.core: set[int] = set()  # the assumptions that the last impossible question could not keep
 
     def variable(self) -> int:
         self._variables += 1
         return self._variables
+
+    def can(self, assumed: list[int]) -> bool:
+        while time.monotonic() < self.deadline:
+            self._solver.conf_budget(CONFLICTS_A_TRY)
+            if (answer := self._solver.solve_limited(assumed)) is not None:
+                return bool(answer)
+        raise OutOfTimeError
+
+    @property
+    def core(self) -> set[int]:
+        """The assumptions that the last question, which was impossible, could not keep."""
+        return set(self._solver.get_core() or ())
+
+    def can_any(self, literals: list[int], assumed: Iterable[int] = ()) -> "Solution | None":
+        switch = self.variable()
+        self.add([-switch, *literals])
+        found = self.solution() if self.can([switch, *assumed]) else None
+        self.add([-switch])
+        return found
+
+    def solution(self) -> "Solution":
+        return Solution(self._solver.get_model())
+
+
+class Frames(Asker):
+    def __init__(self, gates: Gates, deadline: float, only: set[int] | None = None) -> None:
+        super().__init__(deadline)
+        self._gates = gates
+        self._inputs = [wire for wire in gates.inputs if only is None or wire in only]
+        self.latches = {wire: source for wire, source in gates.latches.items() if only is None or wire in only}
+        self._ands = [(wire, terms) for wire, terms in gates.ands.items() if only is None or wire in only]
+        self.frames: list[Frame] = []
 
     def extend(self, from_any_state: bool = False) -> Frame:
         """One more cycle. The first starts with empty memory, unless told otherwise."""
@@ -60,24 +89,6 @@ class Frames:
         self._variables = count
         self.frames.append(frame)
         return frame
-
-    def can(self, assumed: list[int]) -> bool:
-        while time.monotonic() < self.deadline:
-            self._solver.conf_budget(CONFLICTS_A_TRY)
-            if (answer := self._solver.solve_limited(assumed)) is not None:
-                self.core = set() if answer else set(self._solver.get_core() or ())
-                return bool(answer)
-        raise OutOfTimeError
-
-    def can_any(self, literals: list[int], assumed: Iterable[int] = ()) -> "Solution | None":
-        switch = self.variable()
-        self.add([-switch, *literals])
-        found = self.solution() if self.can([switch, *assumed]) else None
-        self.add([-switch])
-        return found
-
-    def solution(self) -> "Solution":
-        return Solution(self._solver.get_model())
 
 
 class Solution:

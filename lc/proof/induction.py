@@ -1,42 +1,130 @@
-"""Induction over many claims at once: drop whatever fails, until the rest hold each other up."""
+"""Induction over many claims at once: drop whatever fails, until the rest hold each other up.
 
-from collections.abc import Callable
+Logic is local, so the claims are proved in parts, each about a few neighbouring places. A part sees only the gates near
+its own claims, and takes the claims of other parts as its interface with them. When a claim is dropped, every part that
+leant on it is proved again.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
 
 from lc.assurance.formal.gates import Gates
-from lc.proof.candidates import Clause
-from lc.proof.frames import YES, Frame, Frames
+from lc.proof.claims import RANKS, Claim
+from lc.proof.deadline import check
+from lc.proof.frames import YES
+from lc.proof.window import BEFORE, EVERYTHING, NOW, Window, constant_at_first
+from lc.proof.workers import Workers
 
 Progress = Callable[[str, int, int], None]
 
-
-def inductive(gates: Gates, claims: list[Clause], deadline: float, progress: Progress) -> list[Clause]:
-    """The claims that hold in the first cycle, and in any cycle after one in which they all hold."""
-    cone = gates.cone(wire for claim in claims for wire in claim)
-    first = Frames(gates, deadline, cone)
-    claims = _holding(first, first.extend(), claims, lambda *_: None)
-    while True:
-        pair = Frames(gates, deadline, cone)
-        before, after = pair.extend(from_any_state=True), pair.extend()
-        for claim in claims:
-            pair.add([before[wire] for wire in claim])
-        kept = _holding(pair, after, claims, progress)
-        if len(kept) == len(claims):
-            return kept
-        claims = kept
+# How many relays deep a part looks. It goes deeper only for a claim that fails.
+NEAR = (2, 3, 5)
+WHOLE = (2, 4, EVERYTHING)
 
 
-def _holding(frames: Frames, frame: Frame, claims: list[Clause], progress: Progress) -> list[Clause]:
-    failed = set()
-    for index, claim in enumerate(claims):
-        if not index % 256:
-            progress("Induction", index, len(claims))
-        literals = [frame[wire] for wire in claim]
-        if claim in failed or YES in literals:
-            continue
-        if frames.can([-literal for literal in literals]):
-            found = frames.solution()
-            failed |= {each for each in claims[index:] if not any(frame[wire] in found for wire in each)}
-        else:
-            # It follows from what the solver has, so saying it only shortens the next search.
-            frames.add(literals)
-    return [claim for claim in claims if claim not in failed]
+class _Result(NamedTuple):
+    failed: set[int]
+    leant_on: set[int]
+
+
+class Induction:
+    """Claims go by their number in the list."""
+
+    def __init__(self, gates: Gates, claims: Sequence[Claim], borders: Collection[int], deadline: float) -> None:
+        self._gates, self._claims, self._borders, self._deadline = gates, claims, borders, deadline
+        self._at_first = constant_at_first(gates)
+        uses = Counter(wire & ~1 for claim in claims for wire in claim.clause)
+        self._about: dict[int, list[int]] = defaultdict(list)  # by the node that fewest others have
+        for number, claim in enumerate(claims):
+            self._about[min([wire & ~1 for wire in claim.clause], key=uses.__getitem__)].append(number)
+
+    def holding(
+        self, parts: Sequence[Sequence[int]], depths: Sequence[int], progress: Progress, proved: Collection[int] = ()
+    ) -> set[int]:
+        """The claims of these parts that hold in the first cycle, and in any cycle after one in which they all hold."""
+        dropped = set(range(len(self._claims))).difference(proved, *parts)
+        leaning: dict[int, set[int]] = {}
+        due = list(range(len(parts)))
+
+        def work(index: int) -> _Result:
+            return self._part(parts[index], dropped, depths)
+
+        while due:
+            with Workers(work, due) as results:
+                progress("Induction", 0, len(due))
+                failed: set[int] = set()
+                for done, (index, result) in enumerate(zip(due, results, strict=True), 1):
+                    progress("Induction", done, len(due))
+                    failed |= result.failed
+                    leaning[index] = result.leant_on
+            dropped |= failed
+            due = [index for index, claims in leaning.items() if not claims.isdisjoint(failed)]
+        return set(range(len(self._claims))) - dropped
+
+    def _part(self, part: Sequence[int], dropped: set[int], depths: Sequence[int]) -> _Result:
+        check(self._deadline)
+        own = sorted((each for each in part if each not in dropped), key=lambda each: self._claims[each].rank)
+        failed = self._fail_at_first(own)
+        suspects = own
+        while True:
+            result = self._step([each for each in suspects if each not in failed], dropped | failed, depths)
+            failed |= result.failed
+            if not result.leant_on.isdisjoint(result.failed):
+                # One failure brings on others, mostly at the same place. Those are settled before the whole is tried.
+                places = {self._claims[each].place for each in result.failed}
+                suspects = [each for each in own if self._claims[each].place in places]
+            elif len(suspects) < len(own):
+                suspects = own
+            else:
+                return _Result(failed, result.leant_on)
+
+    def _fail_at_first(self, own: list[int]) -> set[int]:
+        known, window, failed = self._at_first, Window(self._gates, (), self._deadline, self._at_first), set()
+        for number in own:
+            clause = self._claims[number].clause
+            if not any(known.get(wire & ~1) == (-YES if wire & 1 else YES) for wire in clause):
+                window.open(BEFORE, clause, EVERYTHING)
+                if window.can([-each for each in window.literals(BEFORE, clause)]):
+                    failed.add(number)
+        return failed
+
+    def _step(self, own: list[int], dropped: set[int], depths: Sequence[int]) -> _Result:
+        claims, window = self._claims, Window(self._gates, self._borders, self._deadline)
+        assumed: tuple[set[int], set[int]] = set(), set()
+        failed: set[int] = set()
+        wires = [wire for each in own for wire in claims[each].clause]
+        window.open(NOW, wires, depths[0])
+        window.open(BEFORE, wires, 0)
+        self._assume(window, BEFORE, assumed[BEFORE], dropped, len(RANKS))
+        for rank in RANKS:
+            left = [each for each in own if claims[each].rank == rank]
+            for depth in depths:
+                if depth != depths[0]:
+                    window.open(NOW, (wire for each in left for wire in claims[each].clause), depth)
+                    self._assume(window, BEFORE, assumed[BEFORE], dropped, len(RANKS))
+                self._assume(window, NOW, assumed[NOW], dropped | failed, rank)
+                if not (left := self._failing(window, left)):
+                    break
+            failed.update(left)
+        return _Result(failed, assumed[BEFORE] | assumed[NOW])
+
+    def _assume(self, window: Window, cycle: int, assumed: set[int], dropped: set[int], below: int) -> None:
+        """Every claim of a lower rank that speaks only of what is in the window."""
+        for node in window.variables[cycle].keys() & self._about.keys():
+            for number in self._about[node]:
+                clause, _, rank = self._claims[number]
+                if rank < below and number not in assumed and number not in dropped and window.has(cycle, clause):
+                    assumed.add(number)
+                    window.add(window.literals(cycle, clause))
+
+    def _failing(self, window: Window, numbers: list[int]) -> list[int]:
+        failing = []
+        for number in numbers:
+            literals = window.literals(NOW, self._claims[number].clause)
+            if window.can([-each for each in literals]):
+                failing.append(number)
+            else:
+                # It follows from what the solver has, so saying it only shortens the next search.
+                window.add(literals)
+        return failing

@@ -5,10 +5,11 @@ until a clause shuts it out. When two levels have the same clauses, they hold fo
 """
 
 import heapq
+from collections.abc import Collection
 from itertools import count
 
 from lc.assurance.formal.gates import Gates
-from lc.proof.candidates import Clause
+from lc.proof.claims import Clause
 from lc.proof.frames import Frames
 
 Cube = tuple[int, ...]
@@ -16,7 +17,7 @@ Cube = tuple[int, ...]
 
 
 class Reachability:
-    def __init__(self, gates: Gates, bad: list[int], proved: list[Clause], deadline: float) -> None:
+    def __init__(self, gates: Gates, bad: list[int], proved: Collection[Clause], deadline: float) -> None:
         cone = gates.cone(bad)
         self._frames = frames = Frames(gates, deadline, cone)
         before, self._now = frames.extend(from_any_state=True), frames.extend(from_any_state=True)
@@ -35,6 +36,7 @@ class Reachability:
         self._bad = [now[wire] for wire in bad]
         self._switches = [self._first]
         self._levels: list[set[Cube]] = [set()]
+        self.invariant: list[Clause] = []  # once it is safe
 
     def is_safe(self) -> bool:
         """Raises `OutOfTimeError` if it cannot tell."""
@@ -53,6 +55,9 @@ class Reachability:
                     if not self._frames.can([*self._at(level), *map(self._next.__getitem__, cube)]):
                         self._learn(cube, level + 1)
                 if not self._levels[level]:
+                    self.invariant = [
+                        tuple(wire ^ 1 for wire in cube) for each in self._levels[level:] for cube in each
+                    ]
                     return True
 
     def _at(self, level: int) -> list[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lc.assurance.formal.rules import Case
+from lc.assurance.formal.situation import Case
 from lc.proof.model import Model
 from lc.proof.search import Path
 
@@ -13,6 +13,7 @@ class RealRun:
     case: Case
     cycles: list[tuple[int, set[str]]]  # the inputs and outputs that are up, from that cycle on
     culprit: str  # the output relay that is up in the last, and must not be
+    values: bytearray  # of every wire, in the last
 
 
 class RealTime:
@@ -50,7 +51,8 @@ class RealTime:
         fired = {each.done: each.runs_out for each in clock.timers} | {
             clock.ladder[c]: w for c, w in clock.ticks.items()
         }
-        shown = [*model.inputs, *(name for names in model.relays_of.values() for name in names)]
+        shown = {*model.inputs, *(name for names in model.relays_of.values() for name in names)}
+        chosen = {*model.inputs.values(), clock.mark, *model.rules.situation.moves}
         cycles: list[tuple[int, set[str]]] = []
         before: set[int] = set()
         for true in path.true:
@@ -59,10 +61,12 @@ class RealTime:
             arrived = False
             while not arrived:
                 cycle, arrived = self.cycle, self.cycle >= until
-                given = true & {*model.inputs.values(), clock.mark} if arrived else before & levels
+                given = true & chosen if arrived else before & levels
                 values = self.step(given, max(until - cycle, 1))
                 cycles.append((cycle, {name for name in shown if values[model.wires[name]]}))
                 if case := next((case for case in (path.case, *cases) if values[case.broken]), None):
-                    return RealRun(case, cycles, next(r for r in model.relays_of[case.output] if r in cycles[-1][1]))
+                    case = case.resolved(values)
+                    culprit = next(relay for relay in model.relays_of[case.output] if relay in cycles[-1][1])
+                    return RealRun(case, cycles, culprit, values)
             before = true
         return None

@@ -1,10 +1,11 @@
 """Bounded search for the shortest run that breaks a rule, with no deed in it that could be left out."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from lc.assurance.formal.rules import Case
-from lc.proof.candidates import Clause
+from lc.assurance.formal.situation import Case
+from lc.proof.claims import Clause
+from lc.proof.deadline import check
 from lc.proof.frames import YES, Frames, Solution
 from lc.proof.model import Model
 from lc.proof.search_limits import Deed, SearchLimit
@@ -22,18 +23,23 @@ class Search:
         self,
         model: Model,
         limit: SearchLimit,
-        proved: list[Clause],
+        proved: Collection[Clause],
+        about: Iterable[int],
         deadline: float,
         only: Collection[Deed] | None = None,
     ) -> None:
-        self._model, self._limit, self._proved = model, limit, proved
+        """It can answer only for the wires that it is `about`."""
+        self._model, self._limit = model, limit
         self._barred = [wire for deed, wire in limit.deeds.items() if only is not None and deed not in only]
-        self.frames = Frames(model.gates, deadline)
+        self._cone = model.gates.cone((*about, limit.holds, *limit.deeds.values(), *model.inputs.values()))
+        self._proved = [clause for clause in proved if all(wire & ~1 in self._cone for wire in clause)]
+        self.frames = Frames(model.gates, deadline, self._cone)
 
     def at(self, depth: int, cases: list[Case]) -> Path | None:
         """A run that breaks one of the cases in this cycle, counted from 0."""
         frames = self.frames
         while len(frames.frames) <= depth:
+            check(frames.deadline)
             frame = frames.extend()
             for clause in ((self._limit.holds,), *((wire ^ 1,) for wire in self._barred), *self._proved):
                 if YES not in (literals := [frame[wire] for wire in clause]):
@@ -58,7 +64,8 @@ class Search:
         # First from the other side: forbid every deed, and allow only those that the solver misses.
         idle = [-deed for deed in deeds if abs(deed) != YES]
         while not frames.can([broken, *idle]):
-            idle = [each for each in idle if each not in frames.core]
+            core = frames.core
+            idle = [each for each in idle if each not in core]
         found = frames.solution()
         for deed in [deed for deed in deeds if deed in found and deed != YES]:
             undone = [-each for each in deeds if each not in found]

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-from lc.testbed.tester import Tester
+from lc.channel.engine import Engine
+from lc.proof.deadline import check
+from lc.table.table import Table
+from lc.testbed.tester import LOOK_S, Tester
 from protocol.devices import DEVICE_KINDS, traits
 
 _WORDS: dict[str, str] = {
@@ -20,7 +23,26 @@ _WORDS: dict[str, str] = {
 class Counterexample:
     wrong: str
     lines: list[tuple[float, str]]
-    scenario: str
+    scenario: str  # its first line is a comment that says what is wrong
+
+    def of(self, wrong: str) -> "Counterexample":
+        """The same events, for another rule that they break."""
+        return Counterexample(wrong, self.lines, f"# {wrong}\n" + self.scenario.partition("\n")[2])
+
+
+class HurriedTester(Tester):
+    """It raises `OutOfTimeError` at a deadline."""
+
+    def __init__(self, table: Table, engine: Engine, deadline: float) -> None:
+        self._deadline = deadline
+        check(deadline)
+        super().__init__(table, engine)
+
+    def wait(self, seconds: float) -> None:
+        end = round(self.now + seconds, 3)
+        while self.now < end:
+            check(self._deadline)
+            super().wait(min(LOOK_S, end - self.now))
 
 
 def told_by(tester: Tester, wrong: str, until: float | None = None) -> Counterexample:

@@ -58,6 +58,15 @@ class Layout:
             beside[self.section(step)] += (s for s in map(self.section, self.onward(step)) if s != self.section(step))
         return beside
 
+    @cached_property
+    def ways_out(self) -> dict[str, list[Step]]:
+        """The steps by which a train leaves each section, or comes to an end in it."""
+        found: dict[str, list[Step]] = defaultdict(list)
+        for step in (Step(index, forward) for index in range(len(self.station.tracks)) for forward in (True, False)):
+            if {*map(self.section, self.onward(step))} != {self.section(step)}:
+                found[self.section(step)].append(step)
+        return found
+
     def _join_point(self, point: str, lever: str) -> None:
         toe, normal, reverse = legs = [f"{point}.{leg}" for leg in POINT_LEGS]
         self._beyond |= {toe: (normal, reverse), normal: (toe,), reverse: (toe,)}

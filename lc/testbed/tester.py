@@ -11,6 +11,7 @@ from lc.table.table import Table
 from lc.testbed.scenario import steps as s
 from lc.testbed.scenario.keys import step_for
 from lc.testbed.simulate import Simulation
+from lc.testbed.trains.train import Train
 
 PROCEED = ("YY", "Y", "YG", "G", "proceed")
 AT_STOP = ("R", "dark")
@@ -61,6 +62,14 @@ class Tester:
 
     def fail(self, kind: str, name: str, failed: bool = True) -> None:
         self._do(s.failure(kind, name, failed), {"fail" if failed else "repair": {kind: name}})
+
+    def send_train(self, name: str, end: str, kmh: float, metres: float) -> None:
+        self._do(
+            s.Enter(s.Arrival(name, end, kmh, metres)), {"train": name, "from": end, "speed": kmh, "length": metres}
+        )
+
+    def train(self, name: str) -> Train | None:
+        return self._simulation.run.railway.trains.get(name)
 
     def wait(self, seconds: float) -> None:
         self.now = round(self.now + seconds, 3)
@@ -158,15 +167,3 @@ class Tester:
             self.occupy(ahead)
         self.clear(behind)
         self.wait(self.clear_s)
-
-    def run_through(self, route: Route) -> None:
-        """A train passes over the whole route, and is then lifted off."""
-        beyond = [each.section for each in self.table.segments.after[route.segments[-1]]][:1]
-        # It stops short of a route that is set as its overlap.
-        beyond = [] if self.table.control[route].ahead else beyond
-        sections = [self.table.layout.berth(route.signal.name), *route.sections, *beyond]
-        self.occupy(sections[0])
-        for behind, ahead in zip(sections, [*sections[1:], None], strict=True):
-            if not ahead and not beyond and behind in self.table.layout.junctions:
-                self.wait(max(self.table.control[route].standing_s[behind], route.settings.approach_release) + 1)
-            self.run_on(behind, ahead)

@@ -3,14 +3,14 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.wires import Wires
-from lc.assurance.ways import Way
+from lc.assurance.ways import Way, points_on, running_s
 from lc.station.assumptions import braking_m
 from lc.station.layout import Layout, Step
 from lc.station.model import SHUNT_SPEED_KMH, Signal
-from lc.station.speeds import surely_warned_s
 
 SEARCH_M = 10_000.0
 
@@ -18,6 +18,11 @@ Chunk = tuple[Step, ...]
 """A way within one section, from where it comes in."""
 Promised = Callable[[str, int], int]
 """A way's name and the index of one of its sections → a train may be relying on it."""
+
+
+class Near(NamedTuple):
+    away_s: float  # from leaving the section
+    is_open: int  # the way from there
 
 
 def chunks_to(last: Step, layout: Layout) -> Iterator[Chunk]:
@@ -28,10 +33,17 @@ def chunks_to(last: Step, layout: Layout) -> Iterator[Chunk]:
         inside = [step for step in behind if layout.section(step) == layout.section(last)]
         if len(inside) < len(behind) or not behind:
             yield chunk
-        nodes = (node for step in chunk for node in (layout.origin(step), layout.target(step)))
-        needs = {each for node in nodes if (each := layout.needs_at(node))}
+        needs = points_on(chunk, layout)
         if len(dict(needs)) == len(needs):
             pending += [(step, *chunk) for step in inside if step not in chunk and step.reversed() not in chunk]
+
+
+def chunks_in(section: str, layout: Layout) -> Iterator[Chunk]:
+    """Every way through a section."""
+    for last in layout.ways_out[section]:
+        yield from (
+            each for each in chunks_to(last, layout) if len(dict(needs := points_on(each, layout))) == len(needs)
+        )
 
 
 class Approaching:
@@ -43,17 +55,18 @@ class Approaching:
             for index, step in enumerate(way.steps):
                 self._over[step].append((name, way, index))
         station = layout.station
+        self._top_kmh = max(track.speed for track in station.tracks)
         traps = {detector.end for detector in station.equipment.detectors.values()}
         pending = [layout.leaving[end][0] for end, kind in station.ends.items() if kind != "exit" and end not in traps]
-        self._unsignalled = set(pending)
+        self.unsignalled = set(pending)
         for step in pending:
             for onward in layout.onward(step):
-                if onward not in self._unsignalled and not layout.signals_before(onward):
-                    self._unsignalled.add(onward)
+                if onward not in self.unsignalled and not layout.signals_before(onward):
+                    self.unsignalled.add(onward)
                     pending.append(onward)
 
-    def _open(self, chunk: Chunk, promised: Promised) -> int:
-        if chunk[0] in self._unsignalled:
+    def is_open(self, chunk: Chunk, promised: Promised) -> int:
+        if chunk[0] in self.unsignalled:
             return self._wires.lie_for(chunk)
         section = self._layout.section(chunk[0])
         along = ((name, way) for name, way, at in self._over[chunk[0]] if way.steps[at : at + len(chunk)] == chunk)
@@ -82,10 +95,10 @@ class Approaching:
                 onward = gates.any(*opened[last])
                 yield last, away, onward
                 for chunk in chunks_to(last, layout):
-                    for step in self._before(chunk):
-                        offer(step, away + sum(map(cost, chunk)), gates.all(onward, self._open(chunk, promised)))
+                    for step in self.before(chunk):
+                        offer(step, away + sum(map(cost, chunk)), gates.all(onward, self.is_open(chunk, promised)))
 
-    def _before(self, chunk: Chunk) -> list[Step]:
+    def before(self, chunk: Chunk) -> list[Step]:
         layout = self._layout
         behind = (step.reversed() for step in layout.onward(chunk[0].reversed()))
         return [step for step in behind if layout.section(step) != layout.section(chunk[0])]
@@ -93,32 +106,23 @@ class Approaching:
     def signal(self, signal: Signal, promised: Promised) -> int:
         """A train is nearer than it needs to stop, or than the designer has said."""
         layout, station = self._layout, self._layout.station
-        seeds = [(step, 0.0, TRUE) for step in self._before((layout.first_step[signal.name],))]
+        seeds = [(step, 0.0, TRUE) for step in self.before((layout.first_step[signal.name],))]
 
         def found(reach: float) -> list[tuple[Step, float, int]]:
             return list(self._search(seeds, lambda step: layout.track(step).length, reach, promised))
 
-        kmh = max(track.speed for track in station.tracks) if signal.is_main else SHUNT_SPEED_KMH
+        kmh = self._top_kmh if signal.is_main else SHUNT_SPEED_KMH
         reach = braking_m(station.presets, kmh)
         if start := station.settings(signal).approach_from:
             reach = 0.01 + next((away for step, away, _ in found(SEARCH_M) if layout.section(step) == start), 0.0)
         gates, clear = self._wires.gates, self._wires.clear
         return gates.any(*(gates.all(no(clear[layout.section(step)]), way) for step, _, way in found(reach)))
 
-    def road(self, crossing: str, promised: Promised) -> Iterator[tuple[str, int]]:
-        """Each section within the warning time, and the wire for a train in it that is bound for the road."""
-        layout, wires = self._layout, self._wires
+    def within(self, goals: Iterable[tuple[Chunk, float]], seconds: float, promised: Promised) -> dict[Step, Near]:
+        """By the step that leaves it, each section from which a train could reach a goal so soon.
 
-        def running_s(step: Step) -> float:
-            return layout.track(step).length / (layout.track(step).speed / 3.6)
-
-        seeds = []
-        for place in layout.station.crossings[crossing]:
-            for last in (Step(place.track, True), Step(place.track, False)):
-                beyond = running_s(last) * (1 - layout.distance_along(last, place) / layout.track(last).length)
-                for chunk in chunks_to(last, layout):
-                    away = sum(map(running_s, chunk)) - beyond
-                    seeds += [(step, away, self._open(chunk, promised)) for step in self._before(chunk)]
-        for last, _, way in self._search(seeds, running_s, surely_warned_s(layout.station, crossing), promised):
-            leads_out = wires.gates.any(*map(wires.lie_for, chunks_to(last, layout)))
-            yield layout.section(last), wires.gates.all(no(wires.clear[layout.section(last)]), leads_out, way)
+        A goal is a chunk, with the running time from its start to the very place.
+        """
+        seeds = [(step, away, self.is_open(chunk, promised)) for chunk, away in goals for step in self.before(chunk)]
+        found = self._search(seeds, lambda step: running_s((step,), self._layout), seconds, promised)
+        return {last: Near(away, is_open) for last, away, is_open in found}

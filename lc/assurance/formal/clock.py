@@ -8,6 +8,7 @@ may come in any cycle, a rule that is proved for the marked moment is proved for
 """
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -22,14 +23,13 @@ class Timer(NamedTuple):
     done: int
     began_before: int  # the mark
     since_mark: int
-    has_had_time: int
 
 
 class Clock:
     def __init__(self, gates: Gates, cycle_ms: int, at_least_s: Iterable[float], at_most_s: Iterable[float]) -> None:
         """Rules may ask that no less than one of `at_least_s` goes by, or no more than one of `at_most_s`."""
         self._gates, self._cycle_ms = gates, cycle_ms
-        self._least, self._most = (sorted(set(map(self.cycles, each))) for each in (at_least_s, at_most_s))
+        self._least, self._most = (sorted(set(map(self.cycles, each)) - {0}) for each in (at_least_s, at_most_s))
         self.mark = gates.input()
         self.timers: list[Timer] = []
         self._on: dict[int, dict[int, Timer]] = defaultdict(dict)
@@ -45,7 +45,16 @@ class Clock:
 
     def gone(self, seconds: float) -> int:
         """That long has gone by since the mark, or since power came on."""
-        return self.ladder[self.cycles(seconds)]
+        return self.ladder[cycles] if (cycles := self.cycles(seconds)) else TRUE
+
+    def lasting(self, starts: int, goes_on: int, seconds: float) -> int:
+        """True from a mark at which `starts` holds, for so long, while `goes_on` holds. A later mark ends it."""
+        gates = self._gates
+        if starts == FALSE or not self.cycles(seconds):
+            return FALSE
+        latch = gates.latch()
+        began = gates.any(gates.all(self.mark, starts), gates.all(no(self.mark), latch))
+        return gates.keep(latch, gates.all(began, goes_on, no(self.gone(seconds))))
 
     def latest(self, running: int, seconds: float, at_most_s: float) -> int:
         """The last to run out of a timer of this length, and of any longer one that the same wire already has."""
@@ -56,21 +65,22 @@ class Clock:
     def timer(self, running: int, seconds: float) -> Timer:
         gates, cycles, same = self._gates, self.cycles(seconds), self._on[running]
         if not cycles or running == FALSE:
-            return Timer(running, 0, FALSE, running, FALSE, FALSE, TRUE)
+            return Timer(running, 0, FALSE, running, FALSE, FALSE)
         if cycles not in same:
             goes_on, runs_out, began_before = gates.all(running, gates.last(running)), gates.input(), FALSE
             may, must, since_mark = TRUE, FALSE, FALSE
-            if shorter := [each for each in self._least if each <= cycles]:
+            if shorter := bisect_right(self._least, cycles):
                 began_before = max((each.began_before for each in same.values()), default=FALSE)
                 began_before = began_before or gates.sticky(gates.all(goes_on, self.mark), running)
-                may = gates.any(began_before, self.ladder[shorter[-1]])
+                may = gates.any(began_before, self.ladder[self._least[shorter - 1]])
             if longer := [each for each in self._most if each >= cycles]:
                 since_mark = gates.sticky(gates.all(running, self.mark), running)
                 must = gates.all(since_mark, self.ladder[longer[0]])
             # Timers on one wire run out in the order of their lengths.
-            in_turn = gates.all(runs_out, may, *(each.done for each in same.values() if each.cycles < cycles))
-            must = gates.any(must, *(each.done for each in same.values() if each.cycles > cycles))
-            done = gates.sticky(gates.all(goes_on, gates.any(in_turn, must)), running)
-            same[cycles] = Timer(running, cycles, runs_out, done, began_before, since_mark, may)
+            sooner = (each.done for each in same.values() if each.cycles < cycles)
+            later = (each.done for each in same.values() if each.cycles > cycles)
+            latch = gates.latch()
+            done = gates.any(gates.all(goes_on, may, *sooner, gates.any(latch, runs_out, must)), *later)
+            same[cycles] = Timer(running, cycles, runs_out, gates.keep(latch, done), began_before, since_mark)
             self.timers.append(same[cycles])
         return same[cycles]

@@ -3,7 +3,7 @@
 A wire is a number: twice its node, plus one if it is inverted. Every latch starts false.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 FALSE, TRUE = 0, 1
 
@@ -13,7 +13,9 @@ def no(wire: int) -> int:
 
 
 class Gates:
-    def __init__(self) -> None:
+    def __init__(self, on_growth: Callable[[], None] = lambda: None) -> None:
+        """`on_growth` is called now and then, and may raise to give up."""
+        self._on_growth = on_growth
         self.size = 2
         self.inputs: list[int] = []
         self.latches: dict[int, int] = {}  # → what it takes at the end of the cycle
@@ -23,6 +25,8 @@ class Gates:
 
     def _new(self) -> int:
         self.size += 2
+        if not self.size & 0xFFF:
+            self._on_growth()
         return self.size - 2
 
     def input(self) -> int:
@@ -47,22 +51,30 @@ class Gates:
 
     def all(self, *wires: int) -> int:
         terms = set(wires)
-        terms.discard(TRUE)
-        if FALSE in terms or not terms.isdisjoint([wire ^ 1 for wire in terms]):
+        if FALSE in terms:
             return FALSE
+        terms.discard(TRUE)
         if len(terms) < 2:
             return terms.pop() if terms else TRUE
         key = tuple(sorted(terms))
-        if key not in self._made:
+        if (wire := self._made.get(key)) is None:
+            if not terms.isdisjoint([each ^ 1 for each in key]):
+                return FALSE
             self._made[key] = wire = self._new()
             self.ands[wire] = key
-        return self._made[key]
+        return wire
 
     def any(self, *wires: int) -> int:
         return self.all(*[wire ^ 1 for wire in wires]) ^ 1
 
     def differ(self, one: int, other: int) -> int:
         return self.any(self.all(one, no(other)), self.all(no(one), other))
+
+    def choose(self, which: int, if_true: int, if_false: int) -> int:
+        return self.any(self.all(which, if_true), self.all(no(which), if_false))
+
+    def rises(self, wire: int) -> int:
+        return self.all(wire, no(self.last(wire)))
 
     def several(self, wires: Iterable[int]) -> int:
         """More than one of them."""
@@ -74,6 +86,8 @@ class Gates:
 
     def sticky(self, picks: int, stays: int = TRUE) -> int:
         """True from `picks` for as long as `stays` holds."""
+        if picks == FALSE:
+            return FALSE
         latch = self.latch()
         return self.keep(latch, self.any(picks, self.all(latch, stays)))
 

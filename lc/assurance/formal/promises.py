@@ -1,24 +1,14 @@
 """What a signal has promised a driver, followed by latches that watch only the field."""
 
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Mapping
 
 from lc.assurance.formal.approaching import Approaching
 from lc.assurance.formal.clock import Clock
 from lc.assurance.formal.gates import FALSE, no
+from lc.assurance.formal.times import chunks_of, stopped_after_s, stopping_short_s, stops_of, time_locking_s
 from lc.assurance.formal.wires import Wires
 from lc.assurance.ways import Way
-from lc.station.layout import Layout
-from lc.station.model import Station
 from lc.station.single_line import single_line
-
-
-def least_times_s(station: Station, ways: Mapping[str, Way]) -> Iterator[float]:
-    yield from (station.presets.emergency_release_s, station.longest_release_s)
-    for way in ways.values():
-        yield way.settings.approach_release
-        yield from [way.settings.overlap_release] * bool(way.settings.overlap_release and way.next_signal)
-        yield from [way.settings.arrival_release] * bool(way.settings.stops_in or way.settings.turn_back)
 
 
 class Detection:
@@ -28,25 +18,36 @@ class Detection:
         gates, before = wires.gates, wires.gates.latch()
         delay_s = wires.layout.station.presets.clear_delay_s
         # Logic may wait somewhat longer before it believes that a section is clear; trains are followed as it does.
-        self.clear = clock.latest(wires.clear[section], delay_s, 5 * delay_s)
+        self.clear = gates.all(clock.latest(wires.clear[section], delay_s, 5 * delay_s), wires.checked_out(section))
         self.entered = gates.all(no(wires.clear[section]), wires.watched[section], no(before))
         self.left = gates.all(self.clear, before)
         self.occupied = gates.keep(before, gates.all(gates.any(self.entered, before), no(self.clear)))
         self.unwatched = gates.all(wires.reported[section], no(wires.watched[section]))
+        self.shows = gates.any(no(self.clear), before)  # a train, or did until this very cycle
 
 
 class Promise:
     """Each wire is this cycle's, once `follow` has been called."""
 
-    def __init__(self, way: Way, wires: Wires) -> None:
-        self._gates = gates = wires.gates
-        self.way = way
+    def __init__(self, name: str, way: Way, wires: Wires, clock: Clock) -> None:
+        self._wires, self._clock, self._gates = wires, clock, (gates := wires.gates)
+        self.name, self.way, self.chunks = name, way, chunks_of(way, wires.layout)
+        # Under a block signal on plain line, nothing but the track circuits follows a train.
+        self.is_plain_block = way.signal.kind == "block" and not any(map(wires.layout.section_levers.get, way.sections))
         self.signalled = gates.all(wires.permits["signal", way.signal.name], wires.lie_for(way.steps))
-        self.timing = gates.latch()  # it was put back in front of a train at the mark, and the time has not run
+        self.approaching = FALSE
+        # A train may yet pass the signal. Each of these but the last began at the mark, and its time has not run.
+        self.timing = gates.latch()  # it was put back in front of a train
+        self.missed = FALSE  # a train was near it at proceed, and its approach may be missing that train
+        self.unproved = FALSE  # it was put back, and is not proved at stop
+        self.unseen = FALSE  # the first section has not been heard from since the signal showed proceed
+        self.waiting = FALSE  # any of the four
+        self.cancelled = FALSE
+        self.enters = FALSE
         self.unreached = [gates.latch() for _ in way.sections[1:]]  # by the train that has passed it
         self.running_in = FALSE  # that train reached the last section at the mark, and may yet overrun
-        self.cancelled = FALSE
-        self.stops = self._first_stop(wires.layout)
+        self.arriving = FALSE  # or may yet be moving
+        self.stops = stops_of(way, wires.layout)
         self.excuses: list[tuple[int, int]] = []  # for emergency release, then for stopping short: see `_excuse`
         self.before = [self.holds(index, gates.last(self.signalled)) for index in range(len(way.sections))]
 
@@ -57,82 +58,85 @@ class Promise:
     def holds(self, index: int, signalled: int) -> int:
         return self._gates.any(signalled, self.timing, self.ahead(index))
 
-    def follow(self, name: str, approaching: int, seen: Mapping[str, Detection], wires: Wires, clock: Clock) -> None:
-        gates, way, layout = self._gates, self.way, wires.layout
+    def follow(self, approaching: int, seen: Mapping[str, Detection]) -> None:
+        gates, way, wires, layout = self._gates, self.way, self._wires, self._wires.layout
         first, *rest = (seen[each] for each in way.sections)
         entry = gates.any(first.entered, first.unwatched)
         if not way.signal.is_main:
             # A move into an occupied section shows only behind it, or further on.
             moves = gates.any(seen[layout.berth(way.signal.name)].left, *(each.entered for each in rest))
             entry = gates.any(entry, gates.all(first.occupied, moves))
-        enters = gates.all(gates.any(gates.last(self.signalled), self.timing), entry)
-        self._time(wires.request("cancel", name), approaching, no(entry), wires, clock)
-        ends = self._excuse(wires.request("release", name), layout.station.presets.emergency_release_s, clock)
-        reached, behind = enters, FALSE
+        ends = self._excuse(wires.request("release", self.name), layout.station.presets.emergency_release_s)
+        self.approaching, was_unreached = approaching, self.ahead(len(rest))
+        self._wait(no(entry))
+        self.enters = gates.all(gates.any(gates.last(self.signalled), gates.last(self.waiting)), entry)
+        reached, behind = self.enters, FALSE
         for index, latch in enumerate(self.unreached):
-            if index == self.stops:
-                ends = gates.any(ends, self._excuse(reached, way.settings.arrival_release, clock))
-            bound, short = gates.any(enters, latch), gates.any(behind, rest[index].clear)
+            if index in self.stops[:1]:
+                ends = gates.any(ends, self._excuse(reached, stopping_short_s(self.name, way, layout)))
+            bound, short = gates.any(self.enters, latch), gates.any(behind, no(rest[index].shows))
             reached = gates.all(bound, no(short), no(ends))
             behind = self.unreached[index] = gates.keep(latch, gates.all(bound, short, no(ends)))
-        if way.settings.overlap_release and way.next_signal:
-            stays = gates.all(no(seen[way.sections[-1]].clear), no(clock.gone(way.settings.overlap_release)))
-            self.running_in = gates.sticky(gates.all(reached, clock.mark, stays), gates.all(stays, no(clock.mark)))
+        self._arrive(reached, was_unreached if rest else self.enters, seen[way.sections[-1]])
 
-    def _time(self, cancel: int, approaching: int, no_entry: int, wires: Wires, clock: Clock) -> None:
-        gates, settings, firm = self._gates, self.way.settings, self._gates.latch()
+    def _wait(self, no_entry: int) -> None:
+        gates, wires, clock, way = self._gates, self._wires, self._clock, self.way
+        release_s, was_clear = way.settings.approach_release, gates.last(self.signalled)
+        cancel, at_stop = wires.request("cancel", self.name), no(wires.permits["signal", way.signal.name])
+        firm = gates.latch() if cancel else FALSE
         was_timing = gates.all(no(clock.mark), self.timing)
+        stick = cancel if way.settings.approach_locking == "stick" else FALSE
         timing = gates.all(
-            gates.any(gates.all(clock.mark, gates.last(self.signalled)), was_timing),
-            gates.any(
-                approaching, cancel if settings.approach_locking == "stick" else FALSE, gates.all(was_timing, firm)
-            ),
-            no(wires.permits["signal", self.way.signal.name]),
+            gates.any(gates.all(clock.mark, was_clear), was_timing),
+            gates.any(self.approaching, stick, gates.all(was_timing, firm)),
+            at_stop,
             no_entry,
-            no(clock.gone(settings.approach_release)),
+            no(clock.gone(release_s)),
         )
-        # Once it is cancelled, the time runs even if the train draws back.
-        self.cancelled = gates.keep(firm, gates.all(timing, gates.any(cancel, gates.all(was_timing, firm))))
-        self.timing = gates.keep(self.timing, timing)
+        if cancel:
+            # Once it is cancelled, the time runs even if the train draws back.
+            self.cancelled = gates.keep(firm, gates.all(timing, gates.any(cancel, gates.all(was_timing, firm))))
+        self.timing = self.waiting = gates.keep(self.timing, timing)
+        if self.is_plain_block:
+            return
+        loss_s = min(wires.layout.station.presets.detection_loss_s, release_s)
+        self.missed = clock.lasting(gates.all(was_clear, self.approaching), no_entry, loss_s)
+        may_show = no(wires.proved_at_stop[way.signal.name])
+        self.unproved = clock.lasting(was_clear, gates.all(at_stop, may_show, no_entry), release_s)
+        was_waiting, (released, _) = gates.latch(), self.excuses[0]
+        is_stale = no(wires.reported[way.sections[0]])
+        self.unseen = gates.all(gates.any(was_clear, was_waiting), is_stale, no_entry, no(released))
+        self.waiting = gates.keep(was_waiting, gates.any(timing, self.missed, self.unproved, self.unseen))
 
-    def _excuse(self, event: int, seconds: float, clock: Clock) -> int:
+    def _arrive(self, reached: int, was_due: int, last: Detection) -> None:
+        gates, way, clock, layout = self._gates, self.way, self._clock, self._wires.layout
+        if way.next_signal and (way.settings.overlap or way.settings.overlap_route):
+            overlap_s = time_locking_s("overlap_release", self.name, way, -1, layout)
+            self.running_in = clock.lasting(reached, no(last.clear), overlap_s)
+        if way.signal.is_main and not self.is_plain_block:
+            comes = gates.all(was_due, last.entered, gates.last(last.clear))
+            self.arriving = clock.lasting(comes, no(last.clear), stopped_after_s(self.chunks[-1], layout))
+
+    def _excuse(self, event: int, seconds: float) -> int:
         """The promise ends some time after an event. Only for one at the mark is it known that it has not yet."""
         gates, before = self._gates, self._gates.latch()
         since = gates.keep(before, gates.all(gates.any(event, before), no(self.signalled)))
-        too_soon = gates.sticky(
-            gates.all(since, no(before), clock.mark), gates.all(since, no(clock.mark), no(clock.gone(seconds)))
-        )
+        too_soon = self._clock.lasting(no(before), since, seconds)
         self.excuses.append((since, too_soon))
         return gates.all(since, no(too_soon))
-
-    def _first_stop(self, layout: Layout) -> int | None:
-        """The first section in which the designer lets a train stop short."""
-        way = self.way
-        for before, step in pairwise((None, *way.steps)):
-            if step and (not before or layout.section(before) != layout.section(step)):
-                may_turn = way.settings.turn_back and not way.signal.is_main
-                if layout.section(step) == way.settings.stops_in or (
-                    may_turn and before and layout.signals_before(before.reversed())
-                ):
-                    return way.sections.index(layout.section(step))
-        return None
 
 
 class Promises:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
         layout = wires.layout
-        self.of = {name: Promise(way, wires) for name, way in ways.items()}
+        self.of = {name: Promise(name, way, wires, clock) for name, way in ways.items()}
         self.seen = {section: Detection(section, wires, clock) for section in layout.station.sections}
         self.nearing = Approaching(wires, ways)
         levers = layout.station.equipment.direction_levers.values()
         single = {step for lever in levers for step in single_line(lever.end, layout)}
         # Block signals on a single line hold nothing once they are at stop: the line may turn when it shows clear.
         self.fleeting = {
-            n
-            for n, way in ways.items()
-            if way.signal.kind == "block"
-            and single.intersection(way.steps)
-            and not any(layout.section_levers[each] for each in way.sections)
+            n for n, each in self.of.items() if each.is_plain_block and not single.isdisjoint(each.way.steps)
         }
 
         def before(name: str, index: int) -> int:
@@ -141,8 +145,8 @@ class Promises:
 
         signals = {way.signal.name: way.signal for way in ways.values()}
         approaching = {name: self.nearing.signal(signal, before) for name, signal in signals.items()}
-        for name, promise in self.of.items():
-            promise.follow(name, approaching[promise.way.signal.name], self.seen, wires, clock)
+        for promise in self.of.values():
+            promise.follow(approaching[promise.way.signal.name], self.seen)
 
     def now(self, name: str, index: int) -> int:
         each = self.of[name]

@@ -1,14 +1,21 @@
-"""All that the proof's rules may see of the logic: what the field tells it, and what it tells the field."""
+"""All that the proof's rules may see of the logic: what it is told, and what it tells the field and the operator."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from lc.assurance.formal.gates import FALSE, Gates, no
+from lc.assurance.formal.gates import FALSE, TRUE, Gates, no
+from lc.assurance.ways import points_on
 from lc.station.layout import Layout, Step
 from lc.station.model import OPPOSITE
+from lc.station.settings import ASPECT_ORDER
 
-Output = tuple[str, str]
-"""A kind of device, or `aspect`, and its name."""
+Output = tuple[str, ...]
+"""One of the logic's permissions: its kind, what it is about, and perhaps a detail.
+
+`signal` proceeds; `aspect` is at least the one named; `points` are driven, and `drive` says which way; `crossing` is
+open; `transponder` and `work_zone` do not warn; `cab` sends a speed; `word` is told over a link; `answer` accepts a
+request, whose verb is the detail; `check-out` says that a section has no train checked in.
+"""
 
 
 @dataclass(frozen=True)
@@ -21,21 +28,33 @@ class Wires:
     barriers_down: Mapping[str, int]
     healthy: Mapping[str, int]  # a crossing
     detected: Mapping[tuple[str, str], int]
-    proved: Mapping[str, int]  # a signal's lamps are proved to show some proceed aspect
+    proved: Mapping[tuple[str, str], int]  # by signal and aspect: its lamps are proved to show at least that
+    proved_at_stop: Mapping[str, int]
     untripped: Mapping[str, int]
+    detector_reported: Mapping[str, int]
+    indicator_good: Mapping[str, int]
     heard: Mapping[tuple[str, str], int]  # by link and word
-    told: Mapping[tuple[str, str], int]
     asked: Mapping[tuple[str, str], int]  # by verb and target
-    # Proceed; better than Y; driven; road open; no warning. Each is the permissive side of its device.
     permits: Mapping[Output, int]
 
     def lies(self, lever: str, position: str) -> int:
         return self.gates.all(self.detected[lever, position], no(self.detected[lever, OPPOSITE[position]]))
 
-    def lie_for(self, steps: tuple[Step, ...]) -> int:
-        layout = self.layout
-        nodes = (node for step in steps for node in (layout.origin(step), layout.target(step)))
-        return self.gates.all(*(self.lies(*needs) for node in nodes if (needs := layout.needs_at(node))))
+    def lie_for(self, steps: Iterable[Step]) -> int:
+        return self.gates.all(*(self.lies(*needs) for needs in points_on(steps, self.layout)))
 
     def request(self, verb: str, target: str = "") -> int:
         return self.asked.get((verb, target), FALSE)
+
+    def accepted(self, verb: str, target: str = "") -> int:
+        return self.permits.get(("answer", target, verb), FALSE)
+
+    def checked_out(self, section: str) -> int:
+        """With check-in and check-out, the logic is part of the detection. A rule of its own holds it to that."""
+        return self.permits["check-out", section] if section in self.layout.station.lineside.checked else TRUE
+
+    def shows(self, signal: str, at_least: str = "YY") -> int:
+        """It is told to show proceed, and is proved to show this aspect or a better one."""
+        found, rank = self.layout.station.signals[signal], ASPECT_ORDER.index
+        enough = [each for each in found.aspects[1:] if not found.is_main or rank(each) >= rank(at_least)]
+        return self.gates.all(self.permits["signal", signal], self.gates.any(*(self.proved[signal, a] for a in enough)))

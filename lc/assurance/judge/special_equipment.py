@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+from lc.assurance.flanks import found_flank
 from lc.assurance.judge.claims import Occupancy
-from lc.assurance.judge.overlap_and_flank import found_flank
 from lc.assurance.ways import Way, overlap_levers, roads_ahead, way_from
 from lc.station.layout import Layout, Step
 from lc.station.settings import ASPECT_ORDER

@@ -11,7 +11,7 @@ from lc.assurance.judge.cab_signals import CabSignals
 from lc.assurance.judge.claims import FOREVER, Claim, Occupancy
 from lc.assurance.judge.hazards.scene import AT_STOP
 from lc.assurance.judge.orders import Orders
-from lc.assurance.judge.overlap_and_flank import wrong_overlaps
+from lc.assurance.judge.overlaps import wrong_overlaps
 from lc.assurance.judge.special_equipment import SpecialEquipment
 from lc.assurance.ways import Way, leads_up_to, may_come_unseen, overlap_levers, roads_ahead, way_from
 from lc.station.clearance import Clearance

@@ -1,0 +1,100 @@
+"""Collision, derailment and run-through, stated of a train and the track that it is on or has been given.
+
+As for the judge, it is enough that an accident is allowed: a second train is let in, or points are set moving.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lc.assurance.formal.gates import no
+from lc.assurance.formal.overlaps import Meetings, Overrun
+from lc.assurance.formal.promises import Promise
+from lc.assurance.formal.situation import Case, Situation
+from lc.assurance.ways import points_on, running_s
+from lc.station.layout import Layout, Step
+from lc.station.model import OPPOSITE
+
+
+def hazard_cases(s: Situation) -> Iterator[Case]:
+    for promise in s.promises.of.values():
+        yield from _points(s, promise)
+        yield from _overlap_points(s, promise)
+        yield from _second_train(s, promise)
+    yield from _overruns(s)
+
+
+def _hazard(lever: str, steps: tuple[Step, ...], layout: Layout) -> str:
+    """Of meeting these points when they do not lie for the move."""
+    is_facing = any((needs := layout.needs_at(layout.origin(step))) and needs[0] == lever for step in steps)
+    return "derailment" if is_facing else "run-through"
+
+
+def _points(s: Situation, promise: Promise) -> Iterator[Case]:
+    gates, train, signal = s.gates, s.trains[promise.name], promise.way.signal.name
+    for index, chunk in enumerate(promise.chunks):
+        is_on = gates.all(train.reached[index], train.uncleared[index])
+        is_bound = gates.any(promise.signalled, promise.waiting, gates.all(train.reached[0], no(train.reached[index])))
+        for lever, position in points_on(chunk, s.layout):
+            hazard, output = _hazard(lever, chunk, s.layout), ("points", lever)
+            yield s.never("derailment", promise, output, f"points {lever} move under a train on {promise.name}", is_on)
+            yield s.never(
+                hazard, promise, output, f"points {lever} move in front of a train on {promise.name}", is_bound
+            )
+            words = f"signal {signal} lets a train onto points {lever}, which may not be home"
+            yield s.never(hazard, promise, ("signal", signal), words, promise.signalled, no(s.home(lever, position)))
+
+
+def _overlap_points(s: Situation, promise: Promise) -> Iterator[Case]:
+    gates, overlap, way = s.gates, s.overlaps[promise.name], promise.way
+    steps = tuple(each.step for overrun in overlap.overruns for each in overrun.stretches)
+    says = f"where a train on {promise.name} may overrun"
+    for lever in overlap.fixed:
+        words = f"points {lever} move {says}"
+        yield s.never(_hazard(lever, steps, s.layout), promise, ("points", lever), words, overlap.is_needed)
+    in_time = running_s(way.steps, s.layout) >= s.presets.points_throw_s + s.presets.worst_reaction_s
+    for (lever, position), wires in overlap.holding().items():
+        hazard, away = _hazard(lever, steps, s.layout), ("drive", lever, OPPOSITE[position])
+        yield s.never(hazard, promise, away, f"points {lever} move {says}", gates.any(*wires))
+        if not in_time:
+            words = f"points {lever} swing too late to be home {says}"
+            was_held = gates.any(*map(gates.last, wires))
+            yield s.never(hazard, promise, away, words, was_held, promise.signalled, promise.approaching)
+
+
+def _second_train(s: Situation, promise: Promise) -> Iterator[Case]:
+    train, says = s.trains[promise.name], f"a train on {promise.name}"
+    for index, section in enumerate(promise.way.sections):
+        words = f"lets a second train into {section}, which {says} is on or bound for"
+        yield s.never_clear("collision", promise, s.rivals(promise, section), words, train.relies[index])
+        words = f"lets a second train into {section} at speed, with {says} there"
+        yield s.never_clear(
+            "collision", promise, s.mains_into[section], words, train.reached[index], train.uncleared[index]
+        )
+    against = {step.reversed() for step in promise.chunks[-1]}
+    section = promise.way.sections[-1]
+    shunts = [p for p in s.into[section].promises if not p.way.signal.is_main and not against.isdisjoint(p.way.steps)]
+    words = f"lets a shunt move into {section} against {says} that may still be moving"
+    yield s.never_clear("collision", promise, s.signals(shunts), words, promise.arriving)
+
+
+def _overruns(s: Situation) -> Iterator[Case]:
+    gates, users = s.gates, defaultdict[Overrun, list[tuple[Promise, int]]](list)
+    for name, overlap in s.overlaps.items():
+        for overrun, wire in zip(overlap.overruns, overlap.counted_on, strict=True):
+            users[overrun].append((s.promises.of[name], wire))
+    meetings = Meetings(s.layout, s.through, users) if users else None
+    for overrun, own in users.items() if meetings else ():
+        chunks, others = meetings.of(overrun) if meetings else ([], [])
+        rivals = list(dict.fromkeys(each for chunk in chunks for each in s.through[chunk].promises))
+        for promise, counted_on in own:
+            words = f"clears across the track where a train on {promise.name} may overrun"
+            yield s.never_clear(
+                "collision", promise, s.signals([p for p in rivals if p is not promise]), words, counted_on
+            )
+            for other in others:
+                theirs = [(each, wire) for each, wire in users[other] if each is not promise]
+                both = gates.any(*(gates.all(each.signalled, wire) for each, wire in theirs))
+                words = f"clears with an overlap that meets the one of a train on {promise.name}"
+                yield s.never_clear(
+                    "collision", promise, s.signals([each for each, _ in theirs]), words, both, counted_on
+                )

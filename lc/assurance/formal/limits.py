@@ -1,0 +1,57 @@
+"""What a proof takes for granted, and what it leaves out, in plain words."""
+
+from collections.abc import Iterator
+
+from lc.station.model import Station
+
+
+def assumptions(station: Station) -> list[str]:
+    presets = station.presets
+    found = [
+        "Drivers obey signals and speed limits. One may be unable to stop at a signal that is put back, or overrun "
+        "by the overlap. A train stays where it is once an emergency release is asked for.",
+        f"A train shows as it enters a section. A track circuit may then miss it for {presets.clear_delay_s:g} s. "
+        f"Short of the end of a route, one at a time may miss it for {presets.detection_loss_s:g} s, unless that looks "
+        "just like the train leaving.",
+        f"Points move only when driven, and lie as they are detected once no drive has been given for "
+        f"{presets.worst_reaction_s:g} s.",
+        "The station file is right and passes `kubun check`, and the station is clear when it is commissioned.",
+    ]
+    if station.crossings:
+        found.insert(
+            3, f"Barriers are down {presets.crossing_close_s:g} s after the warning starts, or report a fault."
+        )
+    if any(
+        kind == "line" and end not in {each.end for each in station.lineside.links.values()}
+        for end, kind in station.ends.items()
+    ):
+        found.insert(3, "No train comes in at a line end without a link while one is signalled out there.")
+    return found
+
+
+def unproved(station: Station) -> list[str]:
+    """Only what this station uses."""
+    return [f"{each}." for each in _unproved(station)]
+
+
+def _unproved(station: Station) -> Iterator[str]:
+    equipment, lineside, levels = station.equipment, station.lineside, station.presets.levels
+    yield "What is done for a train that runs past a signal at stop beyond the overlap, or turns back with no route"
+    yield "That no train is ever stranded: the drills work one route at a time"
+    if lineside.timed:
+        yield "The measure of speed at a timed crossing: only the warning for a train from rest is proved"
+    if station.crossings:
+        yield "The least time for which a road stays open"
+    if station.devices["indicator"]:
+        yield "What an indicator shows"
+    if station.devices["stop_point"]:
+        yield "The distance that an ATS-P transponder gives"
+    if equipment.closures or equipment.direction_levers or lineside.work_zones:
+        yield "The memory of a train that vanishes near a closure or a work zone, or on a single line"
+    if any(each.kind == "block" and station.settings(each).aspect_delay for each in station.signals.values()):
+        yield "The aspect delay of a block signal that works by itself"
+    answers = (levels.station, *levels.kinds.values(), *levels.signals.values(), *levels.routes.values())
+    if any(each.get("flank_protection") == "found" for each in answers):
+        yield "Found flank points that a route further along the same rails needs the other way"
+    if lineside.links:
+        yield "What a neighbour is told of trains that are near the link, and of roads that are shut for them"

@@ -1,0 +1,95 @@
+"""What stays locked, and for how long. These rules need no train, and point nearer to a cause than the hazards do."""
+
+from collections.abc import Iterator
+
+from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.promises import Promise
+from lc.assurance.formal.situation import Case, Situation
+
+
+class Locking:
+    def __init__(self, situation: Situation) -> None:
+        self._s = situation
+        self.lingering: dict[tuple[str, int], int] = {}  # by way and section: a train was there at the mark
+        self.releasing: dict[str, int] = {}  # by section with check-in: the operator's release is running
+        self.unreleased: dict[str, int] = {}  # and it was not before the mark
+        self.delayed: dict[str, int] = {}  # by way: it was set at the mark
+
+    def cases(self) -> Iterator[Case]:
+        s = self._s
+        for lever, sections in s.layout.lever_sections.items():
+            for section in sections:
+                words = f"points {lever} are driven while {section} is occupied"
+                yield s.never("occupied", section, ("points", lever), words, no(s.clear[section]))
+        for section in s.station.lineside.checked:
+            yield from self._check_in(section)
+        for promise in s.promises.of.values():
+            yield from self._points(promise)
+            yield from self._track(promise)
+            yield from self._delays(promise)
+
+    def _check_in(self, section: str) -> Iterator[Case]:
+        s, gates, wires, output = self._s, self._s.gates, self._s.wires, ("check-out", section)
+        words = f"{section} shows a train, and has not checked it in"
+        yield s.never("occupied", section, output, words, no(wires.clear[section]), wires.watched[section])
+        asked, shown = wires.request("release section", section), wires.accepted("release section", section)
+        self.releasing[section] = gates.sticky(asked, shown)
+        too_soon = s.clock.lasting(no(gates.last(self.releasing[section])), TRUE, s.presets.emergency_release_s)
+        self.unreleased[section] = too_soon
+        # Nothing sees a train beyond a line end.
+        if not any(
+            s.station.ends.get(s.layout.target(last)) in ("line", "exit") for last in s.layout.ways_out[section]
+        ):
+            nowhere = (
+                no(gates.any(s.seen[each].shows, gates.last(s.seen[each].shows))) for each in s.layout.beside[section]
+            )
+            unasked = gates.any(no(self.releasing[section]), too_soon)
+            words = f"{section} checks out a train that has shown nowhere else"
+            yield s.never(
+                "occupied", section, output, words, gates.rises(wires.permits[output]), s.in_service, unasked, *nowhere
+            )
+
+    def _points(self, promise: Promise) -> Iterator[Case]:
+        s, way, name, signal = self._s, promise.way, promise.name, promise.way.signal.name
+        fixed = s.overlaps[name].fixed
+        locks = [(lever, at) for at, section in enumerate(way.sections) for lever in s.layout.section_levers[section]]
+        for lever, index in (*locks, *((lever, len(way.sections)) for lever in {**s.flanks[name], **fixed})):
+            for rule, words, when in (
+                ("locked", f"while {signal} is clear for {name}", promise.signalled),
+                ("ahead", f"ahead of a train that has passed {signal}", promise.ahead(index)),
+                ("approach", f"while a train may be unable to stop at {signal}", promise.waiting),
+            ):
+                yield s.never(rule, promise, ("points", lever), f"points {lever} are driven {words}", when)
+        for lever in fixed:
+            words = f"points {lever} are driven in the overlap of a train that is still running in on {name}"
+            yield s.never("ahead", promise, ("points", lever), words, promise.running_in)
+
+    def _track(self, promise: Promise) -> Iterator[Case]:
+        s, signal = self._s, promise.way.signal.name
+        for index, section in enumerate(promise.way.sections):
+            rivals = s.rivals(promise, section)
+            words = f"clears into {section} ahead of a train that has passed {signal}"
+            yield s.never_clear("ahead", promise, rivals, words, promise.ahead(index))
+            words = f"clears into {section} while a train may be unable to stop at {signal}"
+            case = s.never_clear("approach", promise, rivals, words, promise.waiting, no(promise.signalled))
+            yield from (case, case._replace(rule="collision"))
+
+    def _delays(self, promise: Promise) -> Iterator[Case]:
+        s, way, name = self._s, promise.way, promise.name
+        for index, section in enumerate(way.sections) if not promise.is_plain_block else ():
+            if seconds := s.presets.release_delays.get(section):
+                there, unreleased = s.trains[name].relies[index], no(promise.excuses[0][0])
+                lingers = self.lingering[name, index] = s.clock.lasting(there, unreleased, seconds)
+                says = f"less than {seconds:g} s after a train on {name} was in {section}"
+                for lever in s.layout.section_levers[section]:
+                    yield s.never("delay", promise, ("points", lever), f"points {lever} are driven {says}", lingers)
+                yield s.never_clear("delay", promise, s.rivals(promise, section), f"clears {says}", lingers)
+        if seconds := way.settings.aspect_delay:
+            was_set = s.gates.any(s.wires.accepted("set", name), s.wires.accepted("local set", name))
+            asked = s.gates.any(s.wires.request("set", name), s.wires.request("local set", name))
+            unsignalled = no(s.gates.last(promise.signalled))
+            self.delayed[name] = s.clock.lasting(s.gates.all(asked, was_set), unsignalled, seconds)
+            unless = no(promise.approaching) if way.settings.aspect_delay_when == "train-waiting" else FALSE
+            words = f"signal {way.signal.name} clears less than {seconds:g} s after {name} was set"
+            when = promise.signalled, self.delayed[name], no(unless)
+            yield s.never("delay", promise, ("signal", way.signal.name), words, *when)

@@ -1,0 +1,82 @@
+"""Danger to people: a train is let into a closure, points move in one, or track workers get no warning.
+
+People go by the answer that the operator was given, and not by any relay.
+"""
+
+from collections.abc import Iterator
+
+from lc.assurance.formal.approaching import chunks_in
+from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.links import way_in
+from lc.assurance.formal.situation import Case, Situation
+from lc.assurance.formal.times import at_rest_s
+
+
+class People:
+    def __init__(self, situation: Situation) -> None:
+        self._s = situation
+        self.closed: dict[str, int] = {}  # by closure: people may be on the track
+        self.moving: dict[str, int] = {}  # by section: a train came in at the mark, and may not have stopped
+
+    def cases(self) -> Iterator[Case]:
+        s, gates = self._s, self._s.gates
+        anew = gates.all(s.wires.request("commission"), no(s.in_service))
+        for name, sections in s.station.equipment.closures.items():
+            granted = gates.all(s.wires.request("turn closed", name), s.wires.accepted("turn closed", name))
+            handed_back = gates.all(gates.any(anew, s.wires.request("turn open", name)), no(granted))
+            self.closed[name] = no(gates.sticky(handed_back, no(granted)))
+            yield from self._in_force(name, sections)
+            for words, wire in self._too_soon(sections):
+                output, words = ("answer", name, "turn closed"), f"closure {name} is granted while {words}"
+                yield s.never("people", sections[0], output, words, granted, wire)
+        for name in s.station.lineside.work_zones:
+            yield from self._work_zone(name)
+
+    def _in_force(self, name: str, sections: tuple[str, ...]) -> Iterator[Case]:
+        s, closed = self._s, self.closed[name]
+        for lever in dict.fromkeys(lever for each in sections for lever in s.layout.section_levers[each]):
+            yield s.never(
+                "people", sections[0], ("points", lever), f"points {lever} move inside closure {name}", closed
+            )
+        granted = s.wires.request("turn closed", name)
+        for promise in dict.fromkeys(p for each in sections if each in s.into for p in s.into[each].promises):
+            signal, train = promise.way.signal.name, s.trains[promise.name]
+            words = f"signal {signal} lets a train into closure {name}"
+            yield s.never("people", promise, ("signal", signal), words, promise.signalled, closed)
+            first = next(index for index, each in enumerate(promise.way.sections) if each in sections)
+            waiting = FALSE if promise.name in s.promises.fleeting else promise.waiting
+            is_bound = s.gates.any(waiting, s.gates.all(train.reached[0], no(train.reached[first])))
+            words = f"closure {name} is granted in front of a train on {promise.name}"
+            yield s.never("people", promise, ("answer", name, "turn closed"), words, granted, is_bound)
+        for link in s.station.lineside.links:
+            if not set(way_in(s, link)[0]).isdisjoint(sections):
+                words = f"link {link} is told that the line is clear, through closure {name}"
+                yield s.never("people", sections[0], ("word", link, "CLEAR"), words, closed)
+
+    def _too_soon(self, sections: tuple[str, ...]) -> Iterator[tuple[str, int]]:
+        s, gates, nearing = self._s, self._s.gates, self._s.promises.nearing
+        for section in sections:
+            clear = s.seen[section].clear
+            if section not in self.moving:
+                self.moving[section] = s.clock.lasting(gates.last(clear), no(clear), at_rest_s(section, s.layout))
+            yield f"a train may be moving in {section}", self.moving[section]
+        steps = [
+            chunk[0] for each in sections for chunk in chunks_in(each, s.layout) if chunk[0] in nearing.unsignalled
+        ]
+        for step in steps:
+            rear = (each.reversed() for each in s.layout.onward(step.reversed()))
+            steps += (each for each in rear if each in nearing.unsignalled and each not in steps)
+        for section in dict.fromkeys(each for each in map(s.layout.section, steps) if each not in sections):
+            yield f"no signal can stop a train that is in {section}", no(s.clear[section])
+        for link in s.station.lineside.links:
+            if not set(way_in(s, link)[0]).isdisjoint(sections):
+                yield f"the neighbour may have sent a train over link {link}", no(s.wires.heard[link, "IDLE"])
+
+    def _work_zone(self, name: str) -> Iterator[Case]:
+        s, zone = self._s, self._s.station.lineside.work_zones[name]
+        goals = [(chunk, 0.0) for section in zone.sections for chunk in chunks_in(section, s.layout)]
+        # A train that waits at a signal may start at any moment.
+        near = s.promises.nearing.within(goals, zone.warning_s, lambda *_: TRUE)
+        for section in dict.fromkeys((*zone.sections, *map(s.layout.section, near))):
+            words = f"work zone {name} is not warned of a train in {section}"
+            yield s.never("people", zone.sections[0], ("work_zone", name), words, no(s.clear[section]))

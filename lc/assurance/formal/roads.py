@@ -1,0 +1,160 @@
+"""Open road: a train is on a crossing that has not been closed for its time.
+
+A train cannot cover the warning distance in less than the warning time. So it is enough that the road is shut while a
+train with the way to it is nearer than that, and that a signal which stands nearer waits for the barriers.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lc.assurance.formal.approaching import Chunk, Near, chunks_in, chunks_to
+from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.promises import Promise
+from lc.assurance.formal.situation import Case, Situation
+from lc.assurance.ways import roads_ahead, running_s
+from lc.station.layout import Step
+from lc.station.speeds import surely_warned_s
+
+
+class Vanishing(NamedTuple):
+    """A train that ran into a chunk toward the road, and that its track circuit then lost."""
+
+    crossing: str
+    chunk: Chunk
+    came: int  # and it still shows there
+    lost: int  # since the mark
+    for_good: int  # and no train showed behind it, so it cannot have turned back
+
+
+class Roads:
+    def __init__(self, situation: Situation) -> None:
+        self._s = situation
+        self.vanishings: list[Vanishing] = []
+        self.releasing: dict[str, int] = {}  # by crossing: the operator's emergency release is running
+
+    def cases(self) -> Iterator[Case]:
+        s = self._s
+        for name, places in s.station.crossings.items():
+            asked, shown = s.wires.request("release crossing", name), s.wires.accepted("release crossing", name)
+            self.releasing[name] = s.gates.sticky(s.gates.all(asked, shown), shown)
+            sections = list(dict.fromkeys(s.station.tracks[place.track].section for place in places))
+            over = [
+                (chunk, min(away))
+                for section in sections
+                for chunk in chunks_in(section, s.layout)
+                if (away := [away_s for road, away_s in roads_ahead(chunk, s.layout) if road == name])
+            ]
+            warning_s = s.presets.crossing_close_s + s.presets.crossing_lead_s
+            near = s.promises.nearing.within(over, warning_s, s.promises.now)
+            for words, wire in (*self._on_it(name, over), *self._coming(name, over, near)):
+                yield s.never(
+                    "open-road", sections[0], ("crossing", name), f"crossing {name} is open while {words}", wire
+                )
+            for words, wire in self._shown(sections, near, surely_warned_s(s.station, name)):
+                case = s.never(
+                    "crossing", sections[0], ("crossing", name), f"crossing {name} is open while {words}", wire
+                )
+                yield from (case, case._replace(rule="open-road"))
+            nearby = {*sections, *map(s.layout.section, near)}
+            for promise in dict.fromkeys(p for each in sorted(nearby & s.into.keys()) for p in s.into[each].promises):
+                yield from self._wait(name, promise, near, warning_s)
+        for promise in s.promises.of.values() if s.station.crossings else ():
+            yield from self._overrun(promise)
+
+    def _shown(self, sections: list[str], near: dict[Step, Near], within_s: float) -> Iterator[tuple[str, int]]:
+        s = self._s
+        yield from ((f"its own section {each} is occupied", no(s.clear[each])) for each in sections)
+        for last, (away_s, is_open) in near.items():
+            section, leads_out = s.layout.section(last), s.gates.any(*map(s.wires.lie_for, chunks_to(last, s.layout)))
+            if away_s < within_s:
+                yield f"a train in {section} has the way to it", s.gates.all(no(s.clear[section]), leads_out, is_open)
+
+    def _on_it(self, name: str, over: list[tuple[Chunk, float]]) -> Iterator[tuple[str, int]]:
+        s = self._s
+        for chunk, _ in over:
+            section = s.layout.section(chunk[0])
+            ends = (s.station.ends.get(s.layout.target(last)) for last in s.layout.ways_out[section])
+            # Nothing sees a train beyond a line end, so there a miss looks like leaving.
+            if not any(end in ("line", "exit") for end in ends) and chunk in s.through:
+                sent = s.gates.any(*(self._had(p, section) for p in s.through[chunk].promises if not p.is_plain_block))
+                lost = self._vanishing(name, chunk, s.gates.all(s.in_service, sent), TRUE, s.layout.beside[section])
+                yield f"{section} is missing a train that is on the road", lost
+
+    def _had(self, promise: Promise, section: str) -> int:
+        index = promise.way.sections.index(section)
+        return self._s.gates.all(promise.before[index], promise.ahead(index))
+
+    def _coming(self, name: str, over: list[tuple[Chunk, float]], near: dict[Step, Near]) -> Iterator[tuple[str, int]]:
+        s, gates, layout = self._s, self._s.gates, self._s.layout
+        within_s, on_the_road = surely_warned_s(s.station, name), {chunk for chunk, _ in over}
+        starts = [(chunk, away_s, TRUE) for chunk, away_s in over]
+        for last, (away_s, is_open) in near.items():
+            onward = [layout.section(each) for each in layout.onward(last)]
+            for chunk in (each for each in chunks_to(last, layout) if each not in on_the_road):
+                way = gates.all(s.wires.lie_for(chunk), is_open)
+                starts.append((chunk, away_s + running_s(chunk, layout), way))
+                if away_s < within_s:
+                    from_behind = gates.all(s.in_service, *(no(s.seen[each].shows) for each in onward))
+                    lost = self._vanishing(name, chunk, from_behind, way, onward)
+                    yield f"{layout.section(last)} is missing a train that has the way to it", lost
+        for chunk, away_s, way in starts:
+            end = layout.origin(chunk[0])
+            if s.station.ends.get(end) in ("line", "entry") and away_s < within_s:
+                link = next((each for each, found in s.station.lineside.links.items() if found.end == end), None)
+                announced = no(s.wires.heard[link, "APPROACH"]) if link else int(self._is_guarded(chunk, name))
+                yield f"a train from {end} may be near, with the way to it", gates.all(way, announced)
+
+    def _is_guarded(self, chunk: Chunk, name: str) -> bool:
+        """Where no signal stands before the road, nothing can be done, and `kubun check` says so."""
+        s, pending = self._s, [chunk[0]]
+        for step in pending:
+            if any(road == name for road, _ in s.layout.crossings_on.get(step.track, ())):
+                return False
+            for onward in s.layout.onward(step):
+                posts = s.layout.signals_before(onward)
+                if onward not in pending and all(each.kind == "block" for each in posts):
+                    pending.append(onward)
+        return True
+
+    def _vanishing(self, name: str, chunk: Chunk, rightly: int, way: int, onward: list[str]) -> int:
+        s, gates, clock, layout = self._s, self._s.gates, self._s.clock, self._s.layout
+        section = layout.section(chunk[0])
+        seen, loss_s = s.seen[section], min(s.presets.detection_loss_s, s.presets.emergency_release_s)
+        unreleased = no(gates.any(self.releasing[name], gates.last(self.releasing[name])))
+        came = gates.sticky(gates.all(seen.entered, rightly, unreleased), gates.all(seen.occupied, unreleased))
+        untold = (no(s.seen[each].shows) for each in onward)
+        vanishes = gates.all(seen.left, gates.last(gates.all(came, way)), *untold, unreleased)
+        stays = gates.all(seen.clear, way)
+        behind = (no(s.seen[layout.section(step)].shows) for step in s.promises.nearing.before(chunk))
+        for_good = clock.lasting(gates.all(vanishes, *behind), stays, s.presets.emergency_release_s)
+        lost = gates.any(clock.lasting(vanishes, stays, loss_s), for_good)
+        self.vanishings.append(Vanishing(name, chunk, came, lost, for_good))
+        return lost
+
+    def _wait(self, name: str, promise: Promise, near: dict[Step, Near], warning_s: float) -> Iterator[Case]:
+        s, gates, way = self._s, self._s.gates, promise.way
+        beyond_s, is_open = near.get(way.steps[-1], Near(warning_s, FALSE))
+        away_s = running_s(way.steps, s.layout) + beyond_s
+        if own := [seconds for road, seconds in roads_ahead(way.steps, s.layout) if road == name]:
+            away_s, is_open = own[0], TRUE
+        if away_s < warning_s:
+            opens, wait_s = s.wires.permits["crossing", name], max(s.presets.crossing_lead_s - away_s, 0.0)
+            long_shut = s.clock.timer(gates.all(s.wires.barriers_down[name], no(opens)), wait_s).done
+            words = (
+                f"signal {way.signal.name} lets a train reach crossing {name} "
+                f"before it has been closed for {s.presets.crossing_lead_s:g} s"
+            )
+            when = gates.rises(promise.signalled), is_open, no(opens), no(long_shut)
+            yield s.never("open-road", promise, ("signal", way.signal.name), words, *when)
+
+    def _overrun(self, promise: Promise) -> Iterator[Case]:
+        s, overlap = self._s, self._s.overlaps[promise.name]
+        for overrun, counted_on in zip(overlap.overruns, overlap.counted_on, strict=True):
+            steps = tuple(each.step for each in overrun.stretches)
+            reach_s = running_s(steps, s.layout)
+            for step, _, end in overrun.stretches if overrun.keeps_track else ():
+                for name, place in s.layout.crossings_on.get(step.track, ()):
+                    if s.layout.distance_along(step, place) <= end and reach_s < surely_warned_s(s.station, name):
+                        words = f"crossing {name} is open where a train on {promise.name} may overrun"
+                        when = promise.arriving, promise.running_in, s.wires.lie_for((*promise.chunks[-1], *steps))
+                        yield s.never("open-road", promise, ("crossing", name), words, counted_on, *when)

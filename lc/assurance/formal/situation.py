@@ -1,0 +1,111 @@
+"""What every rule is stated on: the logic's wires, and the promises, trains and overlaps that follow from them."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from lc.assurance.flanks import found_flank
+from lc.assurance.formal.approaching import Chunk
+from lc.assurance.formal.clock import Clock
+from lc.assurance.formal.gates import FALSE, no
+from lc.assurance.formal.overlaps import Overlap
+from lc.assurance.formal.promises import Promise, Promises
+from lc.assurance.formal.trains import Moves, Train
+from lc.assurance.formal.wires import Output, Wires
+from lc.assurance.ways import Way, points_on
+from lc.station.model import OPPOSITE
+
+Place = tuple[str, str]
+"""A section, and perhaps a signal that leads into it. What is stated of one place is proved together."""
+
+
+class Signals(NamedTuple):
+    """Some signals, of which any one is clear for the track in question."""
+
+    any_clear: int
+    promises: Sequence[Promise]
+
+
+class Case(NamedTuple):
+    """One way to break a rule: an output is permissive when it must not be."""
+
+    rule: str
+    words: str
+    output: Output
+    broken: int
+    place: Place
+    way: str = ""  # whose train it is about
+    among: Sequence[Promise] = ()  # the output is the signal of one of these, and the words go on from its name
+
+    def resolved(self, values: bytearray) -> "Case":
+        """With the signal named, given every wire in a cycle that breaks it."""
+        if not self.among:
+            return self
+        clear = [each for each in self.among if values[each.signalled]]
+        name = next((each for each in clear if each.name != self.way), clear[0]).way.signal.name
+        return self._replace(words=f"signal {name} {self.words}", output=("signal", name), among=())
+
+
+class Situation:
+    def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
+        self.wires, self.clock, self.gates, self.layout = wires, clock, (gates := wires.gates), wires.layout
+        self.station, self.presets = wires.layout.station, wires.layout.station.presets
+        self.clear = {
+            section: gates.all(clock.timer(wire, self.presets.clear_delay_s).done, wires.checked_out(section))
+            for section, wire in wires.clear.items()
+        }
+        # The operator was told, before this cycle, that the hold after a restart has ended.
+        self.in_service = gates.last(gates.sticky(wires.accepted("commission")))
+        self.promises = Promises(ways, wires, clock)
+        self.seen, promises = self.promises.seen, self.promises.of
+        self.moves = Moves(gates.input(), gates.input(), gates.input())
+        self.trains = {name: Train(each, self.moves, self.seen, wires, clock) for name, each in promises.items()}
+        self.overlaps = {name: Overlap(each, ways, wires) for name, each in promises.items()}
+        into, through = defaultdict[str, list[Promise]](list), defaultdict[Chunk, list[Promise]](list)
+        for promise in promises.values():
+            for section, chunk in zip(promise.way.sections, promise.chunks, strict=True):
+                into[section].append(promise)
+                through[chunk].append(promise)
+        self.into = {section: self.signals(each) for section, each in into.items()}
+        self.mains_into = {s: self.signals([p for p in each if p.way.signal.is_main]) for s, each in into.items()}
+        self.through = {chunk: self.signals(each) for chunk, each in through.items()}
+        self.flanks = {name: self._flank(way) for name, way in ways.items()}
+
+    def _flank(self, way: Way) -> dict[str, str]:
+        own = dict(points_on(way.steps, self.layout))
+        found = {**found_flank(way, self.layout), **way.settings.flank}
+        return {lever: position for lever, position in found.items() if lever not in own}
+
+    def signals(self, promises: Sequence[Promise]) -> Signals:
+        return Signals(self.gates.any(*(each.signalled for each in promises)), promises)
+
+    def rivals(self, promise: Promise, section: str) -> Signals:
+        """Those that must not clear into a section that is promised to a train."""
+        if promise.name in self.promises.fleeting:
+            return Signals(FALSE, ())
+        if promise.way.signal.kind != "block":
+            return self.into[section]
+        # A block signal follows its track circuits, so it clears again if its own train vanishes.
+        any_clear, promises = self.into[section]
+        return Signals(self.gates.all(any_clear, no(self.wires.permits["signal", promise.way.signal.name])), promises)
+
+    def home(self, lever: str, position: str) -> int:
+        """Detected so, and no drive the other way can still be on its way to the points."""
+        undriven = no(self.gates.last(self.wires.permits["drive", lever, OPPOSITE[position]]))
+        settled = self.clock.timer(undriven, self.presets.worst_reaction_s).done
+        return self.gates.all(self.wires.lies(lever, position), settled)
+
+    def never(self, rule: str, about: Promise | str, output: Output, words: str, *when: int) -> Case:
+        """`about` is a way, or a section."""
+        broken = self.gates.all(self.wires.permits.get(output, FALSE), *when)
+        if isinstance(about, str):
+            return Case(rule, words, output, broken, (about, ""))
+        return Case(rule, words, output, broken, place_of(about.way), about.name)
+
+    def never_clear(self, rule: str, about: Promise, signals: Signals, words: str, *when: int) -> Case:
+        broken = self.gates.all(signals.any_clear, *when)
+        return Case(rule, words, (), broken, place_of(about.way), about.name, signals.promises)
+
+
+def place_of(way: Way) -> Place:
+    return way.signal.into, way.signal.name

@@ -1,0 +1,66 @@
+"""The times that the rules ask the logic to wait, worked out from the layout and its presets."""
+
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+
+from lc.assurance.formal.approaching import Chunk, chunks_in
+from lc.assurance.ways import Way, running_s
+from lc.station.assumptions import SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
+from lc.station.layout import Layout
+
+
+def chunks_of(way: Way, layout: Layout) -> list[Chunk]:
+    """A way's steps, section by section."""
+    return [tuple(steps) for _, steps in groupby(way.steps, layout.section)]
+
+
+def stopped_after_s(chunk: Chunk, layout: Layout, kmh: float = SLOW_SHUNT_KMH) -> float:
+    """After so long in it, a train that is no slower than this has stopped."""
+    metres = sum(layout.track(step).length for step in chunk)
+    return run_in_s(layout.station.presets, metres, running_s(chunk, layout), kmh)
+
+
+def at_rest_s(section: str, layout: Layout) -> float:
+    return max((stopped_after_s(chunk, layout) for chunk in chunks_in(section, layout)), default=0.0)
+
+
+def time_locking_s(key: str, name: str, way: Way, index: int, layout: Layout) -> float:
+    """A preset, or what a slow train needs if that is more. Only an answer for this very route may be less."""
+    given: float = getattr(way.settings, key)
+    if key in layout.station.presets.levels.routes.get(name, {}):
+        return given
+    kmh = SLOW_KMH if way.signal.is_main and way.sections[index] != way.settings.stops_in else SLOW_SHUNT_KMH
+    return max(given, stopped_after_s(chunks_of(way, layout)[index], layout, kmh))
+
+
+def stops_of(way: Way, layout: Layout) -> list[int]:
+    """The sections in which the designer lets a train stop short."""
+    if not (way.settings.stops_in or way.settings.turn_back):
+        return []
+    chunks, may_turn = chunks_of(way, layout), way.settings.turn_back and not way.signal.is_main
+    return [
+        index
+        for index, section in enumerate(way.sections[:-1])
+        if section == way.settings.stops_in
+        or (may_turn and index and layout.signals_before(chunks[index - 1][-1].reversed()))
+    ]
+
+
+def stopping_short_s(name: str, way: Way, layout: Layout) -> float:
+    return min(time_locking_s("arrival_release", name, way, index, layout) for index in stops_of(way, layout))
+
+
+def least_times_s(layout: Layout, ways: Mapping[str, Way]) -> Iterator[float]:
+    """Every time that a rule may ask the clock about."""
+    station, presets = layout.station, layout.station.presets
+    yield from (presets.emergency_release_s, station.longest_release_s, presets.detection_loss_s)
+    yield from presets.release_delays.values()
+    yield from (at_rest_s(section, layout) for sections in station.equipment.closures.values() for section in sections)
+    for name, way in ways.items():
+        yield from (way.settings.approach_release, way.settings.aspect_delay)
+        if way.signal.is_main:
+            yield stopped_after_s(chunks_of(way, layout)[-1], layout)
+        if way.next_signal:
+            yield time_locking_s("overlap_release", name, way, -1, layout)
+        if stops_of(way, layout):
+            yield stopping_short_s(name, way, layout)

@@ -1,0 +1,98 @@
+"""An abstract train: any one train that passes a signal, of any length and at any speed.
+
+It has a head and a tail, and each moves on a section whenever a free input says so. The logic's inputs stay free, so
+any number of other trains, and any failure, may be about. The train exists for as long as those inputs are what its
+track circuits could report; a run in which they are not is a run without this train. So whatever is proved of it holds
+for every train that the assumptions allow.
+
+A track circuit may miss it for `clear_delay` at any time. One at a time may miss it for `detection_loss`, from the
+mark, unless that looks just as if it had left: the next section shows a train, and it is not in the one behind.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from lc.assurance.formal.clock import Clock
+from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.promises import Detection, Promise
+from lc.assurance.formal.wires import Wires
+
+
+class Moves(NamedTuple):
+    """Free inputs. All trains share them, since no rule speaks of two at once."""
+
+    passes: int
+    head: int
+    tail: int
+
+
+class Train:
+    """Each list has a wire for each section of its way, as it is at the end of this cycle."""
+
+    def __init__(
+        self, promise: Promise, moves: Moves, seen: Mapping[str, Detection], wires: Wires, clock: Clock
+    ) -> None:
+        self._gates, self._clock, self._wires, self._promise = (gates := wires.gates), clock, wires, promise
+        way = promise.way
+        self._seen = [seen[each] for each in way.sections]
+        # The tail is followed from the berth on.
+        heads, tails = [gates.latch() for _ in way.sections], [gates.latch() for _ in way.sections]
+        passes = gates.all(promise.enters, moves.passes, no(heads[0]))
+        head = self._head(heads, passes, moves.head)
+        tail = [gates.all(gates.any(passes, tails[0]), no(gates.all(moves.tail, heads[0])))]
+        tail[0] = gates.all(tail[0], no(seen[wires.layout.berth(way.signal.name)].clear))
+        for index in range(1, len(tails)):
+            leaves = gates.all(moves.tail, no(tails[index - 1]), heads[index])
+            tail.append(gates.any(passes, gates.all(tails[index], no(leaves))))
+        tail.append(head[0])
+        lost = [gates.all(*each, now.clear) for *each, now in zip(head, tail[1:], self._seen, strict=True)]
+        was_lost = [gates.latch() for _ in lost[:-1]]
+        exists = gates.all(*self._possible(head, tail, lost, was_lost), no(self._is_excused(tail)))
+
+        def kept(latches: list[int], wires: list[int]) -> list[int]:
+            return [gates.keep(latch, gates.all(exists, wire)) for latch, wire in zip(latches, wires, strict=False)]
+
+        self.reached = kept(heads, head)
+        self.in_berth, *short = kept(tails, tail)
+        self.uncleared = [*short, self.reached[0]]  # it is on the section, or bound for it
+        self.lost = [*kept(was_lost, lost), FALSE]  # it is on the section, which counts as clear
+        self.relies = self._relies()
+
+    def _head(self, heads: list[int], passes: int, moves: int) -> list[int]:
+        gates, way = self._gates, self._promise.way
+        head = [gates.any(passes, heads[0])]
+        for index, section in enumerate(way.sections[1:], 1):
+            goes_on = gates.all(heads[index - 1], moves, no(self._wires.clear[section]))
+            if way.settings.early_release and section == way.sections[-1]:
+                # The designer has chosen to believe the last section when it says that the train has arrived.
+                goes_on = gates.any(goes_on, gates.all(head[-1], self._seen[-1].shows))
+            head.append(gates.any(heads[index], goes_on))
+        return head
+
+    def _possible(self, head: list[int], tail: list[int], lost: list[int], was_lost: list[int]) -> list[int]:
+        gates, clock, station = self._gates, self._clock, self._wires.layout.station
+        # Nothing but its track circuit keeps a train safe in its last section, or under block signals.
+        if self._promise.is_plain_block:
+            return [no(each) for each in lost]
+        possible = [no(lost[-1]), no(gates.several(lost[:-1]))]
+        starts = gates.all(clock.mark, *map(no, was_lost))
+        goes_on = gates.all(no(clock.mark), no(clock.gone(station.presets.detection_loss_s)))
+        for index, before in enumerate(was_lost):
+            tells = gates.any(no(self._seen[index + 1].shows), gates.all(head[index + 1], tail[index]))
+            may = gates.choose(before, goes_on, gates.all(starts, tells))
+            possible.append(gates.any(no(lost[index]), may))
+        return possible
+
+    def _is_excused(self, tail: list[int]) -> int:
+        """Its driver was told not to move, or it seems to stand where the designer lets it stop short."""
+        gates, seen, (released, _) = self._gates, self._seen, self._promise.excuses[0]
+        stands = (gates.all(no(tail[i]) if i else TRUE, seen[i].shows, seen[i + 1].clear) for i in self._promise.stops)
+        return gates.any(released, *stands)
+
+    def _relies(self) -> list[int]:
+        """It has the section to itself. Once it has arrived, a shunt move may come up to it."""
+        gates, relies = self._gates, self.uncleared[:-1]
+        if relies and self._promise.way.settings.early_release:
+            behind = [self.in_berth, *relies][-2]
+            relies[-1] = gates.all(relies[-1], gates.any(no(self.reached[-1]), behind, self.lost[-2]))
+        return [*relies, relies[-1] if relies else FALSE]

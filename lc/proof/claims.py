@@ -1,0 +1,17 @@
+"""What is put to the solver: something that is said to hold in every cycle."""
+
+from typing import NamedTuple
+
+from lc.assurance.formal.situation import Place
+
+Clause = tuple[int, ...]
+"""At least one of these wires is true."""
+
+# A claim may lean on all others for the cycle before, but only on those of a lower rank for its own cycle.
+OF_RELAYS, OF_ROUTES, OF_SECTIONS, OF_RULES = RANKS = range(4)
+
+
+class Claim(NamedTuple):
+    clause: Clause
+    place: Place = ("", "")
+    rank: int = OF_RELAYS

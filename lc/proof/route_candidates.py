@@ -1,0 +1,163 @@
+"""Guesses at what a route's relays are while a promise holds, or a train is on it."""
+
+from collections.abc import Iterator
+
+from lc.assurance.formal.gates import FALSE, no
+from lc.assurance.formal.promises import Promise
+from lc.logic import names as n
+from lc.logic.overlaps import way_free
+from lc.logic.release import passed_name
+from lc.proof.claims import Clause
+from lc.proof.relay_wires import RelayWires, implies
+from lc.station.model import OPPOSITE
+from lc.station.single_line import INBOUND, OUTBOUND
+from lc.table.routes import Route
+
+
+class RouteGuesses(RelayWires):
+    def _held(self, route: Route, *sections: str) -> list[int]:
+        relays = (each for s in sections for each in (n.released(route.id, s), passed_name(self._table, route, s)))
+        return list(map(self.down, dict.fromkeys(relays)))
+
+    def relays(self, route: Route) -> Iterator[Clause]:
+        table, up, down, name, control = self._table, self.up, self.down, route.id, self._table.control[route]
+        if route in table.permanent:
+            return
+        yield from implies(up(n.lever(name)), (*self._held(route, *route.sections), down(n.overlap_free(name))))
+        yield down(n.lever(name)), up(n.READY)
+        for segment in table.segments.opposing(route.segments[0]):
+            if any(
+                other.segments[0] is segment and other not in table.permanent for other in table.over_segment[segment]
+            ):
+                yield down(n.READY), up(n.released(name, route.sections[0])), up(n.unreserved(segment.id))
+        for line, way in control.directions.items():
+            if line not in table.links:
+                yield down(n.READY), up(n.idle(name)), up(n.direction(line, way))
+        for number, track in ((i, each.track) for i, each in enumerate(control.overlaps) if each.track):
+            free = [up(n.unreserved(each.id)) for each in track.against]
+            free += (up(way_free(table, *each)) for rival in track.rivals for each in rival.kept_by)
+            yield from ((down(n.READY), up(way_free(table, route, number)), each) for each in free)
+        if control.swings:
+            # An overlap that can swing is held in one of its ways.
+            held = [down(n.overlap_way_free(name, number)) for number in range(len(control.overlaps))]
+            yield up(n.overlap_free(name)), *held
+            yield from ((down(n.READY), no(one), no(other)) for i, one in enumerate(held) for other in held[:i])
+
+    def signalled(self, route: Route) -> Iterator[Clause]:
+        if promise := self._s.promises.of.get(route.id):
+            yield from implies(promise.signalled, (self.up(n.lever(route.id)), self.up(n.route_control(route.id))))
+            yield from implies(promise.signalled, self._reserved(route)) if route not in self._table.permanent else ()
+
+    def _reserved(self, route: Route) -> list[int]:
+        return [
+            *(self.down(n.released(route.id, each)) for each in route.sections),
+            self.down(n.never_cleared(route.id)),
+        ]
+
+    def promise(self, route: Route) -> Iterator[Clause]:
+        promise = self._s.promises.of.get(route.id)
+        if promise is None or promise.way.sections != route.sections:
+            return
+        yield from self._train_itself(promise)
+        if route in self._table.permanent:
+            yield from implies(promise.timing, self.unbegun(n.quick(route.id)))
+            return
+        up, down, name = self.up, self.down, route.id
+        always = [up(n.READY), down(n.overlap_free(name)), down(n.never_cleared(name)), down(n.head_in_last(name))]
+        yield from self._waiting(route, promise, always)
+        yield from self._ahead(route, promise, always)
+        yield from self._train(route, promise)
+        yield from self._beyond(route, promise)
+        yield from implies(self._rules.locking.delayed.get(name, FALSE), self._delays(route))
+
+    def _delays(self, route: Route) -> Iterator[int]:
+        cycles = self._model.clock.cycles(route.settings.aspect_delay)
+        yield from (no(each.began_before) for each in self.timers(n.route_control(route.id)) if each.cycles == cycles)
+        yield self._gates.any(self.down(n.route_control(route.id)), self._s.promises.of[route.id].signalled)
+
+    def _waiting(self, route: Route, promise: Promise, always: list[int]) -> Iterator[Clause]:
+        up, down, name = self.up, self.down, route.id
+        yield from implies(promise.waiting, (*always, up(n.not_entered(name)), *self._held(route, *route.sections)))
+        for marked in (promise.timing, promise.missed, promise.unproved):
+            yield from implies(marked, self.unbegun(n.timed_out(name), n.emergency_due(name)))
+        # Other places know these by the reservations alone.
+        yield from implies(promise.timing, (down(n.quick(name)), *self._reserved(route)))
+        yield no(promise.cancelled), down(n.lever(name))
+        yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name))))
+
+    def _ahead(self, route: Route, promise: Promise, always: list[int]) -> Iterator[Clause]:
+        down, name = self.down, route.id
+        (asked, asked_lately), *stopping = promise.excuses
+        for wire in (promise.waiting, *promise.unreached[-1:]):
+            yield no(wire), asked, down(n.emergency(name))
+            yield from ((no(wire), no(asked_lately), each) for each in self.unbegun(n.emergency_due(name)))
+        stops = self.timers(*(n.stopped(name, section) for section in route.sections))
+        for stood, lately in stopping:
+            short = promise.unreached[: promise.stops[0]]
+            yield from ((no(wire), no(stood)) for wire in (promise.waiting, *short))
+            yield no(promise.unreached[-1]), stood, *short[-1:]
+            for timer in stops:
+                yield no(promise.unreached[-1]), stood, no(timer.running)
+                yield no(promise.unreached[-1]), no(lately), no(timer.began_before)
+        for index, unreached in enumerate(promise.unreached):
+            last = index + 1 == len(promise.unreached)
+            onward = [down(n.not_entered(name)), *always] if last else [promise.unreached[index + 1]]
+            onward.append(down(n.never_cleared(name)))
+            yield from implies(unreached, (*self._held(route, *route.sections[index : index + 1 + last]), *onward))
+            # What the track circuits remember of an earlier train is gone once this one is in the section.
+            gone = self._gone(route, index)
+            yield no(unreached), *promise.unreached[:index][-1:], no(gone)
+
+    def _gone(self, route: Route, index: int) -> int:
+        return self.up((n.gone_on if route.signal.is_main else n.gone_toward)(*route.sections[index : index + 2]))
+
+    def _train_itself(self, promise: Promise) -> Iterator[Clause]:
+        train = self._s.trains[promise.name]
+        tails = [train.in_berth, *train.uncleared]
+        for index in range(len(train.reached)):
+            yield no(tails[index]), tails[index + 1]
+            yield no(train.reached[0]), tails[index], train.reached[index]
+            yield from implies(train.reached[index], train.reached[:index][-1:])
+
+    def _train(self, route: Route, promise: Promise) -> Iterator[Clause]:
+        up, down, name, train = self.up, self.down, route.id, self._s.trains[route.id]
+        for index, section in enumerate(route.sections):
+            yield from implies(train.relies[index], self._held(route, section))
+            if lingers := self._rules.locking.lingering.get((name, index)):
+                grouped = (n.released(name, each) for each in route.sections)
+                timers = (each for each in self.timers(*grouped) if each.running == up(n.passed(name, section)))
+                yield from implies(lingers, (down(n.released(name, section)), *(no(t.began_before) for t in timers)))
+                yield from implies(lingers, (up(n.READY), down(n.not_entered(name)), down(n.emergency(name))))
+        if len(route.sections) < 2:
+            return
+        yield from implies(train.relies[-1], (up(n.READY), down(n.not_entered(name)), down(n.emergency(name))))
+        yield no(train.in_berth), no(train.relies[-1]), down(n.came_in(name))
+        yield no(train.in_berth), no(train.relies[-1]), down(n.berth_cleared(name))
+        turns = self.timers(*(n.set_back(name, section) for section in route.sections))
+        yield from implies(train.relies[-1], (no(each.began_before) for each in turns))
+        for index, section in enumerate(route.sections[:-1]):
+            yield from implies(train.lost[index], self.unbegun(passed_name(self._table, route, section))[:1])
+            yield no(train.lost[index]), no(self._gone(route, index)), train.reached[index + 1]
+
+    def _beyond(self, route: Route, promise: Promise) -> Iterator[Clause]:
+        up, down, name, control = self.up, self.down, route.id, self._table.control[route]
+        held_in = up(n.READY), down(n.overlap_free(name)), *self.unbegun(n.overlap_free(name), n.stood(name))
+        yield from implies(promise.running_in, held_in) if control.has_overlap else ()
+        at_rest = n.at_rest(route.segments[-1].id)
+        yield from implies(promise.arriving, (down(at_rest), *self.unbegun(at_rest)))
+        overlap = self._s.overlaps[name]
+        numbers = {each.stretches: number for number, each in enumerate(control.overlaps)}
+        for overrun, counted_on in zip(overlap.overruns, overlap.counted_on, strict=True) if overlap.swings else ():
+            number = numbers.get(overrun.stretches)
+            yield no(counted_on), FALSE if number is None else down(n.overlap_way_free(name, number))
+            yield from implies(
+                counted_on, (down(n.drive(lever, OPPOSITE[way])) for lever, way in overrun.points if number is not None)
+            )
+        for line, way in control.directions.items():
+            if route.segments[-1].steps[-1] in self._table.single_lines[line]:
+                yield no(promise.running_in), up(n.direction(line, way))
+            if line in self._table.links and way == OUTBOUND:
+                sent = self._gates.any(
+                    promise.waiting, promise.ahead(len(route.sections)), self._s.trains[name].relies[-1]
+                )
+                yield from implies(sent, (up(n.direction(line, OUTBOUND)), down(n.direction(line, INBOUND))))
