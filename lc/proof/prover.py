@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
-from lc.assurance.formal.rules import RULES, rules_for
+from lc.assurance.formal.rules import HAZARDS, RULES, rules_for
 from lc.assurance.formal.situation import Case
 from lc.logic.form import Logic
 from lc.proof.deadline import OutOfTimeError, check
@@ -103,12 +104,11 @@ class Prover:
         return {rule: cases for rule in RULES if (cases := [case for case in left if case.rule == rule])}
 
     def _short_stories(self, doubts: dict[str, list[Case]], refuter: Refuter, with_devices: bool) -> Iterator[Verdict]:
-        for depth in range(FIRST_DEPTH):
+        for contacts_only, depth in product((True, False), range(FIRST_DEPTH)):
             self._progress("Looking for a story", depth, FIRST_DEPTH)
             for rule in list(doubts):
-                if rule in doubts and (
-                    run := refuter.real_run(doubts[rule], range(depth, depth + 1), self._until(0.5))
-                ):
+                cases = [each for each in doubts.get(rule, ()) if each.is_contact or not contacts_only]
+                if cases and (run := refuter.real_run(cases, range(depth, depth + 1), self._until(0.5))):
                     yield from self._refutations(run, doubts, refuter, with_devices)
 
     def _refutations(
@@ -116,7 +116,8 @@ class Prover:
     ) -> Iterator[Verdict]:
         """Of every rule that the run breaks."""
         rule = run.case.rule
-        story = refuter.story(run, doubts.pop(rule), self._deadline if with_devices else 0.0)
+        until = self._deadline if rule in HAZARDS else self._until()
+        story = refuter.story(run, doubts.pop(rule), until if with_devices else 0.0)
         yield self._verdict(rule, REFUTED, story)
         for rule, cases in list(doubts.items()):
             broken = (each.resolved(run.values) for each in cases if run.values[each.broken])

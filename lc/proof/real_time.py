@@ -51,7 +51,8 @@ class RealTime:
         fired = {each.done: each.runs_out for each in clock.timers} | {
             clock.ladder[c]: w for c, w in clock.ticks.items()
         }
-        shown = {*model.inputs, *(name for names in model.relays_of.values() for name in names)}
+        told = (names for output, names in model.relays_of.items() if output[0] != "answer" or output == path.case.output)
+        shown = {*model.inputs, *(name for names in told for name in names)}
         chosen = {*model.inputs.values(), clock.mark, *model.rules.situation.moves}
         cycles: list[tuple[int, set[str]]] = []
         before: set[int] = set()
@@ -66,7 +67,7 @@ class RealTime:
                 cycles.append((cycle, {name for name in shown if values[model.wires[name]]}))
                 if case := next((case for case in (path.case, *cases) if values[case.broken]), None):
                     case = case.resolved(values)
-                    culprit = next(relay for relay in model.relays_of[case.output] if relay in cycles[-1][1])
+                    culprit = next(relay for relay in model.relays_of[case.output] if values[model.wires[relay]])
                     return RealRun(case, cycles, culprit, values)
             before = true
         return None

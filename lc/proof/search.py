@@ -52,6 +52,7 @@ class Search:
         found = self._leanest(switch, depth)
         clock, run = self._model.clock, frames.frames[: depth + 1]
         wires = [*self._model.gates.inputs, *(timer.done for timer in clock.timers), *clock.ladder.values()]
+        wires = [wire for wire in wires if wire & ~1 in self._cone]
         return Path(
             next(case for case in cases if frame[case.broken] in found),
             [{wire for wire in wires if each[wire] in found} for each in run],

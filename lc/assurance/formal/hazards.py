@@ -36,7 +36,8 @@ def _points(s: Situation, promise: Promise) -> Iterator[Case]:
         is_bound = gates.any(promise.signalled, promise.waiting, gates.all(train.reached[0], no(train.reached[index])))
         for lever, position in points_on(chunk, s.layout):
             hazard, output = _hazard(lever, chunk, s.layout), ("points", lever)
-            yield s.never("derailment", promise, output, f"points {lever} move under a train on {promise.name}", is_on)
+            under = s.never("derailment", promise, output, f"points {lever} move under a train on {promise.name}", is_on)
+            yield under._replace(is_contact=True)
             yield s.never(
                 hazard, promise, output, f"points {lever} move in front of a train on {promise.name}", is_bound
             )

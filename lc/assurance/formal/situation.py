@@ -36,6 +36,7 @@ class Case(NamedTuple):
     place: Place
     way: str = ""  # whose train it is about
     among: Sequence[Promise] = ()  # the output is the signal of one of these, and the words go on from its name
+    is_contact: bool = False  # the train is on the very spot, which makes the plainest story
 
     def resolved(self, values: bytearray) -> "Case":
         """With the signal named, given every wire in a cycle that breaks it."""
