@@ -62,7 +62,7 @@ class Arrivals:
         if (name := n.at_rest(segment.id)) in self._sheet:
             return name
         table, routes = self._table, self._ending(segment)
-        sent = not_from_within(table, segment) if segment in self._from_outside else self._sent(segment, routes)
+        sent = any_of(segment in self._from_outside and not_from_within(table, segment), self._sent(segment, routes))
         least_s = max((table.control[route].overlap_s for route in routes), default=0.0)
         return self._until_stopped(name, f"no train is still running in on {segment.id}", segment, sent, least_s)
 

@@ -16,26 +16,33 @@ from lc.station.single_line import INBOUND, OUTBOUND
 def candidates(model: Model) -> list[Claim]:
     found: dict[Clause, Claim] = {}
 
-    def add(place: Place, clauses: Iterable[Clause], rank: int = OF_RELAYS) -> None:
+    def add(place: Place, clauses: Iterable[Clause], rank: int = OF_RELAYS, depth: int = 1, split: int = FALSE) -> None:
         for each in clauses:
             wires = set(each) - {FALSE}
             if wires and min(wires) > TRUE and (clause := tuple(sorted(wires))) not in found:
-                found[clause] = Claim(clause, place, rank)
+                found[clause] = Claim(clause, place, rank, depth, max(split, FALSE))
 
     station, routes, table = _StationGuesses(model), RouteGuesses(model), model.table
     add((table.station.sections[0], ""), station.restart())
     for section in table.station.sections:
-        add((section, ""), station.section(section))
+        add((section, ""), (*station.section(section), *station.points_in(section)))
+        for granted, clause in station.one_holder(section):
+            add((section, ""), [clause], split=granted)
         add((section, ""), station.signals_into(section), OF_SECTIONS)
     for section, clauses in station.equipment():
-        add((section, ""), clauses)
+        add((section, ""), clauses, depth=2)
     for name, places in table.station.crossings.items():
-        add((table.station.tracks[places[0].track].section, ""), station.crossing(name), OF_SECTIONS)
+        add((table.station.tracks[places[0].track].section, ""), station.crossing(name), OF_SECTIONS, 3)
     for route in table.routes.values():
         place = route.signal.into, route.signal.name
-        add(place, routes.relays(route))
-        add(place, routes.promise(route))
-        add(place, routes.signalled(route), OF_ROUTES)
+        add((table.layout.berth(route.signal.name), ""), routes.approach(route), depth=2)
+        for section, clause in routes.excludes(route):
+            add((section, ""), [clause], depth=2, split=routes.up(n.granted(route.id)))
+        for section, clause in routes.keeps_off(route):
+            add((section, ""), [clause], OF_SECTIONS)
+        add(place, routes.relays(route), depth=0)
+        add(place, (*routes.signalled(route), *routes.promise(route)), OF_ROUTES, 0)
+        add(place, routes.swinging(route), OF_ROUTES, 2)
     return list(found.values())
 
 
@@ -46,24 +53,43 @@ class _StationGuesses(RelayWires):
         yield from ((self.up(n.READY), no(started)), (self.down(n.READY), started))
 
     def section(self, section: str) -> Iterator[Clause]:
-        table, gates, up, down, seen = self._table, self._gates, self.up, self.down, self._s.seen[section]
+        table, up, down, seen = self._table, self.up, self.down, self._s.seen[section]
         yield no(seen.occupied), up(n.occupied(section))
         yield seen.occupied, down(n.occupied(section))
         if section in table.station.lineside.checked:
             yield self._rules.locking.releasing[section], down(n.section_emergency(section))
             yield from implies(self._rules.locking.unreleased[section], self.unbegun(n.checked_out(section)))
-        another = FALSE
         for route in (each for each in table.over_section[section] if each not in table.permanent):
-            held = down(n.released(route.id, section))
-            yield down(n.READY), no(held), no(another)
-            yield no(held), down(n.free(section))
-            another = gates.any(another, held) if held >= 0 else another
+            yield up(n.released(route.id, section)), down(n.free(section))
+
+    def one_holder(self, section: str) -> Iterator[tuple[int, Clause]]:
+        """No route holds a section together with one before it. Each comes with the route's grant."""
+        another = FALSE
+        for route in (each for each in self._table.over_section[section] if each not in self._table.permanent):
+            if (held := self.down(n.released(route.id, section))) >= 0:
+                yield self.up(n.granted(route.id)), (self.down(n.READY), no(held), no(another))
+                another = self._gates.any(another, held)
 
     def signals_into(self, section: str) -> Iterator[Clause]:
         """Whatever signal clears into a section is that of the route which holds it."""
-        for route in (each for each in self._table.over_section[section] if each not in self._table.permanent):
-            if (promise := self._s.promises.of.get(route.id)) and section in self._s.into:
-                yield no(self._s.into[section].any_clear), self.up(n.released(route.id, section)), promise.signalled
+        table, s = self._table, self._s
+        if section not in s.into:
+            return
+        for route in (each for each in table.over_section[section] if each not in table.permanent):
+            if promise := s.promises.of.get(route.id):
+                yield no(s.into[section].any_clear), self.up(n.released(route.id, section)), promise.signalled
+        yield no(s.mains_into[section].any_clear), s.clear[section]
+        for segment in (each for each in table.segments.in_section[section] if each.steps in s.through):
+            if table.permanent.isdisjoint(table.over_segment[segment]):
+                yield no(s.through[segment.steps].any_clear), self.down(n.unreserved(segment.id))
+
+    def points_in(self, section: str) -> Iterator[Clause]:
+        """They start to move only if the section was free."""
+        last, free = self._gates.last, self.up(n.free(section))
+        for lever in self._table.layout.section_levers[section] if free >= 0 else ():
+            for drive in (self.up(n.drive(lever, position)) for position in OPPOSITE):
+                yield no(drive), last(drive), last(free)
+                yield no(drive), self._s.clear[section]
 
     def equipment(self) -> Iterator[tuple[str, Iterable[Clause]]]:
         """Each with a section near it."""

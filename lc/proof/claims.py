@@ -15,3 +15,5 @@ class Claim(NamedTuple):
     clause: Clause
     place: Place = ("", "")
     rank: int = OF_RELAYS
+    depth: int = 0  # how many relays beyond those of its place the proof must look
+    split: int = 0  # a wire: it is quicker to ask twice, with this true and then false

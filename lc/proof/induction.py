@@ -6,10 +6,11 @@ leant on it is proved again.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from lc.assurance.formal.gates import Gates
+from lc.assurance.formal.situation import Place
 from lc.proof.claims import RANKS, Claim
 from lc.proof.deadline import check
 from lc.proof.frames import YES
@@ -18,9 +19,16 @@ from lc.proof.workers import Workers
 
 Progress = Callable[[str, int, int], None]
 
-# How many relays deep a part looks. It goes deeper only for a claim that fails.
-NEAR = (2, 3, 5)
-WHOLE = (2, 4, EVERYTHING)
+# How many relays deep a part looks, beyond what each claim asks for. Only a failure goes deeper.
+NEAR = (0, 1, 3)
+WHOLE = (0, 2, EVERYTHING)
+
+
+class Map(NamedTuple):
+    """Where to cut a circuit. It bears only on the time that a proof takes."""
+
+    borders: Collection[int]  # the nodes at which a part may end
+    own: Mapping[Place, Sequence[int]]  # the relays that a place always has
 
 
 class _Result(NamedTuple):
@@ -31,8 +39,8 @@ class _Result(NamedTuple):
 class Induction:
     """Claims go by their number in the list."""
 
-    def __init__(self, gates: Gates, claims: Sequence[Claim], borders: Collection[int], deadline: float) -> None:
-        self._gates, self._claims, self._borders, self._deadline = gates, claims, borders, deadline
+    def __init__(self, gates: Gates, claims: Sequence[Claim], cuts: Map, deadline: float) -> None:
+        self._gates, self._claims, self._map, self._deadline = gates, claims, cuts, deadline
         self._at_first = constant_at_first(gates)
         uses = Counter(wire & ~1 for claim in claims for wire in claim.clause)
         self._about: dict[int, list[int]] = defaultdict(list)  # by the node that fewest others have
@@ -90,18 +98,21 @@ class Induction:
         return failed
 
     def _step(self, own: list[int], dropped: set[int], depths: Sequence[int]) -> _Result:
-        claims, window = self._claims, Window(self._gates, self._borders, self._deadline)
+        claims, window = self._claims, Window(self._gates, self._map.borders, self._deadline)
         assumed: tuple[set[int], set[int]] = set(), set()
         failed: set[int] = set()
         wires = [wire for each in own for wire in claims[each].clause]
-        window.open(NOW, wires, depths[0])
-        window.open(BEFORE, wires, 0)
+        relays = [wire for place in {claims[each].place for each in own} for wire in self._map.own.get(place, ())]
+        self._open(window, own, depths[0])
+        window.open(NOW, sorted(relays), 0)
+        window.literals(BEFORE, tuple(wires))
+        window.open(BEFORE, (*sorted(relays), *(each for each in wires if each & ~1 not in self._map.borders)), 0)
         self._assume(window, BEFORE, assumed[BEFORE], dropped, len(RANKS))
         for rank in RANKS:
             left = [each for each in own if claims[each].rank == rank]
             for depth in depths:
                 if depth != depths[0]:
-                    window.open(NOW, (wire for each in left for wire in claims[each].clause), depth)
+                    self._open(window, left, depth)
                     self._assume(window, BEFORE, assumed[BEFORE], dropped, len(RANKS))
                 self._assume(window, NOW, assumed[NOW], dropped | failed, rank)
                 if not (left := self._failing(window, left)):
@@ -109,11 +120,18 @@ class Induction:
             failed.update(left)
         return _Result(failed, assumed[BEFORE] | assumed[NOW])
 
+    def _open(self, window: Window, numbers: list[int], depth: int) -> None:
+        further: dict[int, list[int]] = defaultdict(list)
+        for claim in map(self._claims.__getitem__, numbers):
+            further[claim.depth] += claim.clause
+        for more in sorted(further, reverse=True):
+            window.open(NOW, further[more], depth + more)
+
     def _assume(self, window: Window, cycle: int, assumed: set[int], dropped: set[int], below: int) -> None:
         """Every claim of a lower rank that speaks only of what is in the window."""
         for node in window.variables[cycle].keys() & self._about.keys():
             for number in self._about[node]:
-                clause, _, rank = self._claims[number]
+                clause, _, rank, _, _ = self._claims[number]
                 if rank < below and number not in assumed and number not in dropped and window.has(cycle, clause):
                     assumed.add(number)
                     window.add(window.literals(cycle, clause))
@@ -121,8 +139,11 @@ class Induction:
     def _failing(self, window: Window, numbers: list[int]) -> list[int]:
         failing = []
         for number in numbers:
-            literals = window.literals(NOW, self._claims[number].clause)
-            if window.can([-each for each in literals]):
+            clause, *_, split = self._claims[number]
+            literals = window.literals(NOW, clause)
+            broken = [-each for each in literals]
+            branches = [[each] for each in window.literals(NOW, (split, split ^ 1))] if split else [[]]
+            if any(window.can(broken + each) for each in branches):
                 failing.append(number)
             else:
                 # It follows from what the solver has, so saying it only shortens the next search.

@@ -9,7 +9,7 @@ from lc.proof.candidates import candidates
 from lc.proof.claims import OF_RULES, Claim, Clause
 from lc.proof.induction import NEAR, WHOLE, Induction, Progress
 from lc.proof.model import Model
-from lc.proof.parts import borders_of, parts_of
+from lc.proof.parts import map_of, parts_of
 from lc.proof.pdr import Reachability
 
 
@@ -24,9 +24,9 @@ class Invariants:
     @collector_paused()
     def by_induction(self, deadline: float, progress: Progress) -> None:
         model = self._model
-        rules = (Claim((no(case.broken),), case.place, OF_RULES) for case in model.rules.cases)
+        rules = (Claim((no(case.broken),), case.place, OF_RULES, 1) for case in model.rules.cases)
         claims = list({claim.clause: claim for claim in (*rules, *candidates(model))}.values())
-        induction = Induction(model.gates, claims, borders_of(model), deadline)
+        induction = Induction(model.gates, claims, map_of(model), deadline)
         holding = induction.holding(parts_of(claims, range(len(claims)), model.table.layout), NEAR, progress)
         self.proved |= dict.fromkeys(claims[each].clause for each in sorted(holding))
         if not all(map(self.is_proved, model.rules.cases)):

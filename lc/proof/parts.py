@@ -1,14 +1,22 @@
 """Divides the claims into parts, each about places that lie together."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from lc.assurance.formal.situation import Place
 from lc.proof.claims import Claim
+from lc.proof.induction import Map
 from lc.proof.model import Model
+from lc.proof.relay_wires import RelayWires
 from lc.station.layout import Layout
 
 CLAIMS_A_PART = 1500
+# A section that many routes cross needs them all in the solver, so it is kept apart from their own claims.
+BUSY_SECTION_CLAIMS = 60
+# A relay with fewer gates than this behind it is never cut off.
+SMALL_GATES = 60
+_OWNER = re.compile("[@#]")
 
 
 def parts_of(claims: Sequence[Claim], numbers: Iterable[int], layout: Layout) -> list[list[int]]:
@@ -17,7 +25,9 @@ def parts_of(claims: Sequence[Claim], numbers: Iterable[int], layout: Layout) ->
         at[claims[number].place].append(number)
     order = {section: index for index, section in enumerate(_along_the_rails(layout))}
     parts: list[list[int]] = [[]]
-    for place in sorted(at, key=lambda each: (order.get(each[0], 0), each[1])):
+    for place in sorted(
+        at, key=lambda each: (not each[1] and len(at[each]) > BUSY_SECTION_CLAIMS, order.get(each[0], 0), each[1])
+    ):
         if len(parts[-1]) >= CLAIMS_A_PART:
             parts.append([])
         parts[-1] += at[place]
@@ -35,9 +45,21 @@ def _along_the_rails(layout: Layout) -> dict[str, None]:
     return found
 
 
-def borders_of(model: Model) -> set[int]:
-    """The nodes at which a part may be cut off: every relay, and every wire that says which signals are clear."""
-    situation = model.rules.situation
-    signalled = (each.signalled for each in situation.promises.of.values())
-    into = (each.any_clear for each in situation.into.values())
-    return {wire & ~1 for wire in (*model.wires.values(), *signalled, *into)}
+def map_of(model: Model) -> Map:
+    situation, relays = model.rules.situation, RelayWires(model)
+    signalled = (wire for each in situation.promises.of.values() for wire in (each.signalled, each.approaching))
+    groups = (*situation.into.values(), *situation.mains_into.values(), *situation.through.values())
+    sizes: dict[int, int] = {}
+    ladder = {wire & ~1 for wire in model.clock.ladder.values()}
+    for node, terms in model.gates.ands.items():
+        sizes[node] = 0 if node in ladder else min(1 + sum([sizes.get(term & ~1, 0) for term in terms]), SMALL_GATES)
+    # Whoever reads the claims of a cycle's grants needs all of them.
+    named = (wire for name, wire in model.wires.items() if ".CLAIM" not in name)
+    wires = (*named, *signalled, *(each.any_clear for each in groups))
+    owners = {name: (each.into, name) for name, each in model.table.station.signals.items()}
+    owners |= {name: (each.signal.into, each.signal.name) for name, each in model.table.routes.items()}
+    own = defaultdict(list)
+    for name in model.logic.meanings:
+        if (place := owners.get(_OWNER.split(name.rpartition(".")[0], 1)[0])) and (wire := relays.up(name)) >= 0:
+            own[place].append(wire)
+    return Map({wire & ~1 for wire in wires if sizes.get(wire & ~1) == SMALL_GATES}, own)

@@ -51,7 +51,9 @@ class RealTime:
         fired = {each.done: each.runs_out for each in clock.timers} | {
             clock.ladder[c]: w for c, w in clock.ticks.items()
         }
-        told = (names for output, names in model.relays_of.items() if output[0] != "answer" or output == path.case.output)
+        told = (
+            names for output, names in model.relays_of.items() if output[0] != "answer" or output == path.case.output
+        )
         shown = {*model.inputs, *(name for names in told for name in names)}
         chosen = {*model.inputs.values(), clock.mark, *model.rules.situation.moves}
         cycles: list[tuple[int, set[str]]] = []

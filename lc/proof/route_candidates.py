@@ -12,6 +12,7 @@ from lc.proof.relay_wires import RelayWires, implies
 from lc.station.model import OPPOSITE
 from lc.station.single_line import INBOUND, OUTBOUND
 from lc.table.routes import Route
+from lc.table.segments import Segment
 
 
 class RouteGuesses(RelayWires):
@@ -25,34 +26,77 @@ class RouteGuesses(RelayWires):
             return
         yield from implies(up(n.lever(name)), (*self._held(route, *route.sections), down(n.overlap_free(name))))
         yield down(n.lever(name)), up(n.READY)
-        for segment in table.segments.opposing(route.segments[0]):
-            if any(
-                other.segments[0] is segment and other not in table.permanent for other in table.over_segment[segment]
-            ):
-                yield down(n.READY), up(n.released(name, route.sections[0])), up(n.unreserved(segment.id))
         for line, way in control.directions.items():
             if line not in table.links:
                 yield down(n.READY), up(n.idle(name)), up(n.direction(line, way))
-        for number, track in ((i, each.track) for i, each in enumerate(control.overlaps) if each.track):
-            free = [up(n.unreserved(each.id)) for each in track.against]
-            free += (up(way_free(table, *each)) for rival in track.rivals for each in rival.kept_by)
-            yield from ((down(n.READY), up(way_free(table, route, number)), each) for each in free)
+
+    def excludes(self, route: Route) -> Iterator[tuple[str, Clause]]:
+        """What it keeps from other routes beside its own sections, each with where that is."""
+        table, up, starting = self._table, self.up, self.down(n.READY)
+        for segment in table.segments.opposing(route.segments[0]) if route not in table.permanent else ():
+            if any(each.segments[0] is segment and each not in table.permanent for each in table.over_segment[segment]):
+                yield (
+                    segment.section,
+                    (starting, up(n.released(route.id, route.sections[0])), up(n.unreserved(segment.id))),
+                )
+        for number, track in ((i, each.track) for i, each in enumerate(table.control[route].overlaps) if each.track):
+            free, section = up(way_free(table, route, number)), table.layout.section(track.stretches[0].step)
+            yield from (
+                (each.section, (starting, free, up(n.unreserved(each.id)))) for each in self._against(route, number)
+            )
+            rivals = (each for rival in track.rivals for each in rival.kept_by)
+            yield from ((section, (starting, free, up(way_free(table, *each)))) for each in rivals)
+
+    def _against(self, route: Route, number: int) -> list[Segment]:
+        control = self._table.control[route]
+        own, track = control.overlaps[number].sections(self._table.layout), control.overlaps[number].track
+        return [each for each in (track.against if track else ()) if each.section in own or not control.swings]
+
+    def keeps_off(self, route: Route) -> Iterator[tuple[str, Clause]]:
+        """The same, of the signals that lead there."""
+        table = self._table
+        for number in range(len(table.control[route].overlaps)):
+            for each in self._against(route, number):
+                if each.steps in self._s.through and table.permanent.isdisjoint(table.over_segment[each]):
+                    yield (
+                        each.section,
+                        (self.up(way_free(table, route, number)), no(self._s.through[each.steps].any_clear)),
+                    )
+
+    def swinging(self, route: Route) -> Iterator[Clause]:
+        """An overlap that can swing is held in one of its ways, which is the one that a train counts on."""
+        control, overlap, down = self._table.control[route], self._s.overlaps.get(route.id), self.down
+        held = [down(way_free(self._table, route, number)) for number in range(len(control.overlaps))]
         if control.swings:
-            # An overlap that can swing is held in one of its ways.
-            held = [down(n.overlap_way_free(name, number)) for number in range(len(control.overlaps))]
-            yield up(n.overlap_free(name)), *held
+            yield self.up(n.overlap_free(route.id)), *held
             yield from ((down(n.READY), no(one), no(other)) for i, one in enumerate(held) for other in held[:i])
+        if overlap and overlap.swings:
+            holding = {each.stretches: wire for each, wire in zip(control.overlaps, held, strict=True)}
+            for overrun, counted_on in zip(overlap.overruns, overlap.counted_on, strict=True):
+                yield no(counted_on), holding.get(overrun.stretches, FALSE)
+                if overrun.stretches in holding:
+                    yield from implies(
+                        counted_on, (down(n.drive(lever, OPPOSITE[way])) for lever, way in overrun.points)
+                    )
 
     def signalled(self, route: Route) -> Iterator[Clause]:
         if promise := self._s.promises.of.get(route.id):
             yield from implies(promise.signalled, (self.up(n.lever(route.id)), self.up(n.route_control(route.id))))
             yield from implies(promise.signalled, self._reserved(route)) if route not in self._table.permanent else ()
 
+            clear = (self._s.clear[each] for each in route.sections if route.signal.is_main)
+            yield from implies(promise.signalled, clear)
+            for segment in route.segments if not route.signal.is_main else ():
+                back = {step.reversed() for step in segment.steps}
+                against = (each for each in self._table.segments.in_section[segment.section] if back & set(each.steps))
+                yield from implies(promise.signalled, (self.up(n.at_rest(each.id)) for each in against))
+
+    def approach(self, route: Route) -> Iterator[Clause]:
+        if promise := self._s.promises.of.get(route.id):
+            yield no(promise.approaching), self.down(n.approach_clear(route.signal.name))
+
     def _reserved(self, route: Route) -> list[int]:
-        return [
-            *(self.down(n.released(route.id, each)) for each in route.sections),
-            self.down(n.never_cleared(route.id)),
-        ]
+        return [self.down(n.released(route.id, each)) for each in route.sections]
 
     def promise(self, route: Route) -> Iterator[Clause]:
         promise = self._s.promises.of.get(route.id)
@@ -81,7 +125,7 @@ class RouteGuesses(RelayWires):
         for marked in (promise.timing, promise.missed, promise.unproved):
             yield from implies(marked, self.unbegun(n.timed_out(name), n.emergency_due(name)))
         # Other places know these by the reservations alone.
-        yield from implies(promise.timing, (down(n.quick(name)), *self._reserved(route)))
+        yield from implies(promise.timing, (down(n.quick(name)), down(n.never_cleared(name)), *self._reserved(route)))
         yield no(promise.cancelled), down(n.lever(name))
         yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name))))
 
@@ -124,6 +168,10 @@ class RouteGuesses(RelayWires):
         for index, section in enumerate(route.sections):
             yield from implies(train.relies[index], self._held(route, section))
             if lingers := self._rules.locking.lingering.get((name, index)):
+                drives = (
+                    n.drive(lever, way) for lever in self._table.layout.section_levers[section] for way in OPPOSITE
+                )
+                yield from implies(train.relies[index], map(down, drives))
                 grouped = (n.released(name, each) for each in route.sections)
                 timers = (each for each in self.timers(*grouped) if each.running == up(n.passed(name, section)))
                 yield from implies(lingers, (down(n.released(name, section)), *(no(t.began_before) for t in timers)))
@@ -145,14 +193,6 @@ class RouteGuesses(RelayWires):
         yield from implies(promise.running_in, held_in) if control.has_overlap else ()
         at_rest = n.at_rest(route.segments[-1].id)
         yield from implies(promise.arriving, (down(at_rest), *self.unbegun(at_rest)))
-        overlap = self._s.overlaps[name]
-        numbers = {each.stretches: number for number, each in enumerate(control.overlaps)}
-        for overrun, counted_on in zip(overlap.overruns, overlap.counted_on, strict=True) if overlap.swings else ():
-            number = numbers.get(overrun.stretches)
-            yield no(counted_on), FALSE if number is None else down(n.overlap_way_free(name, number))
-            yield from implies(
-                counted_on, (down(n.drive(lever, OPPOSITE[way])) for lever, way in overrun.points if number is not None)
-            )
         for line, way in control.directions.items():
             if route.segments[-1].steps[-1] in self._table.single_lines[line]:
                 yield no(promise.running_in), up(n.direction(line, way))

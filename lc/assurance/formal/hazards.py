@@ -6,10 +6,11 @@ As for the judge, it is enough that an accident is allowed: a second train is le
 from collections import defaultdict
 from collections.abc import Iterator
 
+from lc.assurance.formal.approaching import Chunk
 from lc.assurance.formal.gates import no
 from lc.assurance.formal.overlaps import Meetings, Overrun
 from lc.assurance.formal.promises import Promise
-from lc.assurance.formal.situation import Case, Situation
+from lc.assurance.formal.situation import Case, Signals, Situation
 from lc.assurance.ways import points_on, running_s
 from lc.station.layout import Layout, Step
 from lc.station.model import OPPOSITE
@@ -36,7 +37,9 @@ def _points(s: Situation, promise: Promise) -> Iterator[Case]:
         is_bound = gates.any(promise.signalled, promise.waiting, gates.all(train.reached[0], no(train.reached[index])))
         for lever, position in points_on(chunk, s.layout):
             hazard, output = _hazard(lever, chunk, s.layout), ("points", lever)
-            under = s.never("derailment", promise, output, f"points {lever} move under a train on {promise.name}", is_on)
+            under = s.never(
+                "derailment", promise, output, f"points {lever} move under a train on {promise.name}", is_on
+            )
             yield under._replace(is_contact=True)
             yield s.never(
                 hazard, promise, output, f"points {lever} move in front of a train on {promise.name}", is_bound
@@ -83,15 +86,21 @@ def _overruns(s: Situation) -> Iterator[Case]:
     for name, overlap in s.overlaps.items():
         for overrun, wire in zip(overlap.overruns, overlap.counted_on, strict=True):
             users[overrun].append((s.promises.of[name], wire))
-    meetings = Meetings(s.layout, s.through, users) if users else None
-    for overrun, own in users.items() if meetings else ():
-        chunks, others = meetings.of(overrun) if meetings else ([], [])
-        rivals = list(dict.fromkeys(each for chunk in chunks for each in s.through[chunk].promises))
+    if not users:
+        return
+    meetings = Meetings(s.layout, s.through, users)
+    for overrun, own in users.items():
+        chunks, others = meetings.of(overrun)
+        sections = {s.layout.section(each.step) for each in overrun.stretches}
+        # An overlap that swings is as free as the route onward that it follows, even where a joint is too near.
+        inside = [chunk for chunk in chunks if s.layout.section(chunk[0]) in sections]
+        across = {False: _any_of(s, chunks), True: _any_of(s, inside)}
         for promise, counted_on in own:
+            rivals = across[s.overlaps[promise.name].swings]
+            if promise in rivals.promises:
+                rivals = s.signals([each for each in rivals.promises if each is not promise])
             words = f"clears across the track where a train on {promise.name} may overrun"
-            yield s.never_clear(
-                "collision", promise, s.signals([p for p in rivals if p is not promise]), words, counted_on
-            )
+            yield s.never_clear("collision", promise, rivals, words, counted_on)
             for other in others:
                 theirs = [(each, wire) for each, wire in users[other] if each is not promise]
                 both = gates.any(*(gates.all(each.signalled, wire) for each, wire in theirs))
@@ -99,3 +108,8 @@ def _overruns(s: Situation) -> Iterator[Case]:
                 yield s.never_clear(
                     "collision", promise, s.signals([each for each, _ in theirs]), words, both, counted_on
                 )
+
+
+def _any_of(s: Situation, chunks: list[Chunk]) -> Signals:
+    promises = dict.fromkeys(each for chunk in chunks for each in s.through[chunk].promises)
+    return Signals(s.gates.any(*(s.through[chunk].any_clear for chunk in chunks)), list(promises))

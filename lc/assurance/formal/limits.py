@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from lc.station.clearance import Clearance
+from lc.station.layout import Layout
 from lc.station.model import Station
 
 
@@ -38,6 +40,10 @@ def _unproved(station: Station) -> Iterator[str]:
     equipment, lineside, levels = station.equipment, station.lineside, station.presets.levels
     yield "What is done for a train that runs past a signal at stop beyond the overlap, or turns back with no route"
     yield "That no train is ever stranded: the drills work one route at a time"
+    layout = Layout(station)
+    clearance = Clearance(layout)
+    if any(len({layout.section(each.step) for each, _ in clearance.inside(leg)}) > 1 for _, leg in clearance.legs()):
+        yield "Fouling where a joint lies inside the clearance point, beyond the sections listed under `fouling`"
     if lineside.timed:
         yield "The measure of speed at a timed crossing: only the warning for a train from rest is proved"
     if station.crossings:

@@ -81,4 +81,5 @@ class Rules:
         for kind, words in acts.items():
             for name, section in s.station.devices_of(kind).items():
                 says = f"{kind} {name} {words} before the hold has ended"
-                yield s.never("restart", section, (kind, name), says, self.restarting)
+                case = s.never("restart", section, (kind, name), says, self.restarting)
+                yield case._replace(place=(section, name if kind == "signal" else ""))
