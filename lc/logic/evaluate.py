@@ -7,6 +7,7 @@ is the reference that the tests hold `step` to.
 
 import hashlib
 import math
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ _Circuit = Callable[[bytes | bytearray], int]
 _Source = tuple[str, tuple[str | int, ...]]
 _NOTHING: dict[str, object] = {"__builtins__": {}}
 _CROWD = 32
+_GUARDED = "(v[s0] and ", "((not v[s0]) and "
+_NEVER = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +58,7 @@ class Machine:
     @collector_paused()
     def __init__(self, logic: Logic, cycle_ms: int) -> None:
         self._cycle_ms = cycle_ms
-        self._timer_cycles: dict[int, int] = {}
+        self.timer_cycles: dict[int, int] = {}
         self._timer_slots: dict[Delay, int] = {}
         self.slots = {name: slot for slot, name in enumerate(logic.inputs)}
         self._first = len(logic.inputs)
@@ -69,7 +72,9 @@ class Machine:
         self._circuits: list[_Circuit] = []
         self._read_later: list[tuple[int, ...]] = [()] * self.size
         self._read_next_cycle: list[tuple[int, ...]] = [()] * self.size
-        fingerprint = hashlib.blake2b(repr(self._timer_cycles).encode(), digest_size=16)
+        fingerprint = hashlib.blake2b(repr(self.timer_cycles).encode(), digest_size=16)
+        # An equation that is held down by its first contact need not be worked out when another changes.
+        self._guards, self._held_down_by = array("i", bytes(4 * self.size)), bytearray([_NEVER]) * self.size
         crowds: dict[tuple[bool, int], list[int]] = defaultdict(list)
         for slot in range(self.size):
             (shape, names), sources[slot] = sources[slot], ("", ())
@@ -78,6 +83,8 @@ class Machine:
             except KeyError as name:
                 raise ValueError(f"{name} is read, but no generator has written it as an input or a relay") from None
             self._circuits.append(FunctionType(_code(shape, len(read)), _NOTHING, None, read))
+            if shape.startswith(_GUARDED):
+                self._guards[slot], self._held_down_by[slot] = read[0], shape.startswith(_GUARDED[1])
             fingerprint.update(f"{shape}{read}".encode())
             for contact in set(read):
                 readers = self._read_later if contact < slot else self._read_next_cycle
@@ -99,7 +106,7 @@ class Machine:
             # A timer gets a slot of its own, just ahead of the relay that it feeds.
             inner: list[str | int] = []
             shape = self._shape(expr.term, inner, sources)
-            self._timer_cycles[len(sources)] = math.ceil(round(expr.seconds * 1000 / self._cycle_ms, 6))
+            self.timer_cycles[len(sources)] = math.ceil(round(expr.seconds * 1000 / self._cycle_ms, 6))
             self._timer_slots[expr] = len(sources)
             reads.append(len(sources))
             sources.append((intern(shape), tuple(inner)))
@@ -121,15 +128,16 @@ class Machine:
 
     def advance(self, relays: Relays, inputs: Iterable[tuple[int, int]]) -> list[int]:
         """One cycle, in place. Returns the slots that changed."""
-        values, timing, lengths, circuits = relays.values, relays.timing, self._timer_cycles, self._circuits
+        values, timing, lengths, circuits = relays.values, relays.timing, self.timer_cycles, self._circuits
         read_later, read_next_cycle = self._read_later, self._read_next_cycle
+        guards, held_down_by = self._guards, self._held_down_by
         due = set(range(self._first, self.size) if relays.stirred is None else relays.stirred)
         changed = []
         for slot, value in inputs:
             if values[slot] != value:
                 values[slot] = value
                 changed.append(slot)
-                due.update(read_later[slot])
+                due.update([r for r in read_later[slot] if values[guards[r]] != held_down_by[r] or guards[r] == slot])
         # A running timer needs working out only if its contacts change, or its time is up.
         for slot, counted in timing.items():
             timing[slot] = counted + 1
@@ -149,7 +157,7 @@ class Machine:
                 changed.append(slot)
                 stirred.update(read_next_cycle[slot])
                 for reader in read_later[slot]:
-                    if reader not in due:
+                    if (values[guard := guards[reader]] != held_down_by[reader] or guard == slot) and reader not in due:
                         due.add(reader)
                         heappush(heap, reader)
         relays.stirred = stirred
@@ -161,14 +169,14 @@ class Machine:
             values[slot] = value
         for slot in range(self._first, self.size):
             value = self._circuits[slot](values)
-            values[slot] = self._time(slot, value, values, timing) if slot in self._timer_cycles else value
+            values[slot] = self._time(slot, value, values, timing) if slot in self.timer_cycles else value
         return State(bytes(values), timing)
 
     def _time(self, slot: int, energised: int, values: bytearray, timing: dict[int, int]) -> int:
         counted = timing.pop(slot, -1) + 1
         if not energised:
             return 0
-        if values[slot] or counted >= self._timer_cycles[slot]:
+        if values[slot] or counted >= self.timer_cycles[slot]:
             return 1
         timing[slot] = counted
         return 0

@@ -25,10 +25,12 @@ def candidates(model: Model) -> list[Claim]:
     station, routes, table = _StationGuesses(model), RouteGuesses(model), model.table
     add((table.station.sections[0], ""), station.restart())
     for section in table.station.sections:
-        add((section, ""), (*station.section(section), *station.points_in(section)))
+        add((section, ""), station.points_in(section))
+        add((section, ""), station.section(section))
+        add((section, ""), station.reserved(section), depth=0)
         for granted, clause in station.one_holder(section):
-            add((section, ""), [clause], split=granted)
-        add((section, ""), station.signals_into(section), OF_SECTIONS)
+            add((section, ""), [clause], depth=0, split=granted)
+        add((section, ""), station.signals_into(section), OF_SECTIONS, 0)
     for section, clauses in station.equipment():
         add((section, ""), clauses, depth=2)
     for name, places in table.station.crossings.items():
@@ -59,8 +61,10 @@ class _StationGuesses(RelayWires):
         if section in table.station.lineside.checked:
             yield self._rules.locking.releasing[section], down(n.section_emergency(section))
             yield from implies(self._rules.locking.unreleased[section], self.unbegun(n.checked_out(section)))
-        for route in (each for each in table.over_section[section] if each not in table.permanent):
-            yield up(n.released(route.id, section)), down(n.free(section))
+
+    def reserved(self, section: str) -> Iterator[Clause]:
+        for route in (each for each in self._table.over_section[section] if each not in self._table.permanent):
+            yield self.up(n.released(route.id, section)), self.down(n.free(section))
 
     def one_holder(self, section: str) -> Iterator[tuple[int, Clause]]:
         """No route holds a section together with one before it. Each comes with the route's grant."""

@@ -163,7 +163,7 @@ class LightRig:
 
     def _next_cycle(self) -> int:
         """The first in which a relay can change, unless a device moves before it."""
-        relays, lengths = self._relays, self._machine._timer_cycles
+        relays, lengths = self._relays, self._machine.timer_cycles
         if self._inputs or relays.stirred is None or relays.stirred:
             return self._cycle_at
         left = [lengths[slot] - counted for slot, counted in relays.timing.items()]

@@ -102,11 +102,12 @@ class Induction:
         assumed: tuple[set[int], set[int]] = set(), set()
         failed: set[int] = set()
         wires = [wire for each in own for wire in claims[each].clause]
-        relays = [wire for place in {claims[each].place for each in own} for wire in self._map.own.get(place, ())]
+        places = dict.fromkeys(claims[each].place for each in own)
         self._open(window, own, depths[0])
-        window.open(NOW, sorted(relays), 0)
+        window.open(NOW, (wire for place in places for wire in self._map.own.get(place, ())), 0)
         window.literals(BEFORE, tuple(wires))
-        window.open(BEFORE, (*sorted(relays), *(each for each in wires if each & ~1 not in self._map.borders)), 0)
+        window.open(BEFORE, (wire for place in places if place[1] for wire in self._map.own.get(place, ())), 0)
+        window.open(BEFORE, (each for each in wires if each & ~1 not in self._map.borders), 0)
         self._assume(window, BEFORE, assumed[BEFORE], dropped, len(RANKS))
         for rank in RANKS:
             left = [each for each in own if claims[each].rank == rank]

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from lc.assurance.formal.situation import Place
+from lc.logic import names as n
 from lc.proof.claims import Claim
 from lc.proof.induction import Map
 from lc.proof.model import Model
@@ -53,13 +54,18 @@ def map_of(model: Model) -> Map:
     ladder = {wire & ~1 for wire in model.clock.ladder.values()}
     for node, terms in model.gates.ands.items():
         sizes[node] = 0 if node in ladder else min(1 + sum([sizes.get(term & ~1, 0) for term in terms]), SMALL_GATES)
-    # Whoever reads the claims of a cycle's grants needs all of them.
-    named = (wire for name, wire in model.wires.items() if ".CLAIM" not in name)
-    wires = (*named, *signalled, *(each.any_clear for each in groups))
+    wires = (*model.wires.values(), *signalled, *(each.any_clear for each in groups))
     owners = {name: (each.into, name) for name, each in model.table.station.signals.items()}
     owners |= {name: (each.signal.into, each.signal.name) for name, each in model.table.routes.items()}
     own = defaultdict(list)
     for name in model.logic.meanings:
         if (place := owners.get(_OWNER.split(name.rpartition(".")[0], 1)[0])) and (wire := relays.up(name)) >= 0:
             own[place].append(wire)
+        elif name.endswith(".CLAIMSECTION") and (wire := relays.up(name)) >= 0:
+            own[name.partition("@")[0], ""].append(wire)
+    for section, routes in model.table.over_section.items():
+        own[section, ""] += (wire for each in routes if (wire := relays.up(n.granted(each.id))) >= 0)
+        own[section, ""] += (
+            w for each in model.table.segments.in_section[section] if (w := relays.up(n.unreserved(each.id))) >= 0
+        )
     return Map({wire & ~1 for wire in wires if sizes.get(wire & ~1) == SMALL_GATES}, own)

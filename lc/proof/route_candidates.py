@@ -81,7 +81,7 @@ class RouteGuesses(RelayWires):
 
     def signalled(self, route: Route) -> Iterator[Clause]:
         if promise := self._s.promises.of.get(route.id):
-            yield from implies(promise.signalled, (self.up(n.lever(route.id)), self.up(n.route_control(route.id))))
+            yield from implies(promise.signalled, map(self.up, (n.lever(route.id), n.route_control(route.id), n.READY)))
             yield from implies(promise.signalled, self._reserved(route)) if route not in self._table.permanent else ()
 
             clear = (self._s.clear[each] for each in route.sections if route.signal.is_main)
