@@ -3,7 +3,7 @@
 import json
 import shlex
 import time
-from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +14,8 @@ from lc.cli.common import FAILED, AsJson, LineFile, LogicFile, logic_of, progres
 from lc.terminal.notes import note
 
 if TYPE_CHECKING:
+    from rich.progress import Progress
+
     from lc.logic.form import Logic
     from lc.proof.prover import Verdict
     from lc.proof.story import Counterexample
@@ -90,13 +92,7 @@ def _proved(
     if aiger:
         aiger.write_bytes(problem_as_aiger(Model(table, equations)))
     with progress_bar(transient=True) as bar:
-        task = bar.add_task("Starting")
-        prover = Prover(
-            table,
-            equations,
-            deadline - time.monotonic(),
-            lambda what, done, of: bar.update(task, description=what, completed=done, total=of),
-        )
+        prover = Prover(table, equations, deadline - time.monotonic(), _shown_on(bar))
         verdicts = sorted(prover.verdicts(), key=lambda each: list(RULES | DRILLS).index(each.rule))
     results = {each.rule: each.result for each in verdicts}
     if certificate and all(result == PROVED for rule, result in results.items() if rule in RULES):
@@ -139,23 +135,21 @@ def _written(rule: str, story: "Counterexample", station: Path, logic: Path | No
 
 
 def _mutants(table: "Table", logic: "Logic", as_json: bool) -> None:
-    from lc.proof.mutants import mutants, trying
-    from lc.terminal.tables import print_table
+    from lc.proof.mutants.fates import Fates
+    from lc.terminal.proof import print_mutants
 
-    found = mutants(logic)
-    with trying(found, table, logic) as tried, progress_bar() as bar:
-        fates = list(bar.track(tried, len(found), description="Mutants"))
-    rows = [
-        {"relay": each.relay, "contact": each.contact, "result": result, "rule": rule}
-        for each, (result, rule) in zip(found, fates, strict=True)
-    ]
-    if as_json:
-        print(json.dumps({"format": 1, "mutants": rows}, indent=1, ensure_ascii=False))
+    with progress_bar(transient=True) as bar:
+        fates = Fates(table, logic, _shown_on(bar)).all()
+    if not as_json:
+        print_mutants(fates)
         return
-    kinds: dict[str, Counter[str]] = {}
-    for row in rows:
-        kinds.setdefault(row["relay"].rpartition(".")[2], Counter())[row["result"]] += 1
-    kinds["all"] = Counter(row["result"] for row in rows)
-    results = ("refuted", "proved", "undecided")
-    counted = ((kind, *(str(counts[each]) for each in results)) for kind, counts in kinds.items())
-    print_table(f"{len(rows):,} mutants, by the relay that lost a contact", ("Relay", *results), counted)
+    rows = [
+        {"relay": mutant.relay, "contact": mutant.contact, "result": result, "rule": rule, "sort": sort, "why": why}
+        for mutant, result, rule, sort, why in fates
+    ]
+    print(json.dumps({"format": 1, "mutants": rows}, indent=1, ensure_ascii=False))
+
+
+def _shown_on(bar: "Progress") -> Callable[[str, int, int], None]:
+    task = bar.add_task("Starting")
+    return lambda what, done, of: bar.update(task, description=what, completed=done, total=of)

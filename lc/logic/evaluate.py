@@ -17,7 +17,7 @@ from sys import intern
 from types import CodeType, FunctionType
 
 from lc.files.collector import collector_paused
-from lc.logic.form import And, Delay, Expr, Logic, Not, contacts
+from lc.logic.form import And, Delay, Expr, Logic, Not
 
 _Circuit = Callable[[bytes | bytearray], int]
 _Source = tuple[str, tuple[str | int, ...]]
@@ -183,7 +183,11 @@ class Machine:
 
     def knows(self, expr: Expr) -> bool:
         """Not every place needs every relay, and logic from a file may be older than the station's, or edited."""
-        return all(name in self.slots for name in contacts(expr))
+        if isinstance(expr, Delay):
+            return expr in self._timer_slots
+        if isinstance(expr, bool | str):
+            return isinstance(expr, bool) or expr in self.slots
+        return all(map(self.knows, (expr.term,) if isinstance(expr, Not) else expr.terms))
 
     def obstructs(self, obstacle: Expr, values: bytes) -> bool:
         return self.knows(obstacle) and self.holds(obstacle, values)

@@ -15,8 +15,9 @@ from lc.logic.links import MEANINGS, proved_at_least
 from lc.logic.open_ways import open_ahead
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import before_link
+from lc.station.assumptions import APPROACH_S
 from lc.station.settings import ASPECT_ORDER
-from lc.table.links import APPROACH_S, LinkControl
+from lc.table.links import LinkControl
 from lc.table.table import Table
 from protocol.devices import CAB_WORDS
 

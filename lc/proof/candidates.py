@@ -150,13 +150,17 @@ class _StationGuesses(RelayWires):
         table, people, up, down = self._table, self._rules.people, self.up, self.down
         yield no(people.closed[name]), down(n.line_open(name))
         for section in table.station.equipment.closures[name]:
-            clear = up(n.clear(section))
-            timers = (each for each in self.timers(n.turned(name, "closed")) if self._needs(each.running, no(clear)))
-            yield from implies(people.moving.get(section, FALSE), (no(each.began_before) for each in timers))
+            yield from implies(
+                people.moving.get(section, FALSE), self.unbegun_by(n.clear(section), n.turned(name, "closed"))
+            )
             for route in (each for each in table.over_section[section] if each not in table.permanent):
                 yield down(n.READY), up(n.idle(route.id)), no(people.closed[name])
+            starting = (
+                r
+                for r in table.routes.values()
+                if table.layout.berth(r.signal.name) == section and r.signal.kind != "block"
+            )
+            if standing := people.standing.get((name, section)):
+                yield from ((down(n.READY), no(standing), up(n.idle(each.id))) for each in starting)
             for lever in table.layout.section_levers[section]:
                 yield from implies(people.closed[name], (down(n.drive(lever, position)) for position in OPPOSITE))
-
-    def _needs(self, gate: int, wire: int) -> bool:
-        return wire == gate or wire in self._gates.ands.get(gate, ())

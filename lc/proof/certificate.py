@@ -36,9 +36,7 @@ def _broken(model: Model) -> dict[str, int]:
 
 
 def _input_names(model: Model) -> dict[int, str]:
-    moves = model.rules.situation.moves
-    named = {wire: f"train {name}" for name, wire in moves._asdict().items()}
-    return {**named, model.clock.mark: "mark", **{wire: name for name, wire in model.inputs.items()}}
+    return {wire: name for name, wire in model.chosen.items()}
 
 
 def problem_as_aiger(model: Model) -> bytes:

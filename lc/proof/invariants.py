@@ -22,14 +22,14 @@ class Invariants:
         return (no(case.broken),) in self.proved
 
     @collector_paused()
-    def by_induction(self, deadline: float, progress: Progress) -> None:
+    def by_induction(self, deadline: float, progress: Progress, look_further: bool = True) -> None:
         model = self._model
         rules = (Claim((no(case.broken),), case.place, OF_RULES, 1) for case in model.rules.cases)
         claims = list({claim.clause: claim for claim in (*rules, *candidates(model))}.values())
         induction = Induction(model.gates, claims, map_of(model), deadline)
         holding = induction.holding(parts_of(claims, range(len(claims)), model.table.layout), NEAR, progress)
         self.proved |= dict.fromkeys(claims[each].clause for each in sorted(holding))
-        if not all(map(self.is_proved, model.rules.cases)):
+        if look_further and not all(map(self.is_proved, model.rules.cases)):
             # Logic of another make may reach further than a part looks.
             rest = [each for each in range(len(claims)) if each not in holding]
             holding = induction.holding([rest], WHOLE, progress, holding)

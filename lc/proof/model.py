@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 from lc.assurance.formal.clock import Clock, Timer
 from lc.assurance.formal.gates import Gates, no
@@ -16,6 +17,7 @@ from lc.logic import names as n
 from lc.logic.form import And, Delay, Expr, Logic, Not
 from lc.proof.deadline import check
 from lc.station.model import OPPOSITE
+from lc.station.single_line import INBOUND, OUTBOUND
 from lc.table.table import Table
 from protocol.devices import LINK_WORDS, Device
 
@@ -36,6 +38,7 @@ class Model:
             wires[watched] = gates.all(wires[watched], wires[reported])
             wires[n.tr(section)] = gates.all(wires[n.tr(section)], wires[watched])
         self.timers: dict[str, list[Timer]] = defaultdict(list)  # by the relay that they feed
+        self.feeding: dict[int, Expr] = {}  # by a timer's free input
         self._stuck: dict[str, int] = {}
         for name, expr in logic.equations:
             self.wires[name] = self.wire(expr, name)
@@ -44,7 +47,10 @@ class Model:
         self.memory = list(gates.latches)
         self.relays_of: dict[Output, list[str]] = {}  # one of these is up whenever the output is
         self.field = self._field(dict(self._permits()))
+        self.clock.asked.clear()
         self.rules = Rules(ways, self.field, self.clock)
+        moves = {f"train {name}": wire for name, wire in self.rules.situation.moves._asdict().items()}
+        self.chosen = {**moves, "mark": self.clock.mark, **self.inputs}  # every input that is not of a timer
 
     def wire(self, expr: Expr, relay: str) -> int:
         if isinstance(expr, str):
@@ -60,6 +66,7 @@ class Model:
         if isinstance(expr, Delay):
             timer = self.clock.timer(self.wire(expr.term, relay), expr.seconds)
             self.timers[relay].append(timer)
+            self.feeding[timer.runs_out] = expr.term
             return timer.done
         terms = [self.wire(term, relay) for term in expr.terms]
         return self.gates.all(*terms) if isinstance(expr, And) else self.gates.any(*terms)
@@ -90,6 +97,8 @@ class Model:
         for name in station.lineside.cab_sections:
             for number, legend in enumerate(self.table.displays[Device("cab", name)]):
                 yield ("cab", name, legend.text), [n.legend(Device("cab", name), number)]
+        for name, way in product(station.equipment.direction_levers, (INBOUND, OUTBOUND)):
+            yield ("direction", name, way), [n.direction(name, way)]
         for name in station.lineside.links:
             yield from ((("word", name, word), [n.told(name, word)]) for word in LINK_WORDS)
         for (verb, target), request in self.logic.requests.items():

@@ -14,6 +14,7 @@ class RealRun:
     cycles: list[tuple[int, set[str]]]  # the inputs and outputs that are up, from that cycle on
     culprit: str  # the output relay that is up in the last, and must not be
     values: bytearray  # of every wire, in the last
+    given: list[tuple[int, list[str]]]  # in each cycle that was worked out, the model's chosen inputs that are up
 
 
 class RealTime:
@@ -55,9 +56,9 @@ class RealTime:
             names for output, names in model.relays_of.items() if output[0] != "answer" or output == path.case.output
         )
         shown = {*model.inputs, *(name for names in told for name in names)}
-        chosen = {*model.inputs.values(), clock.mark, *model.rules.situation.moves}
+        chosen = set(model.chosen.values())
         cycles: list[tuple[int, set[str]]] = []
-        before: set[int] = set()
+        before, record = set[int](), list[tuple[int, list[str]]]()
         for true in path.true:
             due = self._due()
             until = max((due.get(fired[wire], 0) for wire in (true - before) & fired.keys()), default=0)
@@ -66,10 +67,11 @@ class RealTime:
                 cycle, arrived = self.cycle, self.cycle >= until
                 given = true & chosen if arrived else before & levels
                 values = self.step(given, max(until - cycle, 1))
+                record.append((cycle, [name for name, wire in model.chosen.items() if wire in given]))
                 cycles.append((cycle, {name for name in shown if values[model.wires[name]]}))
                 if case := next((case for case in (path.case, *cases) if values[case.broken]), None):
                     case = case.resolved(values)
                     culprit = next(relay for relay in model.relays_of[case.output] if values[model.wires[relay]])
-                    return RealRun(case, cycles, culprit, values)
+                    return RealRun(case, cycles, culprit, values, record)
             before = true
         return None

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from lc.assurance.formal.clock import Timer
 from lc.assurance.formal.gates import no
+from lc.logic.form import contacts
 from lc.proof.claims import Clause
 from lc.proof.model import Model
 
@@ -26,6 +27,11 @@ class RelayWires:
     def unbegun(self, *relays: str) -> list[int]:
         """None of their timers was running before the mark."""
         return [no(each.began_before) for each in self.timers(*relays)]
+
+    def unbegun_by(self, contact: str, *relays: str) -> list[int]:
+        """The same, of those of their timers that this contact feeds."""
+        contact, feeding = self._renamed.get(contact, contact), self._model.feeding
+        return [no(each.began_before) for each in self.timers(*relays) if contact in contacts(feeding[each.runs_out])]
 
     def up(self, relay: str) -> int:
         return self._model.wires.get(self._renamed.get(relay, relay), MISSING)

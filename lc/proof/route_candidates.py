@@ -112,12 +112,18 @@ class RouteGuesses(RelayWires):
         yield from self._ahead(route, promise, always)
         yield from self._train(route, promise)
         yield from self._beyond(route, promise)
-        yield from implies(self._rules.locking.delayed.get(name, FALSE), self._delays(route))
+        for seconds in (route.settings.aspect_delay, self._table.station.presets.worst_reaction_s):
+            yield from implies(self._rules.locking.delayed.get((name, seconds), FALSE), self._delays(route, seconds))
 
-    def _delays(self, route: Route) -> Iterator[int]:
-        cycles = self._model.clock.cycles(route.settings.aspect_delay)
-        yield from (no(each.began_before) for each in self.timers(n.route_control(route.id)) if each.cycles == cycles)
-        yield self._gates.any(self.down(n.route_control(route.id)), self._s.promises.of[route.id].signalled)
+    def _delays(self, route: Route, seconds: float) -> Iterator[int]:
+        control, cycles = n.route_control(route.id), self._model.clock.cycles(seconds)
+        own = {*self.unbegun_by(n.locked(route.id), control), *self.unbegun_by(n.lever(route.id), control)}
+        yield from (
+            no(each.began_before)
+            for each in self.timers(control)
+            if each.cycles == cycles and no(each.began_before) in own
+        )
+        yield self._gates.any(self.down(control), self._s.promises.of[route.id].signalled)
 
     def _waiting(self, route: Route, promise: Promise, always: list[int]) -> Iterator[Clause]:
         up, down, name = self.up, self.down, route.id
@@ -173,8 +179,8 @@ class RouteGuesses(RelayWires):
                 )
                 yield from implies(train.relies[index], map(down, drives))
                 grouped = (n.released(name, each) for each in route.sections)
-                timers = (each for each in self.timers(*grouped) if each.running == up(n.passed(name, section)))
-                yield from implies(lingers, (down(n.released(name, section)), *(no(t.began_before) for t in timers)))
+                unbegun = self.unbegun_by(n.passed(name, section), *grouped)
+                yield from implies(lingers, (down(n.released(name, section)), *unbegun))
                 yield from implies(lingers, (up(n.READY), down(n.not_entered(name)), down(n.emergency(name))))
         if len(route.sections) < 2:
             return

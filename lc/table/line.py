@@ -7,11 +7,11 @@ from os import PathLike
 from pathlib import Path
 
 from lc.files.document import read_text
+from lc.station.assumptions import APPROACH_S
 from lc.station.joined import joined, prefix_of
 from lc.station.layout import Layout
 from lc.station.line_file import is_line_file, read_line
 from lc.station.loader import parse_station
-from lc.table.links import APPROACH_S
 from lc.table.routes import Route
 from lc.table.table import Table
 

@@ -4,15 +4,13 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from lc.files.problems import Problems
+from lc.station.assumptions import APPROACH_S
 from lc.station.layout import Layout, Step
 from lc.station.model import Signal
 from lc.table.routes import Route
 from lc.table.segments import Segments
 from lc.table.zones import RearOf, Zone, zone_behind
 from protocol.devices import CAB_WORDS
-
-# The neighbour is told of a train that is this near, at the speeds allowed.
-APPROACH_S = 60.0
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from itertools import permutations
 
 from lc.files.collector import collector_paused
 from lc.files.problems import Problems
-from lc.station.assumptions import SLOW_SHUNT_KMH, run_in_s
+from lc.station.assumptions import APPROACH_S, SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout
 from lc.station.model import OPPOSITE, Station
 from lc.station.single_line import OUTBOUND, single_line
@@ -17,7 +17,7 @@ from lc.table.block_lines import BlockLine, block_line, chains
 from lc.table.controls import Control, control_of, line_of, listed_clear
 from lc.table.displays import displays, leads_into
 from lc.table.flanks import found_flanks
-from lc.table.links import APPROACH_S, check_links, link_controls
+from lc.table.links import check_links, link_controls
 from lc.table.overlaps import OverlapTrack, OverlapTracks, overlaps_of
 from lc.table.routes import Route, routes_from
 from lc.table.run_ups import RunUps

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from lc.files.problems import Problem
-from lc.station.assumptions import SLOW_KMH
+from lc.station.assumptions import APPROACH_S, SLOW_KMH
 from lc.station.presets_file import LEAST_LEAD_S
-from lc.table.links import APPROACH_S
 from lc.table.segments import Segment
 from lc.table.table import CrossingControl, Table
 

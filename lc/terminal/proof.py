@@ -3,10 +3,14 @@
 import textwrap
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from lc.assurance.formal.limits import assumptions, unproved
-from lc.proof.prover import PROVED, Verdict
+from lc.proof.prover import PROVED, REFUTED, UNDECIDED, Verdict
 from lc.station.model import Station
+
+if TYPE_CHECKING:
+    from lc.proof.mutants.fates import Fate
 
 
 def print_proof(station: Station, verdicts: Sequence[Verdict], replays: Mapping[str, str]) -> None:
@@ -33,3 +37,19 @@ def print_verdicts(
             print(textwrap.fill(line, 116, initial_indent="- ", subsequent_indent="  "))
     counts = Counter(each.result for each in verdicts)
     print(f"\n{name}: " + ", ".join(f"{count} {result}" for result, count in counts.items()) + ".")
+
+
+def print_mutants(fates: Sequence["Fate"]) -> None:
+    from lc.proof.mutants.fates import PERMISSIVE, SORTS
+    from lc.terminal.tables import print_table
+
+    kinds: dict[str, Counter[str]] = {}
+    for each in fates:
+        for kind in (each.mutant.relay.rpartition(".")[2], "all"):
+            kinds.setdefault(kind, Counter())[each.sort if each.result == PROVED else each.result] += 1
+    kinds["all"], columns = kinds.pop("all", Counter()), (REFUTED, UNDECIDED, *SORTS)
+    counted = ((kind, *(str(counts[each]) for each in columns)) for kind, counts in kinds.items())
+    print_table(f"{len(fates):,} mutants, by the relay that lost a contact", ("Relay", *columns), counted)
+    for each in fates:
+        if each.sort == PERMISSIVE or each.result == UNDECIDED:
+            print(f"{each.mutant.relay} without {each.mutant.contact}: {each.result}. {each.why}".rstrip())

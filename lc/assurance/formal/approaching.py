@@ -116,7 +116,20 @@ class Approaching:
         if start := station.settings(signal).approach_from:
             reach = 0.01 + next((away for step, away, _ in found(SEARCH_M) if layout.section(step) == start), 0.0)
         gates, clear = self._wires.gates, self._wires.clear
-        return gates.any(*(gates.all(no(clear[layout.section(step)]), way) for step, _, way in found(reach)))
+        zone, told = found(reach), list[int]()
+        for chunk, away in ((chunk, away) for step, away, _ in zone for chunk in chunks_to(step, layout)):
+            link, away = (
+                self._wires.link_at(end := layout.origin(chunk[0])),
+                away + sum(layout.track(s).length for s in chunk),
+            )
+            if link and station.ends[end] != "exit" and away < min(reach, braking_m(station.presets, kmh)):
+                # The neighbour speaks for what lies beyond.
+                told += (
+                    gates.all(way, no(self._wires.heard[link, "APPROACH"]))
+                    for step, _, way in zone
+                    if step == chunk[-1]
+                )
+        return gates.any(*told, *(gates.all(no(clear[layout.section(step)]), way) for step, _, way in zone))
 
     def within(self, goals: Iterable[tuple[Chunk, float]], seconds: float, promised: Promised) -> dict[Step, Near]:
         """By the step that leaves it, each section from which a train could reach a goal so soon.

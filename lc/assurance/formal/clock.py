@@ -31,6 +31,7 @@ class Clock:
         self._gates, self._cycle_ms = gates, cycle_ms
         self._least, self._most = (sorted(set(map(self.cycles, each)) - {0}) for each in (at_least_s, at_most_s))
         self.mark = gates.input()
+        self.asked: set[int] = set()  # the wires that timers were asked for, since this was last cleared
         self.timers: list[Timer] = []
         self._on: dict[int, dict[int, Timer]] = defaultdict(dict)
         self.ticks: dict[int, int] = {}  # cycles → the free input that says they have gone by
@@ -64,6 +65,7 @@ class Clock:
 
     def timer(self, running: int, seconds: float) -> Timer:
         gates, cycles, same = self._gates, self.cycles(seconds), self._on[running]
+        self.asked.add(running)
         if not cycles or running == FALSE:
             return Timer(running, 0, FALSE, running, FALSE, FALSE)
         if cycles not in same:

@@ -43,7 +43,8 @@ class Levers:
         """A single line is in use one way from the moment that a signal clears, until it is clear again."""
         s, gates, lever = self._s, self._s.gates, self._s.station.equipment.direction_levers[name]
         line = single_line(lever.end, s.layout)
-        sections = list(dict.fromkeys(map(s.layout.section, line)))
+        if not (sections := list(dict.fromkeys(map(s.layout.section, line)))):
+            return
         over = dict.fromkeys(p for each in sections if each in s.into for p in s.into[each].promises)
         bound = [each for each in over if each.way.signal.is_main or lever.shunt]
         ways = {way: [p for p in bound if way in map(line.get, p.way.steps)] for way in (INBOUND, OUTBOUND)}
@@ -55,6 +56,11 @@ class Levers:
             words = f"single line {name} is given to the neighbour while this end has a train on it, or bound for it"
             yield s.never("link", sections[0], ("word", name, "GIVES"), words, self.in_use[name, OUTBOUND])
         for way, other in ((INBOUND, OUTBOUND), (OUTBOUND, INBOUND)):
+            turns, words = (
+                gates.rises(s.wires.permits["direction", name, way]),
+                f"single line {name} turns {way} with a train on it",
+            )
+            yield s.never("lever", sections[0], ("direction", name, way), words, turns, has_a_train)
             for promise in ways[other]:
                 words = f"signal {promise.way.signal.name} clears {other} while single line {name} is in use {way}"
                 output = ("signal", promise.way.signal.name)

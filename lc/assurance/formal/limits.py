@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lc.station.assumptions import SLOW_KMH, SLOW_SHUNT_KMH
 from lc.station.clearance import Clearance
 from lc.station.layout import Layout
 from lc.station.model import Station
@@ -17,6 +18,8 @@ def assumptions(station: Station) -> list[str]:
         "just like the train leaving.",
         f"Points move only when driven, and lie as they are detected once no drive has been given for "
         f"{presets.worst_reaction_s:g} s.",
+        f"A train that is slower than {SLOW_KMH:g} km/h does not overrun. One that is slower than {SLOW_SHUNT_KMH:g} "
+        "km/h is stopping: where time locking frees its route, or a closure is granted, it goes no further.",
         "The station file is right and passes `kubun check`, and the station is clear when it is commissioned.",
     ]
     if station.crossings:
@@ -37,7 +40,7 @@ def unproved(station: Station) -> list[str]:
 
 
 def _unproved(station: Station) -> Iterator[str]:
-    equipment, lineside, levels = station.equipment, station.lineside, station.presets.levels
+    lineside, levels = station.lineside, station.presets.levels
     yield "What is done for a train that runs past a signal at stop beyond the overlap, or turns back with no route"
     yield "That no train is ever stranded: the drills work one route at a time"
     layout = Layout(station)
@@ -52,12 +55,9 @@ def _unproved(station: Station) -> Iterator[str]:
         yield "What an indicator shows"
     if station.devices["stop_point"]:
         yield "The distance that an ATS-P transponder gives"
-    if equipment.closures or equipment.direction_levers or lineside.work_zones:
-        yield "The memory of a train that vanishes near a closure or a work zone, or on a single line"
+    yield "The memory of a train that vanishes on its way into an approach, a closure, a work zone or a single line"
     if any(each.kind == "block" and station.settings(each).aspect_delay for each in station.signals.values()):
         yield "The aspect delay of a block signal that works by itself"
     answers = (levels.station, *levels.kinds.values(), *levels.signals.values(), *levels.routes.values())
     if any(each.get("flank_protection") == "found" for each in answers):
         yield "Found flank points that a route further along the same rails needs the other way"
-    if lineside.links:
-        yield "What a neighbour is told of trains that are near the link, and of roads that are shut for them"

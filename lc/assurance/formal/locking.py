@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.gates import TRUE, no
 from lc.assurance.formal.promises import Promise
+from lc.assurance.formal.signals import link_after
 from lc.assurance.formal.situation import Case, Situation
 
 
@@ -13,7 +14,7 @@ class Locking:
         self.lingering: dict[tuple[str, int], int] = {}  # by way and section: a train was there at the mark
         self.releasing: dict[str, int] = {}  # by section with check-in: the operator's release is running
         self.unreleased: dict[str, int] = {}  # and it was not before the mark
-        self.delayed: dict[str, int] = {}  # by way: it was set at the mark
+        self.delayed: dict[tuple[str, float], int] = {}  # by way and seconds: it was set at the mark, less long ago
 
     def cases(self) -> Iterator[Case]:
         s = self._s
@@ -31,9 +32,11 @@ class Locking:
     def _check_in(self, section: str) -> Iterator[Case]:
         s, gates, wires, output = self._s, self._s.gates, self._s.wires, ("check-out", section)
         words = f"{section} shows a train, and has not checked it in"
-        yield s.never("occupied", section, output, words, no(wires.clear[section]), wires.watched[section])
+        yield s.never("check-in", section, output, words, no(wires.clear[section]), wires.watched[section])
         asked, shown = wires.request("release section", section), wires.accepted("release section", section)
-        self.releasing[section] = gates.sticky(asked, shown)
+        # A release is for the one train that is lost.
+        runs = gates.all(shown, wires.clear[section], no(gates.last(wires.permits[output])))
+        self.releasing[section] = gates.sticky(gates.all(asked, runs), runs)
         too_soon = s.clock.lasting(no(gates.last(self.releasing[section])), TRUE, s.presets.emergency_release_s)
         self.unreleased[section] = too_soon
         # Nothing sees a train beyond a line end.
@@ -46,7 +49,7 @@ class Locking:
             unasked = gates.any(no(self.releasing[section]), too_soon)
             words = f"{section} checks out a train that has shown nowhere else"
             yield s.never(
-                "occupied", section, output, words, gates.rises(wires.permits[output]), s.in_service, unasked, *nowhere
+                "check-in", section, output, words, gates.rises(wires.permits[output]), s.in_service, unasked, *nowhere
             )
 
     def _points(self, promise: Promise) -> Iterator[Case]:
@@ -84,12 +87,19 @@ class Locking:
                 for lever in s.layout.section_levers[section]:
                     yield s.never("delay", promise, ("points", lever), f"points {lever} are driven {says}", lingers)
                 yield s.never_clear("delay", promise, s.rivals(promise, section), f"clears {says}", lingers)
-        if seconds := way.settings.aspect_delay:
-            was_set = s.gates.any(s.wires.accepted("set", name), s.wires.accepted("local set", name))
-            asked = s.gates.any(s.wires.request("set", name), s.wires.request("local set", name))
-            unsignalled = no(s.gates.last(promise.signalled))
-            self.delayed[name] = s.clock.lasting(s.gates.all(asked, was_set), unsignalled, seconds)
-            unless = no(promise.approaching) if way.settings.aspect_delay_when == "train-waiting" else FALSE
+        was_set = s.gates.any(
+            *(s.gates.all(s.wires.request(v, name), s.wires.accepted(v, name)) for v in ("set", "local set"))
+        )
+        waits = [
+            (
+                "delay",
+                way.settings.aspect_delay,
+                promise.approaching if way.settings.aspect_delay_when == "train-waiting" else TRUE,
+            )
+        ]
+        # By then the neighbour knows of the route, and has either closed its line or can no longer.
+        waits += [("link", s.presets.worst_reaction_s, TRUE)] * bool(link_after(s, promise))
+        for rule, seconds, when in (each for each in waits if each[1]):
+            early = self.delayed[name, seconds] = s.clock.lasting(was_set, no(s.gates.last(promise.signalled)), seconds)
             words = f"signal {way.signal.name} clears less than {seconds:g} s after {name} was set"
-            when = promise.signalled, self.delayed[name], no(unless)
-            yield s.never("delay", promise, ("signal", way.signal.name), words, *when)
+            yield s.never(rule, promise, ("signal", way.signal.name), words, promise.signalled, early, when)

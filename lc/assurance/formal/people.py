@@ -5,17 +5,19 @@ People go by the answer that the operator was given, and not by any relay.
 
 from collections.abc import Iterator
 
-from lc.assurance.formal.approaching import chunks_in
+from lc.assurance.formal.approaching import chunks_in, chunks_to
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.links import way_in
 from lc.assurance.formal.situation import Case, Situation
 from lc.assurance.formal.times import at_rest_s
+from lc.assurance.ways import running_s
 
 
 class People:
     def __init__(self, situation: Situation) -> None:
         self._s = situation
         self.closed: dict[str, int] = {}  # by closure: people may be on the track
+        self.standing: dict[tuple[str, str], int] = {}  # by closure and section: a train was there as it was closed
         self.moving: dict[str, int] = {}  # by section: a train came in at the mark, and may not have stopped
 
     def cases(self) -> Iterator[Case]:
@@ -26,6 +28,7 @@ class People:
             handed_back = gates.all(gates.any(anew, s.wires.request("turn open", name)), no(granted))
             self.closed[name] = no(gates.sticky(handed_back, no(granted)))
             yield from self._in_force(name, sections)
+            yield from self._starting(name, sections, granted)
             for words, wire in self._too_soon(sections):
                 output, words = ("answer", name, "turn closed"), f"closure {name} is granted while {words}"
                 yield s.never("people", sections[0], output, words, granted, wire)
@@ -52,6 +55,22 @@ class People:
             if not set(way_in(s, link)[0]).isdisjoint(sections):
                 words = f"link {link} is told that the line is clear, through closure {name}"
                 yield s.never("people", sections[0], ("word", link, "CLEAR"), words, closed)
+
+    def _starting(self, name: str, sections: tuple[str, ...], granted: int) -> Iterator[Case]:
+        """A train that stands in a closure stays there."""
+        s, gates = self._s, self._s.gates
+        for promise in (each for each in s.promises.of.values() if each.way.signal.kind != "block"):
+            signal = promise.way.signal.name
+            if (berth := s.layout.berth(signal)) in sections:
+                if (name, berth) not in self.standing:
+                    there = gates.all(self.closed[name], no(s.clear[berth]))
+                    self.standing[name, berth] = gates.sticky(
+                        gates.all(there, gates.any(granted, no(s.in_service))), there
+                    )
+                words = f"signal {signal} lets a train start inside closure {name}"
+                yield s.never(
+                    "people", promise, ("signal", signal), words, promise.signalled, self.standing[name, berth]
+                )
 
     def _too_soon(self, sections: tuple[str, ...]) -> Iterator[tuple[str, int]]:
         s, gates, nearing = self._s, self._s.gates, self._s.promises.nearing
@@ -80,3 +99,16 @@ class People:
         for section in dict.fromkeys((*zone.sections, *map(s.layout.section, near))):
             words = f"work zone {name} is not warned of a train in {section}"
             yield s.never("people", zone.sections[0], ("work_zone", name), words, no(s.clear[section]))
+        starts = [
+            *goals,
+            *(
+                (c, each.away_s + running_s(c, s.layout))
+                for last, each in near.items()
+                for c in chunks_to(last, s.layout)
+            ),
+        ]
+        for chunk, away_s in starts:
+            link = s.wires.link_at(s.layout.origin(chunk[0]))
+            if link and away_s < zone.warning_s and way_in(s, link)[1]:
+                words = f"work zone {name} is not warned of a train that the neighbour reports over link {link}"
+                yield s.never("people", zone.sections[0], ("work_zone", name), words, no(s.wires.heard[link, "VACANT"]))

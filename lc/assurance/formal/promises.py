@@ -7,7 +7,7 @@ from lc.assurance.formal.clock import Clock
 from lc.assurance.formal.gates import FALSE, no
 from lc.assurance.formal.times import chunks_of, stopped_after_s, stopping_short_s, stops_of, time_locking_s
 from lc.assurance.formal.wires import Wires
-from lc.assurance.ways import Way
+from lc.assurance.ways import Way, may_come_unseen
 from lc.station.single_line import single_line
 
 
@@ -86,9 +86,11 @@ class Promise:
         firm = gates.latch() if cancel else FALSE
         was_timing = gates.all(no(clock.mark), self.timing)
         stick = cancel if way.settings.approach_locking == "stick" else FALSE
+        # Where the station ends nearer than a train needs to stop, one may be out there.
+        is_blind = int(not self.is_plain_block and may_come_unseen(way.signal, wires.layout, lambda lever: "unknown"))
         timing = gates.all(
             gates.any(gates.all(clock.mark, was_clear), was_timing),
-            gates.any(self.approaching, stick, gates.all(was_timing, firm)),
+            gates.any(self.approaching, is_blind, stick, gates.all(was_timing, firm)),
             at_stop,
             no_entry,
             no(clock.gone(release_s)),

@@ -35,8 +35,7 @@ class Roads:
     def cases(self) -> Iterator[Case]:
         s = self._s
         for name, places in s.station.crossings.items():
-            asked, shown = s.wires.request("release crossing", name), s.wires.accepted("release crossing", name)
-            self.releasing[name] = s.gates.sticky(s.gates.all(asked, shown), shown)
+            self.releasing[name] = self._releasing(name)
             sections = list(dict.fromkeys(s.station.tracks[place.track].section for place in places))
             over = [
                 (chunk, min(away))
@@ -55,11 +54,26 @@ class Roads:
                     "crossing", sections[0], ("crossing", name), f"crossing {name} is open while {words}", wire
                 )
                 yield from (case, case._replace(rule="open-road"))
+            yield from self._from_outside(name, sections[0], over, near)
             nearby = {*sections, *map(s.layout.section, near)}
             for promise in dict.fromkeys(p for each in sorted(nearby & s.into.keys()) for p in s.into[each].promises):
                 yield from self._wait(name, promise, near, warning_s)
         for promise in s.promises.of.values() if s.station.crossings else ():
             yield from self._overrun(promise)
+
+    def _releasing(self, name: str) -> int:
+        """A release is for a train that is lost. It does not outlast the opening of the road."""
+        s, gates = self._s, self._s.gates
+        opens = s.wires.permits["crossing", name]
+        long_open = s.clock.timer(gates.last(opens), s.presets.crossing_open_s + s.presets.crossing_close_s).done
+        runs = gates.all(s.wires.accepted("release crossing", name), no(gates.last(gates.all(opens, long_open))))
+        return gates.sticky(gates.all(s.wires.request("release crossing", name), runs), runs)
+
+    def _long_shut(self, name: str, away_s: float) -> int:
+        """A train so far off would find it closed for its time."""
+        s = self._s
+        shut = s.gates.all(s.wires.barriers_down[name], no(s.wires.permits["crossing", name]))
+        return s.clock.timer(shut, max(s.presets.crossing_lead_s - away_s, 0.0)).done
 
     def _shown(self, sections: list[str], near: dict[Step, Near], within_s: float) -> Iterator[tuple[str, int]]:
         s = self._s
@@ -87,22 +101,35 @@ class Roads:
     def _coming(self, name: str, over: list[tuple[Chunk, float]], near: dict[Step, Near]) -> Iterator[tuple[str, int]]:
         s, gates, layout = self._s, self._s.gates, self._s.layout
         within_s, on_the_road = surely_warned_s(s.station, name), {chunk for chunk, _ in over}
-        starts = [(chunk, away_s, TRUE) for chunk, away_s in over]
         for last, (away_s, is_open) in near.items():
             onward = [layout.section(each) for each in layout.onward(last)]
             for chunk in (each for each in chunks_to(last, layout) if each not in on_the_road):
                 way = gates.all(s.wires.lie_for(chunk), is_open)
-                starts.append((chunk, away_s + running_s(chunk, layout), way))
                 if away_s < within_s:
                     from_behind = gates.all(s.in_service, *(no(s.seen[each].shows) for each in onward))
                     lost = self._vanishing(name, chunk, from_behind, way, onward)
                     yield f"{layout.section(last)} is missing a train that has the way to it", lost
+
+    def _from_outside(
+        self, name: str, place: str, over: list[tuple[Chunk, float]], near: dict[Step, Near]
+    ) -> Iterator[Case]:
+        """The station ends too near the road to see a train in time."""
+        s, layout = self._s, self._s.layout
+        starts = [(chunk, away_s, TRUE) for chunk, away_s in over]
+        for last, (away_s, is_open) in near.items():
+            for chunk in chunks_to(last, layout):
+                starts.append((chunk, away_s + running_s(chunk, layout), s.gates.all(s.wires.lie_for(chunk), is_open)))
         for chunk, away_s, way in starts:
             end = layout.origin(chunk[0])
-            if s.station.ends.get(end) in ("line", "entry") and away_s < within_s:
-                link = next((each for each, found in s.station.lineside.links.items() if found.end == end), None)
-                announced = no(s.wires.heard[link, "APPROACH"]) if link else int(self._is_guarded(chunk, name))
-                yield f"a train from {end} may be near, with the way to it", gates.all(way, announced)
+            if s.station.ends.get(end) not in ("line", "entry") or away_s >= surely_warned_s(s.station, name):
+                continue
+            link = s.wires.link_at(end)
+            may_be_near = no(s.wires.heard[link, "APPROACH"]) if link else int(self._is_guarded(chunk, name))
+            words = f"crossing {name} is open while a train from {end} may be near, with the way to it"
+            yield s.never("open-road", place, ("crossing", name), words, way, may_be_near)
+            if link:
+                words = f"link {link} is told that the roads are shut, before {name} has been for its time"
+                yield s.never("open-road", place, ("word", link, "SHUT"), words, way, no(self._long_shut(name, away_s)))
 
     def _is_guarded(self, chunk: Chunk, name: str) -> bool:
         """Where no signal stands before the road, nothing can be done, and `kubun check` says so."""
@@ -138,8 +165,7 @@ class Roads:
         if own := [seconds for road, seconds in roads_ahead(way.steps, s.layout) if road == name]:
             away_s, is_open = own[0], TRUE
         if away_s < warning_s:
-            opens, wait_s = s.wires.permits["crossing", name], max(s.presets.crossing_lead_s - away_s, 0.0)
-            long_shut = s.clock.timer(gates.all(s.wires.barriers_down[name], no(opens)), wait_s).done
+            opens, long_shut = s.wires.permits["crossing", name], self._long_shut(name, away_s)
             words = (
                 f"signal {way.signal.name} lets a train reach crossing {name} "
                 f"before it has been closed for {s.presets.crossing_lead_s:g} s"

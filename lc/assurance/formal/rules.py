@@ -42,6 +42,7 @@ RULES = HAZARDS | {
     "hold": "A held signal stays at stop, and held points stay where they are",
     "delay": "Aspect delays and release delays run their time",
     "lever": "A single line is worked one way at a time, and an area from one panel",
+    "check-in": "A train that is checked in to a section stays so until it shows further on",
     "cab": "A train can keep to what lies beyond the section that sends its cab signal",
     "link": "A signal toward a neighbour has its word, and the neighbour is told the truth",
 }
@@ -57,6 +58,7 @@ def rules_for(station: Station) -> list[str]:
         "lever": equipment.direction_levers
         or equipment.areas
         or not all(each.get("central", True) for each in answers),
+        "check-in": lineside.checked,
         "cab": lineside.cab_sections,
         "link": lineside.links,
     }
@@ -74,6 +76,8 @@ class Rules:
         watching = (self.locking, self.roads, self.people, self.levers, self.transponders)
         cases = (hazard_cases(s), signal_cases(s), cab_cases(s), link_cases(s), self._restart())
         self.cases = [each for each in chain(*cases, *(each.cases() for each in watching)) if each.broken != FALSE]
+        if unlisted := {each.rule for each in self.cases}.difference(rules_for(s.station)):
+            raise RuntimeError(f"cases of {unlisted} would get no verdict")
 
     def _restart(self) -> Iterator[Case]:
         s = self.situation

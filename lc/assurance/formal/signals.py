@@ -89,8 +89,7 @@ def _aspects(s: Situation, promise: Promise) -> Iterator[Case]:
 
 
 def link_after(s: Situation, promise: Promise) -> str | None:
-    end = s.layout.target(promise.way.steps[-1])
-    return next((name for name, each in s.station.lineside.links.items() if each.end == end), None)
+    return s.wires.link_at(s.layout.target(promise.way.steps[-1]))
 
 
 def _ahead_shows(s: Situation, promise: Promise, at_least: str) -> int:

@@ -54,7 +54,7 @@ def least_times_s(layout: Layout, ways: Mapping[str, Way]) -> Iterator[float]:
     """Every time that a rule may ask the clock about."""
     station, presets = layout.station, layout.station.presets
     yield from (presets.emergency_release_s, station.longest_release_s, presets.detection_loss_s)
-    yield from presets.release_delays.values()
+    yield from (*presets.release_delays.values(), presets.worst_reaction_s * bool(station.lineside.links))
     yield from (at_rest_s(section, layout) for sections in station.equipment.closures.values() for section in sections)
     for name, way in ways.items():
         yield from (way.settings.approach_release, way.settings.aspect_delay)

@@ -14,7 +14,8 @@ Output = tuple[str, ...]
 
 `signal` proceeds; `aspect` is at least the one named; `points` are driven, and `drive` says which way; `crossing` is
 open; `transponder` and `work_zone` do not warn; `cab` sends a speed; `word` is told over a link; `answer` accepts a
-request, whose verb is the detail; `check-out` says that a section has no train checked in.
+request, whose verb is the detail; `check-out` says that a section has no train checked in; `direction` is
+the way that a single line is shown to be set.
 """
 
 
@@ -48,6 +49,9 @@ class Wires:
 
     def accepted(self, verb: str, target: str = "") -> int:
         return self.permits.get(("answer", target, verb), FALSE)
+
+    def link_at(self, end: str) -> str | None:
+        return next((name for name, each in self.layout.station.lineside.links.items() if each.end == end), None)
 
     def checked_out(self, section: str) -> int:
         """With check-in and check-out, the logic is part of the detection. A rule of its own holds it to that."""

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
+from lc.station.assumptions import APPROACH_S
 from lc.station.speeds import STOPS_FROM_KMH, ceiling_kmh
 from lc.table.checks.caution import Caution
-from lc.table.links import APPROACH_S
 from lc.table.slow_trains import excuses
 from lc.table.table import Table
 from lc.table.zones import blind_ends, stopping_distance
