@@ -1,13 +1,14 @@
 """The rules that a station's presets and special equipment add, again from the layout alone."""
 
 from collections.abc import Iterator, Mapping
+from itertools import combinations
 
 from lc.assurance.flanks import found_flank
 from lc.assurance.judge.claims import Occupancy
 from lc.assurance.ways import Way, overlap_levers, roads_ahead, way_from
 from lc.station.layout import Layout, Step
 from lc.station.settings import ASPECT_ORDER
-from lc.station.single_line import single_line
+from lc.station.single_line import INBOUND, single_line
 from lc.station.transponders import way_to_signal
 
 States = Mapping[tuple[str, str], str]
@@ -19,6 +20,8 @@ class SpecialEquipment:
         self._equipment = layout.station.equipment
         self._flanks: dict[tuple[str, tuple[Step, ...]], dict[str, str]] = {}
         self._lines = {name: single_line(each.end, layout) for name, each in self._equipment.direction_levers.items()}
+        links = [name for name in layout.station.lineside.links if name in self._lines]
+        self._through = [(a, b) for a, b in combinations(links, 2) if self._lines[a].keys() & self._lines[b].keys()]
 
     def _lie(self, lever: str) -> str:
         return self._states.get(("points", lever), "unknown")
@@ -32,6 +35,19 @@ class SpecialEquipment:
         """A block of a single line is held by its occupancy alone, whichever way it is worked next."""
         is_empty = way.signal.kind == "block" and self._occupancy.occupied.isdisjoint(way.sections)
         return is_empty and any(steps.keys() >= set(way.steps) for steps in self._lines.values())
+
+    def wrong_turn(self, lever: str, to: str, grace_ms: int, now: int) -> Iterator[str]:
+        """As a direction lever takes a direction. A train may have come just too late for the logic to know."""
+        occupancy = self._occupancy
+        for section in dict.fromkeys(map(self._layout.section, self._lines[lever])):
+            if section in occupancy.occupied and occupancy.for_ms(section, now) > grace_ms:
+                yield f"direction lever {lever} turned {to} while section {section} was occupied"
+
+    def given_twice(self) -> Iterator[tuple[str, str]]:
+        """A single line that runs right through this controller."""
+        for one, other in self._through:
+            if self._states.get(("direction", one)) == self._states.get(("direction", other)) == INBOUND:
+                yield one, f"links {one} and {other} give one single line to both neighbours"
 
     def wrong_aspect(self, way: Way, levers_are_fresh: bool) -> Iterator[str]:
         yield from self._unprotected(way)

@@ -66,6 +66,10 @@ class Judge:
             self._signal_changed(name, state not in AT_STOP, now)
         elif kind == "points" and state == "moving" and before is not None:
             self._points_started(name, now)
+        elif kind == "direction" and before is not None and state != "neither" and now > self._disturbed_until:
+            # It is known from the console, so faults could make an old turn look new.
+            for words in self._practice.wrong_turn(name, state, self._calm_ms, now):
+                self._on_breach(name, words, now)
         elif kind == "area" and before is not None:
             self._area_turned_at = now
         elif kind == "crossing":
@@ -239,6 +243,8 @@ class Judge:
         for name, words in wrong_overlaps(ways.values(), self._layout, self._clearance, self._lie, occupied):
             yield name, f"signal {name} {words}"
         yield from self.orders.wrong_signals()
+        if now > self._disturbed_until:
+            yield from self._practice.given_twice()
         yield from self._cab_signals.wrongs()
         yield from self._practice.wrong_transponders(ways, now)
         for crossing, why in self._roads_needed(ways):

@@ -2,7 +2,7 @@
 
 Any one track circuit may miss a train for `clear_delay`, anywhere. It may do so for `detection_loss` unless that looks
 exactly like the train leaving, or no route follows the train. Even then, closures, work zones and single lines must
-remember it.
+remember it. A section with check-in answers for a miss of any length: see `check_ins.py`.
 """
 
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ class Miss:
     since: int
     looks_like_leaving: bool
     has_arrived: bool  # or runs under block signals: nothing but this track circuit keeps other trains away
+    was_shown: bool  # for long enough that the logic knew of it
 
 
 def miss_of(journey: Journey, section: str, scene: Scene, now: int) -> Miss:
@@ -32,7 +33,20 @@ def miss_of(journey: Journey, section: str, scene: Scene, now: int) -> Miss:
     leaves = not is_behind and _could_have_left(body, ahead, scene)
     way = journey.way
     on_route = way and way.signal.kind != "block" and section in way.sections[:-1] and not journey.train.overran
-    return Miss(journey, section, now, leaves, not on_route)
+    shown_at = scene.since("section", section)
+    was_shown = scene.states["section", section] == "occupied" and now > shown_at + scene.reaction_ms(shown_at)
+    return Miss(journey, section, now, leaves, not on_route, was_shown)
+
+
+def is_on_line(miss: Miss, lever: str, scene: Scene) -> bool:
+    """The train has vanished on this lever's single line, and cannot seem to have run on or out."""
+    layout, head = scene.layout, miss.journey.train.body[-1]
+    if not miss.was_shown or layout.section(head) != miss.section or miss.section not in scene.line_sections[lever]:
+        return False
+    ahead = next((each for each in map(layout.section, layout.walk(head, scene.lie)) if each != miss.section), None)
+    return (
+        ahead is not None and scene.prefix(ahead) == scene.prefix(lever) and scene.states["section", ahead] == "clear"
+    )
 
 
 def _could_have_left(body: list[Step], ahead: Step | None, scene: Scene) -> bool:

@@ -1,6 +1,7 @@
-"""People: a train is let into a closure, points move in one, or a train comes on track workers unannounced."""
+"""People: a train is signalled into or in a closure, points move in one, or a train comes on workers unannounced."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from lc.assurance.judge.claims import FOREVER
 from lc.assurance.judge.hazards.reach import Reach
@@ -53,6 +54,25 @@ class People:
             came_unseen = abs(journey.entered_at - since) <= scene.reaction_ms(since) or scene.is_disturbed(since)
             if inside and (was_put_back_for_it or not train.overran) and not came_unseen:
                 yield f"train {train.name} runs in closure {name}"
+
+    def started(self, journey: Journey, now: int) -> Iterator[tuple[str, str]]:
+        """A train that has stood in a closure is signalled to move. Also gives the reason why that is accepted."""
+        scene, layout, train = self._scene, self._scene.layout, journey.train
+        for name, sections, since in () if train.overran else self._closed(now):
+            was_there = journey.entered_at + scene.reaction_ms(journey.entered_at) < since <= journey.stood_at
+            if not was_there or layout.section(train.body[-1]) not in sections:
+                continue
+            for behind, step in pairwise(layout.walk(train.body[-1], scene.lie)):
+                # A signal further off may be for another train, unless this one answers it.
+                if layout.section(behind) not in sections and not train.speed:
+                    break
+                for signal in filter(scene.shows_proceed, post := scene.post_for(train, step)):
+                    at = max(since, scene.cleared_at.get(signal.name, since))
+                    if now > at + scene.reaction_ms(at):
+                        accepted = "a closure does not hold the block signal beyond it" * (signal.kind == "block")
+                        yield f"train {train.name} is signalled to start in closure {name}", accepted
+                if post:
+                    break
 
     def unannounced(self, journey: Journey, section: str, now: int) -> Iterator[str]:
         """As a train's head comes into a section."""

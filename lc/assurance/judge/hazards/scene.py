@@ -61,6 +61,7 @@ class Journey:
     put_back_at: int = -FOREVER  # when the signal that it passed at stop had gone to stop
     strayed_at: int | None = None  # when it passed a signal at stop onto clear track
     too_near_a_road: bool = False  # it came in so near one, before any signal, that no logic could warn in time
+    stood_at: int = -FOREVER  # when it was last seen at rest
     excuse: str = ""  # why no signalling answers for what happens to it
     unseen: str = ""  # the same, for its meeting other trains or running into a closure
     unseen_in: set[str] = field(default_factory=set)
@@ -98,6 +99,16 @@ class Scene:
             layout = Layout(station) if ends else self.layout
             steps = (step for end in ends if station.ends[end] == "line" for step in single_line(end, layout))
             found |= {prefix + layout.section(step) for step in steps}
+        return found
+
+    @cached_property
+    def line_sections(self) -> dict[str, set[str]]:
+        """By direction lever: the sections of its single line, as far as its own controller sees them."""
+        found: dict[str, set[str]] = {}
+        for prefix, station in self.stations.items():
+            layout = Layout(station) if prefix else self.layout
+            for name, lever in station.equipment.direction_levers.items():
+                found[prefix + name] = {prefix + layout.section(step) for step in single_line(lever.end, layout)}
         return found
 
     def prefix(self, name: str) -> str:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from lc.assurance.judge.claims import FOREVER
 from lc.assurance.judge.hazards import collisions, misses, points
+from lc.assurance.judge.hazards.check_ins import CheckIns
 from lc.assurance.judge.hazards.people import People
 from lc.assurance.judge.hazards.reach import reach_of
 from lc.assurance.judge.hazards.roads import Roads
@@ -28,7 +29,7 @@ Tell = Callable[[str, str, str, int], None]
 class HazardWatch:
     def __init__(self, scene: Scene, buttons: Iterable[Button], tell: Tell) -> None:
         self.scene, self._layout, self._tell = scene, scene.layout, tell
-        self.people, self._roads = People(scene), Roads(scene)
+        self.people, self._roads, self.check_ins = People(scene), Roads(scene), CheckIns(scene)
         self.stranding = Stranding(scene, {each.name: self._way_of(each.signal, each.lie) for each in buttons})
         self._misses: dict[tuple[str, str], misses.Miss] = {}
         self._told: set[tuple[object, ...]] = set()
@@ -65,6 +66,13 @@ class HazardWatch:
         self.scene.changed(kind, name, now)
         if kind == "crossing":
             self._roads.see(name, state, now)
+        elif kind == "section":
+            self.check_ins.section_changed(name, state == "occupied", now)
+        elif kind == "direction" and state != "neither" and not self.scene.is_disturbed(now):
+            self._check_misses(now)
+            for miss in (each for each in self._misses.values() if misses.is_on_line(each, name, self.scene)):
+                words = f"single line {name} is turned {state} with train {miss.journey.train.name} on it"
+                self._report(Hazard.STRANDING, words, now, miss.journey, must_remember=True)
         elif kind == "route":
             self.stranding.route_changed(name, now)
         elif (kind, state) == ("points", "moving"):
@@ -77,7 +85,14 @@ class HazardWatch:
 
     def missed(self, train: str, section: str, now: int) -> None:
         self._misses[train, section] = misses.miss_of(self.scene.journeys[train], section, self.scene, now)
-        for miss in self._misses.values() if len({section for _, section in self._misses}) > 1 else ():
+        self._excuse_two_misses(now)
+
+    def _felt_misses(self, now: int) -> list[misses.Miss]:
+        return [miss for miss in self._misses.values() if not self.check_ins.holds(miss.journey, miss.section, now)]
+
+    def _excuse_two_misses(self, now: int) -> None:
+        felt = self._felt_misses(now)
+        for miss in felt if len({miss.section for miss in felt}) > 1 else ():
             miss.journey.excuse = miss.journey.excuse or "two track circuits missed trains at once"
 
     def found(self, train: str, section: str, now: int) -> None:
@@ -86,6 +101,9 @@ class HazardWatch:
 
     def _check_misses(self, now: int) -> None:
         for miss in self._misses.values():
+            self.check_ins.allow_for_restart(miss.section)
+        self._excuse_two_misses(now)
+        for miss in self._felt_misses(now):
             misses.outlasted(miss, self.scene, now)
 
     # What trains do.
@@ -217,17 +235,22 @@ class HazardWatch:
             self._report(Hazard.COLLISION, words, now, one, other, excuse=accepted)
         for one, other, words in collisions.collision_courses(reaches, scene):
             self._warn(Hazard.COLLISION, words, now, one, other)
+        for journey, words in self.check_ins.forgotten(now):
+            self._once("breach", Hazard.COLLISION, words, (journey,), now)
         shunts = list(collisions.shunts_against(reaches, scene, now))
         self._shunts_since = {words: self._shunts_since.get(words, now) for _, words in shunts}
         for journey, words in shunts:
             if now - self._shunts_since[words] > scene.reaction_ms(self._shunts_since[words]):
                 self._warn(Hazard.COLLISION, words, now, journey)
         for journey, reach in reaches.items():
+            journey.stood_at = journey.stood_at if journey.train.speed else now
             for hazard, words in points.wrong_ahead(journey, reach, scene, now):
                 self._warn(hazard, words, now, journey)
             for words in self._roads.open_for(journey, reach):
                 self._warn(Hazard.OPEN_ROAD, words, now, journey)
             for words in self.people.among(journey, now):
                 self._report(Hazard.PEOPLE, words, now, journey, must_remember=True)
+            for words, accepted in self.people.started(journey, now):
+                self._report(Hazard.PEOPLE, words, now, journey, excuse=accepted)
             for words in self.people.let_in(journey, reach, now):
                 self._warn(Hazard.PEOPLE, words, now, journey)
