@@ -4,18 +4,14 @@ import math
 import os
 import platform
 import re
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lc.benchmark import logic, processes, virtual
+from lc.benchmark import logic, processes, proofs, virtual
 from lc.benchmark.line import ROUTES_A_STATION, line_text
-from lc.logic.generate import generate_logic
+from lc.benchmark.terminus import terminus_text
 from lc.onboard.trials import trial_stop
-from lc.proof.prover import PROVED, Prover
-from lc.station.loader import load_station
-from lc.table.table import Table
 
 
 @dataclass(frozen=True)
@@ -39,8 +35,9 @@ def machine() -> str:
 
 
 class Benchmark:
-    def __init__(self, examples: Path, quick: bool) -> None:
-        self._examples, self._quick = examples, quick
+    def __init__(self, examples: Path, quick: bool, own: Sequence[Path] = ()) -> None:
+        """`own` are further stations to prove."""
+        self._examples, self._quick, self._own = examples, quick, own
         self._sizes = (6,) if quick else (6, 63, 625)
         self.parts: dict[str, Callable[[], Iterator[Figure]]] = {
             "logic": self._logic,
@@ -89,14 +86,19 @@ class Benchmark:
             yield Figure(f"{name}, the demo station", speed, "× real time", target, more_is_better=True)
 
     def _proof(self) -> Iterator[Figure]:
-        for name, what, target in (("sakuradai", "the demo station", 5), ("midorino", "the 94-route yard", 60))[
-            : len(self._sizes)
-        ]:
-            start = time.perf_counter()
-            table = Table(load_station(self._examples / "stations" / f"{name}.yaml"))
-            if any(each.result != PROVED for each in Prover(table, generate_logic(table), 3600).verdicts()):
-                raise RuntimeError(f"{name} was not proved")
-            yield Figure(f"kubun prove, {what}", time.perf_counter() - start, "s", target)
+        shipped = self._examples / "stations"
+        stations: list[tuple[str, Path | str, float]] = [
+            ("the demo station", shipped / "sakuradai.yaml", 5),
+            ("96 routes", line_text(6), 4),
+            ("the 94-route yard", shipped / "midorino.yaml", 60),
+            ("400 routes", line_text(25), 15),
+            ("1,008 routes", line_text(63), 60),
+            ("a terminus of 700 routes", terminus_text(14, 25), 300),
+        ]
+        for what, station, target in (*stations[: 2 if self._quick else None], *((e.name, e, 60) for e in self._own)):
+            seconds, megabytes = proofs.proved(station)
+            yield Figure(f"kubun prove, {what}", seconds, "s", target)
+            yield Figure("  its memory", megabytes, "MB", 2000)
 
     def _stops(self) -> Iterator[Figure]:
         errors = sorted(100 * abs(trial_stop(seed).error_m) for seed in range(10 if self._quick else 1000))

@@ -1,6 +1,7 @@
 """The benchmark."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,6 +18,7 @@ def bench(
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="The smallest size only, and few samples.")] = False,
     as_json: AsJson = False,
+    station: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Also time the proof of this one.")] = None,
 ) -> None:
     """Measure speed and memory on this machine, on a line of stations with about 100, 1,000 and 10,000 routes.
 
@@ -27,7 +29,7 @@ def bench(
     from lc.benchmark.figures import Benchmark, Figure, machine
     from lc.terminal.tables import print_table
 
-    benchmark = Benchmark(examples_folder(), quick)
+    benchmark = Benchmark(examples_folder(), quick, station or ())
     for part in (part for part in parts or () if part not in benchmark.parts):
         raise usage_error(f"unknown part '{part}'", suggest(part, benchmark.parts))
     figures: list[Figure] = []

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from lc.logic import names as n
+from lc.logic.closures import none_stands_in_one
 from lc.logic.crossings import Permits
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.links import beyond_clear, proved_at_least
-from lc.logic.overlaps import signal_conditions
+from lc.logic.overlaps import none_swung_across, signal_conditions
 from lc.logic.sheet import Sheet
 from lc.messages.alarms import Alarm
 from lc.station.model import OPPOSITE, Signal
@@ -52,6 +53,8 @@ def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -
             *signal_conditions(table, route),
             *(no(n.drive(lever, position)) for lever in beside for position in OPPOSITE),
             *_track(table, route),
+            *none_swung_across(table, route),
+            *none_stands_in_one(table, route),
             *beyond_clear(table, route),
             *map(n.detector_normal, control.detectors),
             *(n.display_good(device) for device in table.indicators_of[route]),

@@ -33,6 +33,13 @@ def closed_before(table: Table, route: Route) -> Iterator[Obstacle]:
         yield all_of(no(n.line_open(name)), has_a_train), Refusal.STARTS_IN_CLOSURE(closure=name)
 
 
+def none_stands_in_one(table: Table, route: Route) -> Iterator[Expr]:
+    """Nobody can refuse a block signal. So it stays at stop for a train that would start inside a closure."""
+    berth = table.layout.berth(route.signal.name)
+    for name, sections in table.station.equipment.closures.items() if route.signal.kind == "block" else ():
+        yield any_of(n.line_open(name), n.clear(berth), berth not in sections)
+
+
 def _coming(sheet: Sheet, table: Table, name: str) -> Iterator[Obstacle]:
     """Trains that no route announces."""
     sections = table.station.equipment.closures[name]

@@ -147,6 +147,10 @@ def stopped(route: str, section: str) -> str:
     return f"{route}@{section}.TER"
 
 
+def went_on(route: str, section: str) -> str:
+    return f"{route}@{section}.WOR"
+
+
 def set_back(route: str, section: str) -> str:
     return f"{route}@{section}.SBR"
 

@@ -81,6 +81,13 @@ def in_place(table: Table, route: Route) -> Expr:
     return all_of(lies(control.fixed), any_of(*ways) if control.swings else True)
 
 
+def none_swung_across(table: Table, route: Route) -> Iterator[Expr]:
+    """A block route that is always set is never granted. So its signal waits for an overlap that swung its way."""
+    for segment in route.segments if route in table.permanent else ():
+        for track in table.overlaps_across.get(segment, ()):
+            yield from (way_free(table, other, number) for other, number in track.kept_by if number)
+
+
 def signal_conditions(table: Table, route: Route) -> Iterator[Expr]:
     control = table.control[route]
     yield lies(control.fixed)

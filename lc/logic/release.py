@@ -168,8 +168,16 @@ class Release:
         route, section = self._route, self._route.sections[index]
         # Once the train has gone on, whatever stands there is another.
         standing = all_of(reached, no(self._passed[index]), n.occupied(section), n.clear(route.sections[index + 1]))
+        seconds, loss_s = self._standing_s(index), self._table.station.presets.detection_loss_s
+        stood: Expr = Delay(standing, max(seconds, loss_s))
+        if seconds < loss_s:
+            # If the next section has shown a train, it may now be missing it.
+            following, name = route.sections[index + 1], n.went_on(route.id, section)
+            meaning = f"{following} has not been clear throughout since route {route.id} was entered"
+            self._sheet.relay(name, meaning, all_of(self._entered, any_of(name, no(n.clear(following)))))
+            stood = any_of(Delay(all_of(standing, no(name)), seconds), stood)
         meaning = f"the train on {route.id} has come to a stand in {section}"
-        return self._sheet.relay(n.stopped(route.id, section), meaning, Delay(standing, self._standing_s(index)))
+        return self._sheet.relay(n.stopped(route.id, section), meaning, stood)
 
     # A train that stands at the end of its route, and has not freed it.
 

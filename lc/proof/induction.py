@@ -114,6 +114,7 @@ class Induction:
             for depth in depths:
                 if depth != depths[0]:
                     self._open(window, left, depth)
+                    window.open(BEFORE, (wire for each in left for wire in claims[each].clause), 0)
                     self._assume(window, BEFORE, assumed[BEFORE], dropped, len(RANKS))
                 self._assume(window, NOW, assumed[NOW], dropped | failed, rank)
                 if not (left := self._failing(window, left)):

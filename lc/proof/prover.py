@@ -116,7 +116,11 @@ class Prover:
     ) -> Iterator[Verdict]:
         """Of every rule that the run breaks."""
         rule = run.case.rule
-        until = self._deadline if rule in HAZARDS else self._until()
+        until = (
+            min(self._deadline, time.monotonic() + 3 * AFTERWARD_S)
+            if rule in HAZARDS and self._refuted
+            else self._until()
+        )
         story = refuter.story(run, doubts.pop(rule), until if with_devices else 0.0)
         yield self._verdict(rule, REFUTED, story)
         for rule, cases in list(doubts.items()):

@@ -26,6 +26,9 @@ class RouteGuesses(RelayWires):
             return
         yield from implies(up(n.lever(name)), (*self._held(route, *route.sections), down(n.overlap_free(name))))
         yield down(n.lever(name)), up(n.READY)
+        if table.locking_ahead[route]:
+            untouched = down(n.READY), down(n.not_entered(name)), up(n.released(name, route.sections[0]))
+            yield from ((*untouched, each) for each in self._held(route, *route.sections[1:]))
         for line, way in control.directions.items():
             if line not in table.links:
                 yield down(n.READY), up(n.idle(name)), up(n.direction(line, way))
@@ -34,11 +37,11 @@ class RouteGuesses(RelayWires):
         """What it keeps from other routes beside its own sections, each with where that is."""
         table, up, starting = self._table, self.up, self.down(n.READY)
         for segment in table.segments.opposing(route.segments[0]) if route not in table.permanent else ():
-            if any(each.segments[0] is segment and each not in table.permanent for each in table.over_segment[segment]):
-                yield (
-                    segment.section,
-                    (starting, up(n.released(route.id, route.sections[0])), up(n.unreserved(segment.id))),
-                )
+            own, others = up(n.released(route.id, route.sections[0])), table.over_segment[segment]
+            for other in (each for each in others if each.segments[0] is segment and each not in table.permanent):
+                yield segment.section, (starting, own, up(n.released(other.id, segment.section)))
+        for each in table.keeps_off[route] if route not in table.permanent else ():
+            yield each.section, (starting, up(n.idle(route.id)), up(n.unreserved(each.id)))
         for number, track in ((i, each.track) for i, each in enumerate(table.control[route].overlaps) if each.track):
             free, section = up(way_free(table, route, number)), table.layout.section(track.stretches[0].step)
             yield from (
@@ -57,7 +60,7 @@ class RouteGuesses(RelayWires):
         table = self._table
         for number in range(len(table.control[route].overlaps)):
             for each in self._against(route, number):
-                if each.steps in self._s.through and table.permanent.isdisjoint(table.over_segment[each]):
+                if each.steps in self._s.through and (number or table.permanent.isdisjoint(table.over_segment[each])):
                     yield (
                         each.section,
                         (self.up(way_free(table, route, number)), no(self._s.through[each.steps].any_clear)),
@@ -187,6 +190,10 @@ class RouteGuesses(RelayWires):
         yield from implies(train.relies[-1], (up(n.READY), down(n.not_entered(name)), down(n.emergency(name))))
         yield no(train.in_berth), no(train.relies[-1]), down(n.came_in(name))
         yield no(train.in_berth), no(train.relies[-1]), down(n.berth_cleared(name))
+        for index in promise.stops:
+            section = route.sections[index]
+            yield from implies(train.relies[-1], self.unbegun(n.stopped(name, section)))
+            yield no(train.relies[-1]), no(train.reached[index + 1]), up(n.went_on(name, section))
         turns = self.timers(*(n.set_back(name, section) for section in route.sections))
         yield from implies(train.relies[-1], (no(each.began_before) for each in turns))
         for index, section in enumerate(route.sections[:-1]):

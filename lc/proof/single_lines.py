@@ -22,9 +22,7 @@ def single_line_verdict(line: Line, stations_keep_their_word: bool, deadline: fl
         both = both_have_it(gates, *(line.tables[each].station.presets for each in ends))
         try:
             if not Reachability(gates, [both], (), deadline).is_safe():
-                why = (
-                    f"a word on {link} can be older than one end's asking. Give both stations the same telegram timeout"
-                )
+                why = f"a word on {link} can be older than the asking that it seems to answer"
         except OutOfTimeError:
             why = "the time ran out"
     return Verdict(RULE, WORDS, len(pairs), UNDECIDED if why else PROVED, why=why)

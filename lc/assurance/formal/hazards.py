@@ -21,6 +21,8 @@ def hazard_cases(s: Situation) -> Iterator[Case]:
         yield from _points(s, promise)
         yield from _overlap_points(s, promise)
         yield from _second_train(s, promise)
+        yield from _route_ahead(s, promise)
+    yield from _fouling(s)
     yield from _overruns(s)
 
 
@@ -79,6 +81,38 @@ def _second_train(s: Situation, promise: Promise) -> Iterator[Case]:
     shunts = [p for p in s.into[section].promises if not p.way.signal.is_main and not against.isdisjoint(p.way.steps)]
     words = f"lets a shunt move into {section} against {says} that may still be moving"
     yield s.never_clear("collision", promise, s.signals(shunts), words, promise.arriving)
+
+
+def _route_ahead(s: Situation, promise: Promise) -> Iterator[Case]:
+    """Where that is the overlap, it must be set, with no train in it."""
+    if ahead := s.promises.of.get(promise.way.settings.overlap_route or ""):
+        signal = promise.way.signal.name
+        words = f"signal {signal} clears with a train still on {ahead.name}, its overlap"
+        yield s.never(
+            "collision", promise, ("signal", signal), words, promise.signalled, s.trains[ahead.name].relies[-1]
+        )
+        for section in (each for each in ahead.way.sections if each not in promise.way.sections):
+            words = f"clears into {section}, in the overlap of {promise.name}"
+            yield s.never_clear("collision", promise, s.into[section], words, promise.signalled, no(ahead.signalled))
+
+
+def _fouling(s: Situation) -> Iterator[Case]:
+    """No other move is let into a section that the designer has listed, until the train has run by."""
+    in_line = defaultdict[Step, set[Chunk]](set)  # by the step beyond a signal: the ways from it, and up to it
+    for promise in s.promises.of.values():
+        way = promise.way
+        in_line[s.layout.first_step[way.signal.name]].update(promise.chunks)
+        in_line[s.layout.first_step[way.next_signal.name] if way.next_signal else way.steps[0]].update(promise.chunks)
+    for promise in (each for each in s.promises.of.values() if not each.is_plain_block):
+        way = promise.way
+        own = in_line[way.steps[0]] | (in_line[s.layout.first_step[way.next_signal.name]] if way.next_signal else set())
+        is_sent = s.gates.any(promise.signalled, promise.waiting, s.trains[promise.name].relies[-1])
+        for section in (each for each in way.settings.fouling if each not in way.sections and each in s.into):
+            others = (p for p in s.into[section].promises if not p.is_plain_block)
+            rivals = s.signals([p for p in others if p.chunks[p.way.sections.index(section)] not in own])
+            yield s.never_clear(
+                "collision", promise, rivals, f"lets a move into {section}, foul of a train on {promise.name}", is_sent
+            )
 
 
 def _overruns(s: Situation) -> Iterator[Case]:

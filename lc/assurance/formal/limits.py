@@ -30,7 +30,7 @@ def assumptions(station: Station) -> list[str]:
         kind == "line" and end not in {each.end for each in station.lineside.links.values()}
         for end, kind in station.ends.items()
     ):
-        found.insert(3, "No train comes in at a line end without a link while one is signalled out there.")
+        found.insert(3, "No train comes in at a line end without a link while a route is set out there.")
     return found
 
 

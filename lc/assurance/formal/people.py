@@ -6,7 +6,7 @@ People go by the answer that the operator was given, and not by any relay.
 from collections.abc import Iterator
 
 from lc.assurance.formal.approaching import chunks_in, chunks_to
-from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.gates import TRUE, no
 from lc.assurance.formal.links import way_in
 from lc.assurance.formal.situation import Case, Situation
 from lc.assurance.formal.times import at_rest_s
@@ -47,8 +47,7 @@ class People:
             words = f"signal {signal} lets a train into closure {name}"
             yield s.never("people", promise, ("signal", signal), words, promise.signalled, closed)
             first = next(index for index, each in enumerate(promise.way.sections) if each in sections)
-            waiting = FALSE if promise.name in s.promises.fleeting else promise.waiting
-            is_bound = s.gates.any(waiting, s.gates.all(train.reached[0], no(train.reached[first])))
+            is_bound = s.gates.any(promise.waiting, s.gates.all(train.reached[0], no(train.reached[first])))
             words = f"closure {name} is granted in front of a train on {promise.name}"
             yield s.never("people", promise, ("answer", name, "turn closed"), words, granted, is_bound)
         for link in s.station.lineside.links:
@@ -59,13 +58,24 @@ class People:
     def _starting(self, name: str, sections: tuple[str, ...], granted: int) -> Iterator[Case]:
         """A train that stands in a closure stays there."""
         s, gates = self._s, self._s.gates
-        for promise in (each for each in s.promises.of.values() if each.way.signal.kind != "block"):
-            signal = promise.way.signal.name
+        for promise in s.promises.of.values():
+            signal, train = promise.way.signal.name, s.trains[promise.name]
             if (berth := s.layout.berth(signal)) in sections:
                 if (name, berth) not in self.standing:
                     there = gates.all(self.closed[name], no(s.clear[berth]))
                     self.standing[name, berth] = gates.sticky(
                         gates.all(there, gates.any(granted, no(s.in_service))), there
+                    )
+                if promise.way.signal.kind != "block":
+                    words = f"closure {name} is granted with a train on {promise.name} still running out of it"
+                    yield s.never(
+                        "people",
+                        promise,
+                        ("answer", name, "turn closed"),
+                        words,
+                        granted,
+                        train.in_berth,
+                        train.relies[-1],
                     )
                 words = f"signal {signal} lets a train start inside closure {name}"
                 yield s.never(

@@ -170,8 +170,29 @@ class Roads:
                 f"signal {way.signal.name} lets a train reach crossing {name} "
                 f"before it has been closed for {s.presets.crossing_lead_s:g} s"
             )
-            when = gates.rises(promise.signalled), is_open, no(opens), no(long_shut)
+            when = (
+                gates.rises(promise.signalled),
+                is_open,
+                no(opens),
+                no(long_shut),
+                self._late(name, promise, warning_s - away_s),
+            )
             yield s.never("open-road", promise, ("signal", way.signal.name), words, *when)
+
+    def _late(self, name: str, promise: Promise, within_s: float) -> int:
+        """When the road was last open, a train may already have been so near the signal."""
+        s, gates, layout = self._s, self._s.gates, self._s.layout
+        near = s.promises.nearing.within([(promise.chunks[0], 0.0)], within_s, lambda *_: TRUE)
+        short = (
+            c
+            for last, each in near.items()
+            for c in chunks_to(last, layout)
+            if each.away_s + running_s(c, layout) < within_s
+        )
+        if any(s.station.ends.get(layout.origin(chunk[0])) in ("line", "entry") for chunk in short):
+            return TRUE
+        in_time, none_near = gates.latch(), gates.all(*(s.clear[layout.section(each)] for each in near))
+        return no(gates.keep(in_time, gates.choose(s.wires.permits["crossing", name], none_near, in_time)))
 
     def _overrun(self, promise: Promise) -> Iterator[Case]:
         s, overlap = self._s, self._s.overlaps[promise.name]

@@ -7,6 +7,7 @@ from lc.assurance.formal.cab_signals import cab_cases
 from lc.assurance.formal.clock import Clock
 from lc.assurance.formal.gates import FALSE, no
 from lc.assurance.formal.hazards import hazard_cases
+from lc.assurance.formal.incoming import Incoming
 from lc.assurance.formal.levers import Levers
 from lc.assurance.formal.links import link_cases
 from lc.assurance.formal.locking import Locking
@@ -69,11 +70,11 @@ class Rules:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
         self.situation = s = Situation(ways, wires, clock)
         self.locking, self.roads, self.people = Locking(s), Roads(s), People(s)
-        self.levers, self.transponders = Levers(s), Transponders(s)
+        self.levers, self.transponders, self.incoming = Levers(s), Transponders(s), Incoming(s)
         acknowledged = s.gates.all(wires.request("acknowledge"), clock.gone(s.station.longest_release_s))
         # Time counts from power-on until the first mark.
         self.restarting = no(s.gates.sticky(s.gates.any(wires.request("commission"), acknowledged, clock.mark)))
-        watching = (self.locking, self.roads, self.people, self.levers, self.transponders)
+        watching = (self.locking, self.roads, self.people, self.levers, self.transponders, self.incoming)
         cases = (hazard_cases(s), signal_cases(s), cab_cases(s), link_cases(s), self._restart())
         self.cases = [each for each in chain(*cases, *(each.cases() for each in watching)) if each.broken != FALSE]
         if unlisted := {each.rule for each in self.cases}.difference(rules_for(s.station)):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 
-from lc.assurance.formal.approaching import Chunk, chunks_in
+from lc.assurance.formal.approaching import Chunk, chunks_from_outside, chunks_in
 from lc.assurance.ways import Way, running_s
 from lc.station.assumptions import SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout
@@ -56,6 +56,7 @@ def least_times_s(layout: Layout, ways: Mapping[str, Way]) -> Iterator[float]:
     yield from (presets.emergency_release_s, station.longest_release_s, presets.detection_loss_s)
     yield from (*presets.release_delays.values(), presets.worst_reaction_s * bool(station.lineside.links))
     yield from (at_rest_s(section, layout) for sections in station.equipment.closures.values() for section in sections)
+    yield from (stopped_after_s(chunk, layout) for chunk in chunks_from_outside(layout))
     for name, way in ways.items():
         yield from (way.settings.approach_release, way.settings.aspect_delay)
         if way.signal.is_main:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from lc.assurance.formal.clock import Clock
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.promises import Detection, Promise
+from lc.assurance.formal.times import stopping_short_s
 from lc.assurance.formal.wires import Wires
 
 
@@ -47,7 +48,7 @@ class Train:
         tail.append(head[0])
         lost = [gates.all(*each, now.clear) for *each, now in zip(head, tail[1:], self._seen, strict=True)]
         was_lost = [gates.latch() for _ in lost[:-1]]
-        exists = gates.all(*self._possible(head, tail, lost, was_lost), no(self._is_excused(tail)))
+        exists = gates.all(*self._possible(head, tail, lost, was_lost), no(self._is_excused(head, tail)))
 
         def kept(latches: list[int], wires: list[int]) -> list[int]:
             return [gates.keep(latch, gates.all(exists, wire)) for latch, wire in zip(latches, wires, strict=False)]
@@ -83,11 +84,18 @@ class Train:
             possible.append(gates.any(no(lost[index]), may))
         return possible
 
-    def _is_excused(self, tail: list[int]) -> int:
-        """Its driver was told not to move, or it seems to stand where the designer lets it stop short."""
-        gates, seen, (released, _) = self._gates, self._seen, self._promise.excuses[0]
-        stands = (gates.all(no(tail[i]) if i else TRUE, seen[i].shows, seen[i + 1].clear) for i in self._promise.stops)
-        return gates.any(released, *stands)
+    def _is_excused(self, head: list[int], tail: list[int]) -> int:
+        """Its driver was told not to move, or it has stood for the time where the designer lets it stop short."""
+        gates, seen, promise = self._gates, self._seen, self._promise
+        excuses = [promise.excuses[0][0]]
+        for index in promise.stops:
+            looks_so = gates.all(no(tail[index]) if index else TRUE, seen[index].shows, seen[index + 1].clear)
+            stands = gates.all(looks_so, head[0], no(head[index + 1]))
+            seconds = stopping_short_s(promise.name, promise.way, self._wires.layout)
+            too_soon = self._clock.lasting(no(gates.last(stands)), stands, seconds)
+            # Nothing can tell it from a track circuit that fails behind the train.
+            excuses += (gates.all(stands, no(too_soon)), gates.all(looks_so, no(tail[index + 1])))
+        return gates.any(*excuses)
 
     def _relies(self) -> list[int]:
         """It has the section to itself. Once it has arrived, a shunt move may come up to it."""

@@ -96,3 +96,20 @@ def test_a_home_signal_shows_yy_into_a_bay_platform():
 def test_an_outage_does_not_put_off_a_false_start_transponder():
     trace = play("4 occupy: 2T; 6 fault: partition, for: 3; 14 clear: 2T; 18 occupy: 2T", 20, KOTOBUKI)
     assert [trace.at(t, "transponder", "3R-start") for t in (5.9, 13, 20)] == ["clear", "warn", "clear"]
+
+
+FOUR_SECTIONS = ["w a 900 W", "a b 100 1T", "b c 100 2T", "c d 100 3T", "d f 100 4T", "f e 900 E"]
+
+
+def test_early_release_waits_for_a_tail_that_is_still_behind_the_signal():
+    signals = "{1R: {kind: home, at: a, into: 1T}, 2R: {kind: starter, at: c, into: 3T}}"
+    station = line(FOUR_SECTIONS, signals, "presets: {routes: {1R-2R: {early_release: 5}}}")
+    trace = play("2 set: 1R-2R; 4 occupy: W; 5 occupy: 1T; 6 occupy: 2T; 30 clear: W", 40, station, logic_only=True)
+    assert 37 <= trace.when("route", "1R-2R", "idle", 3) < 38
+
+
+def test_what_stands_behind_a_train_does_not_free_the_route_ahead_of_it():
+    signals = "{1R: {kind: home, at: a, into: 1T}, 2R: {kind: starter, at: f, into: E}}"
+    station = line(FOUR_SECTIONS, signals, "presets: {routes: {1R-2R: {stops_in: 1T, arrival_release: 20}}}")
+    steps = "2 set: 1R-2R; 4 occupy: 1T; 5 occupy: 2T; 6 clear: 1T; 10 occupy: 3T; 11 clear: 2T; 15 occupy: 1T"
+    assert play(steps, 60, station, clean=False, logic_only=True).when("route", "1R-2R", "idle", 3) is None

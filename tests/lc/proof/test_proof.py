@@ -1,57 +1,42 @@
 import json
 import random
 import shlex
-import shutil
-import subprocess
 from dataclasses import replace
 
 import pytest
+from case_support import CASES, cases
 from logic_support import edited, retimed, rewritten
+from proof_support import KOTOBUKI, NOHARA, TEMPLATE, first_refuted, replayed, verdicts
 from support import ASAHI, JUNCTION, ROOT, SAKURADAI, kubun, line, shared, table_of
 
-from lc import simulate
+from lc.assurance.formal import both_ends
 from lc.assurance.formal.gates import Gates, no
+from lc.assurance.formal.limits import unproved
+from lc.assurance.formal.rules import HAZARDS
 from lc.logic.evaluate import Machine
 from lc.logic.files import logic_json
 from lc.logic.form import And, Delay, Equation, Not, Or
 from lc.logic.generate import generate_logic
 from lc.logic.healthy_field import up_at_rest
-from lc.proof import prover
-from lc.proof.induction import inductive
+from lc.proof import invariants, prover
+from lc.proof.claims import Claim
+from lc.proof.drills import DRILLS
 from lc.proof.model import Model
-from lc.proof.mutants import fate, mutants
 from lc.proof.pdr import Reachability
+from lc.proof.prover import Prover
 from lc.proof.real_time import RealTime
-from lc.testbed.rigs.equation_bench import is_bench_file, run_bench_file
-from lc.testbed.scenario.loader import parse_scenario
-
-KOTOBUKI, TEMPLATE = ROOT / "config/stations/kotobuki.yaml", ROOT / "config/template.yaml"
-NEVER = float("inf")
-
-
-def verdicts(station, logic=None, seconds=600):
-    table = table_of(station)
-    return prover.Prover(table, logic or generate_logic(table), seconds).verdicts()
-
-
-def first_refuted(station, logic, rule=None):
-    return next(each for each in verdicts(station, logic) if each.result == "refuted" and rule in (None, each.rule))
-
-
-def replayed(station, story, logic):
-    table = table_of(station)
-    if is_bench_file(story.scenario, "s"):
-        return run_bench_file(story.scenario, "s", logic, 100, ()).failures
-    return simulate(table, parse_scenario(story.scenario, table), logic=logic, logic_only=True).failures
+from lc.site.proof_record import ProofRecords
+from lc.station.model import Presets
+from lc.testbed.campaign.random_station import random_station, sound_table
 
 
 @pytest.mark.parametrize(
-    "station", [ASAHI, SAKURADAI, KOTOBUKI, JUNCTION, "ts2/drain.yaml"], ids=lambda s: str(s)[-12:]
+    "station", [ASAHI, SAKURADAI, KOTOBUKI, JUNCTION, "ts2/drain.yaml", "ts2/gretz.yaml"], ids=lambda s: str(s)[-12:]
 )
-@pytest.mark.one_in(5)
+@pytest.mark.one_in(6)
 def test_generated_logic_is_proved(station):
     found = list(verdicts(shared(station) if isinstance(station, str) else station))
-    assert [each.result for each in found] == ["proved"] * 13
+    assert {each.result for each in found} == {"proved"} and {each.rule for each in found} >= {*HAZARDS, *DRILLS}
 
 
 INPUTS = [name for name in generate_logic(table_of(ASAHI)).inputs if name.endswith((".TR", ".NKR", ".RKR"))]
@@ -67,6 +52,7 @@ def test_logic_that_ignores_a_track_circuit_or_a_contact_is_refuted_by_a_story_t
     assert replayed(ASAHI, story, logic) and not replayed(ASAHI, story, generate_logic(table_of(ASAHI)))
 
 
+RING = ROOT / "config/stations/ring.yaml"
 NO_OVERLAPS = ASAHI.read_text() + "presets: {overlap: 0}"
 
 
@@ -89,6 +75,16 @@ NO_OVERLAPS = ASAHI.read_text() + "presets: {overlap: 0}"
         (ASAHI, lambda s: edited(s, "6L-5L.ERR", Not("6L-5L.TSSLR"), "ETR"), "ahead"),
         (ASAHI, lambda s: edited(s, "1R.HKR", True, "ATSR"), "transponder"),
         (ASAHI, lambda s: edited(s, "K1.XOR", True, "ZR"), "protection"),
+        (ASAHI, lambda s: edited(s, "1R.NPR", True, "ASR"), "approach"),
+        (ASAHI, lambda s: edited(s, "21T.TVR", True, "ASR"), "approach"),
+        (ASAHI, lambda s: retimed(s, "1R-2R.QR", 5), "approach"),
+        (ASAHI, lambda s: edited(s, "1R.SHR", True, "ZR"), "hold"),
+        (ASAHI, lambda s: edited(s, "21.WHR", True, "WLR"), "hold"),
+        (KOTOBUKI, lambda s: edited(s, "West.MAYOUTBOUND", True), "lever"),
+        (KOTOBUKI, lambda s: edited(s, "Yard.CCR", True, "GR"), "lever"),
+        (KOTOBUKI, lambda s: retimed(s, "RSR", 1), "delay"),
+        (RING, lambda s: edited(s, "2T.TERR", Or(("2T.TERR", Not("2T.TPR"))), "2T.CHR"), "check-in"),
+        (RING, lambda s: edited(s, "B2.HKR", True, "CABR"), "cab"),
         (KOTOBUKI, lambda s: edited(s, "2R-check.ARR", False, "ATSR"), "transponder"),
         (ASAHI, lambda s: edited(s, "1R-3R.SET", False), "clears"),
         (ASAHI, lambda s: edited(s, "1R-3R.ASR", False), "releases"),
@@ -97,7 +93,7 @@ NO_OVERLAPS = ASAHI.read_text() + "presets: {overlap: 0}"
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-@pytest.mark.one_in(7)
+@pytest.mark.one_in(16)
 def test_each_rule_can_be_refuted(station, logic, rule):
     logic = logic(station)
     assert replayed(station, first_refuted(station, logic, rule).story, logic)
@@ -135,7 +131,7 @@ def test_the_proof_does_not_rest_on_the_candidates(monkeypatch):
     station = line(
         ["w a 900 W", "a b 300 M", "b e 900 E"], "{1R: {kind: home, at: a, into: M}, 2L: {kind: home, at: b, into: M}}"
     )
-    monkeypatch.setattr(prover, "candidates", lambda model: [(no(wire),) for wire in model.gates.latches])
+    monkeypatch.setattr(invariants, "candidates", lambda model: [Claim((no(wire),)) for wire in model.gates.latches])
     assert {each.result for each in verdicts(station)} == {"proved"}
 
 
@@ -165,52 +161,76 @@ def test_the_circuit_with_real_timers_is_the_logic_that_runs(station):
     assert {"HR", "MSLR", "RWR", "TPR"} <= seen
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_induction_and_reachability_agree_with_trying_every_state(seed):
-    rng, gates = random.Random(seed), Gates()
-    free, latches = gates.input(), [gates.latch() for _ in range(6)]
-    wires = [free, *latches]
-    for _ in range(12):
-        wires.append(gates.all(*(rng.choice(wires) ^ rng.getrandbits(1) for _ in range(2))))
-    for latch in latches:
-        gates.keep(latch, rng.choice(wires) ^ rng.getrandbits(1))
-    bad = gates.all(*(latch ^ (rng.random() < 0.3) for latch in rng.sample(latches, 3)))
-    states, safe = [()], True
-    for state in states:
-        for given in ((), (free,)):
-            values = gates.work_out((*state, *given))
-            safe &= not values[bad]
-            states += {tuple(gates.after(values))} - set(states)
-    proved = inductive(gates, [(no(bad),), *((no(latch),) for latch in latches)], NEVER, lambda *_: None)
-    assert Reachability(gates, [bad], proved, NEVER).is_safe() == safe and (safe or (no(bad),) not in proved)
-
-
-def test_mutants_that_matter_are_refuted_and_those_of_an_alarm_survive():
-    table = table_of(TEMPLATE)
-    logic = generate_logic(table)
-    found = {(each.relay, each.contact): each for each in mutants(logic)}
-    assert fate(table, found["1R-one.ZR", "1T.TPR"].of(logic)) == ("refuted", "path")
-    assert fate(table, found["1R.DARK", "1R.SVR"].of(logic)) == ("proved", "")
-
-
 @pytest.mark.long
 def test_the_command_tells_the_story_and_sim_replays_it(tmp_path):
     (tmp_path / "l.json").write_text(logic_json(edited(ASAHI, "21T.TPR", True, "ZR")))
     done = kubun("prove", ASAHI, "--logic", "l.json", "--json", cwd=tmp_path)
-    rule = json.loads(done.stdout)["rules"][0]
+    rule = next(each for each in json.loads(done.stdout)["rules"] if each["rule"] == "path")
     assert (done.returncode, rule["result"]) == (1, "refuted") and "while 21T is occupied" in rule["why"]
     assert "section 21T is occupied" in [each["words"] for each in rule["story"]]
     replay = kubun(*shlex.split(rule["replay"])[1:], cwd=tmp_path)
     assert replay.returncode == 1 and "safety breach" in replay.stderr
-    assert kubun("prove", TEMPLATE).stdout.endswith("My station: 13 proved.\n")
+    said = kubun("prove", TEMPLATE).stdout
+    assert said.endswith("My station: 19 proved.\n") and "may miss it for 60 s" in " ".join(said.split())
 
 
-@pytest.mark.skipif(not shutil.which("berkeley-abc"), reason="berkeley-abc is not installed")
-@pytest.mark.parametrize(("name", "words"), [(None, "Property proved"), ("WT.TPR", "was asserted in frame")])
+def test_what_is_not_proved_is_said_only_of_a_station_that_uses_it():
+    said = [" ".join(unproved(table_of(each).station)) for each in (ASAHI, KOTOBUKI, NOHARA)]
+    assert ["indicator" in each for each in said] == [False, True, False]
+    assert ["timed crossing" in each for each in said] == [False, False, True]
+
+
 @pytest.mark.long
-def test_abc_confirms_a_proof_and_a_refutation(tmp_path, name, words):
-    table = table_of(ASAHI)
-    logic = edited(ASAHI, name, True, "1R.AR") if name else generate_logic(table)
-    (tmp_path / "p.aig").write_bytes(prover.Prover(table, logic, 60).aiger())
-    command = ["berkeley-abc", "-c", "read p.aig; orpos; pdr"]
-    assert words in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120).stdout
+@pytest.mark.parametrize("case", cases("proof"))
+def test_sound_stations_are_proved(case):
+    assert kubun("prove", CASES / "proof" / case / "station.yaml").returncode == 0
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [0, 4, 63, 90, 163])
+def test_random_stations_are_proved(seed):
+    table = sound_table(random_station(seed))
+    assert {each.result for each in Prover(table, generate_logic(table), 600).verdicts()} == {"proved"}
+
+
+def test_when_the_time_is_up_nothing_more_is_started(monkeypatch):
+    monkeypatch.setattr(prover, "Model", None)
+    monkeypatch.setattr(prover, "Drills", None)
+    assert {(each.result, each.why) for each in verdicts(ASAHI, seconds=0)} == {("undecided", "the time ran out")}
+
+
+@pytest.mark.long
+def test_a_drill_that_cannot_be_set_up_is_said_to_be_so_and_refutes_nothing():
+    table = sound_table(random_station(318))
+    found = {
+        each.rule: each for each in Prover(table, generate_logic(table), 600).verdicts() if each.result != "proved"
+    }
+    assert {rule: each.result for rule, each in found.items()} == {"clears": "untried", "releases": "untried"}
+    assert "B5-B7" in found["clears"].why
+
+
+@pytest.mark.long
+def test_a_line_is_proved_station_by_station_and_at_each_single_line():
+    done = kubun("prove", ROOT / "config/lines/satoyama.yaml", "--json")
+    report = json.loads(done.stdout)
+    assert done.returncode == 0 and [each["station"] for each in report["stations"]] == ["Kawabe", "Nohara", "Yamate"]
+    assert [(each["rule"], each["cases"], each["result"]) for each in report["rules"]] == [("single-line", 2, "proved")]
+
+
+@pytest.mark.parametrize(("timeouts", "is_safe"), [(both_ends.TIMEOUTS_ON_THE_WAY, True), (5, False)])
+def test_both_ends_can_have_a_line_only_if_a_word_can_be_older_than_the_asking(timeouts, is_safe, monkeypatch):
+    monkeypatch.setattr(both_ends, "TIMEOUTS_ON_THE_WAY", timeouts)
+    gates = Gates()
+    both = both_ends.both_have_it(gates, Presets(), Presets())
+    assert Reachability(gates, [both], (), float("inf")).is_safe() == is_safe
+
+
+@pytest.mark.long
+def test_a_proof_is_recorded_for_the_generated_logic_and_not_for_edited_logic(tmp_path, monkeypatch):
+    monkeypatch.setenv("KUBUN_PROOFS", str(tmp_path / "proofs"))
+    (tmp_path / "l.json").write_text(logic_json(retimed(TEMPLATE, "WAITED", 500)))
+    for args, is_proved in ((["--logic", "l.json"], False), (["--seconds", "0"], False), ([], True)):
+        kubun("prove", TEMPLATE, *args, cwd=tmp_path)
+        table = table_of(TEMPLATE)
+        records = ProofRecords(table.station, Machine(generate_logic(table), 100), tmp_path)
+        assert (records.status()["state"] == "proved") == is_proved

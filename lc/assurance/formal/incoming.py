@@ -1,0 +1,41 @@
+"""A train that comes in at a line end has no route. No shunt move is let go against it until it must have stopped."""
+
+from collections.abc import Iterator
+
+from lc.assurance.formal.approaching import Chunk, chunks_from_outside
+from lc.assurance.formal.gates import no
+from lc.assurance.formal.situation import Case, Situation
+from lc.assurance.formal.times import stopped_after_s
+
+
+class Incoming:
+    def __init__(self, situation: Situation) -> None:
+        self._s = situation
+        self.moving: dict[Chunk, int] = {}  # it came in at the mark
+
+    def cases(self) -> Iterator[Case]:
+        s, layout = self._s, self._s.layout
+        for chunk, rears in chunks_from_outside(layout).items():
+            section, against = layout.section(chunk[0]), {step.reversed() for step in chunk}
+            sent = s.into[section].promises if section in s.into else ()
+            for promise in (each for each in sent if not each.way.signal.is_main and against & set(each.way.steps)):
+                signal = promise.way.signal.name
+                for each in (*rears, chunk):
+                    words = f"signal {signal} lets a shunt move go against a train that has come into {layout.section(each[0])}"
+                    yield s.never(
+                        "collision", promise, ("signal", signal), words, promise.signalled, self._moving(each)
+                    )
+
+    def _moving(self, chunk: Chunk) -> int:
+        s, gates, section = self._s, self._s.gates, self._s.layout.section(chunk[0])
+        if chunk not in self.moving:
+            sent = (
+                p.chunks[p.way.sections.index(section)] for p in (s.into[section].promises if section in s.into else ())
+            )
+            within = (
+                s.layout.section(step) for each in sent if each != chunk for step in s.promises.nearing.before(each)
+            )
+            seen, elsewhere = s.seen[section], gates.any(*(s.seen[each].shows for each in within))
+            comes = gates.all(seen.entered, gates.last(seen.clear), no(elsewhere))
+            self.moving[chunk] = s.clock.lasting(comes, no(seen.clear), stopped_after_s(chunk, s.layout))
+        return self.moving[chunk]

@@ -1,0 +1,133 @@
+"""Harmful logic is refuted for its own reason, and the judge sees the harm in the replay."""
+
+from dataclasses import replace
+
+import pytest
+from case_support import CASES, RELEASED, cases
+from logic_support import edited, retimed
+from proof_support import KAWABE, KOTOBUKI, NOHARA, first_refuted, replayed, verdicts
+from support import ASAHI, table_of
+
+from lc.cli.common import logic_of
+from lc.logic.form import And, Delay, Equation, Not, Or
+from lc.logic.generate import generate_logic
+
+
+def with_edits(station, *edits):
+    true = generate_logic(table_of(station))
+    rows = true.equations
+    for edit in edits:
+        changed = edited(station, *edit).equations
+        rows = tuple(new if new != old else row for row, old, new in zip(rows, true.equations, changed, strict=True))
+    return replace(true, equations=rows)
+
+
+def rewired(station, exprs):
+    true = generate_logic(table_of(station))
+    assert exprs.keys() <= true.meanings.keys()
+    return replace(true, equations=tuple(Equation(name, exprs.get(name, expr)) for name, expr in true.equations))
+
+
+NO_OBSTACLE = Or(("K1.EMR", And(("K1.EVR", Not("K1.XKR")))))
+# The edit, the rule, its words, and the judge's.
+TODAY = {
+    "G-before-R": (
+        lambda s: edited(s, And(("1R-2R.ZR", "2R.HR", "2R.HKR")), "1R-2R.ZR", "1R.DR"),
+        ("aspect", "1R shows G", "shows G though the end of its route is at R"),
+    ),
+    "closure-ignored": (
+        lambda s: edited(s, "Loop.LOR", True, "1R-3R.GR"),
+        ("people", "into closure Loop", "people: train A is signalled into closure Loop"),
+    ),
+    "crossing-forgets": (
+        lambda s: edited(s, "K1@ET[east>g].XSR", True, "K1.XNR"),
+        ("open-road", "ET is missing a train", "open road: "),
+    ),
+    "crossing-release-timer": (
+        lambda s: retimed(s, "K1.XETR", 0.1),
+        ("open-road", "is missing a train", "open road: "),
+    ),
+    "crossing-wait": (
+        lambda s: retimed(s, "6L-5L.ZR", 0.1),
+        ("open-road", "6L lets a train reach crossing K1 before", "open road: train A reached crossing K1 only"),
+    ),
+    "facing-overlap": (
+        lambda s: edited(s, "1R-3R#0.OFR", True, ("22.WLR", "22.RGR")),
+        ("derailment", "points 22 move where a train on 1R-3R may overrun", "derailment: train A may overrun"),
+    ),
+    "found-flank": (
+        lambda s: with_edits(s, ("6L-5L.IDLE", True, ("22.WLR", "22.RFR", "22.RGR")), ("22.NDR", True, "6L-5L.ZR")),
+        ("locked", "points 22 are driven while 6L is clear", "points 22"),
+    ),
+    "obstacle-ignored": (
+        lambda s: edited(s, NO_OBSTACLE, True, "6L-5L.ZR"),
+        ("protection", "obstacle detector of crossing K1", "though detector K1 has tripped"),
+    ),
+}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("case", cases("unsafe-logic"))
+def test_each_unsafe_case_is_refuted_as_it_was_stored(case):
+    station = CASES / "unsafe-logic" / case / "station.yaml"
+    logic = logic_of(table_of(station), station.with_name("logic.json"))
+    assert replayed(station, first_refuted(station, logic).story, logic)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("case", cases("unsafe-logic"))
+def test_its_edit_of_the_present_logic_is_refuted_for_its_own_reason(case):
+    station, (edit, (rule, words, harm)) = CASES / "unsafe-logic" / case / "station.yaml", TODAY[case]
+    story = first_refuted(station, edit(station), rule).story
+    assert words in story.wrong
+    assert any(each.kind == "breach" and harm in each.state for each in replayed(station, story, edit(station)))
+    assert not replayed(station, story, generate_logic(table_of(station)))
+
+
+@pytest.mark.long
+def test_the_released_logic_moves_points_under_a_train_that_one_track_circuit_misses():
+    station = CASES / "behaviour/points-move-under-train/station.yaml"
+    logic = logic_of(table_of(station), RELEASED / "logic/points-move-under-train.json")
+    story = first_refuted(station, logic, "derailment").story
+    told = [words for _, words in story.lines]
+    assert "misses the train" in " ".join(told) and told[-1].endswith("move under train A")
+    assert [each for each in replayed(station, story, logic) if each.state.startswith("derailment: points")]
+    assert not replayed(station, story, generate_logic(table_of(station)))
+
+
+HEAD_ON = CASES / "behaviour/overlap-head-on/station.yaml"
+STALE_RELEASE = {"K1.XERR": Or(("K1.XRELEASE", "K1.XERR")), "K1.XETR": Delay("K1.XERR", 120)}
+STARTS_INSIDE = Not(And((Not("Loop.LOR"), Not("2T.TPR"))))
+
+
+@pytest.mark.parametrize(
+    ("station", "logic", "rule", "words"),
+    [
+        (ASAHI, lambda s: edited(s, "1R-2R.INR", True, "RSR"), "derailment", "move under a train"),
+        (ASAHI, lambda s: retimed(s, "1R-2R@21T.RSR", 50), "derailment", "move under a train"),
+        (ASAHI, lambda s: retimed(s, "21.NDR", 0.5), "derailment", "may not be home"),
+        (ASAHI, lambda s: retimed(s, "22.NDR", 0.5), "run-through", "may not be home"),
+        (HEAD_ON, lambda s: edited(s, lambda e: str(e).endswith(".OSR"), lambda e: True, ".GR"), "collision", "over"),
+        (ASAHI, lambda s: rewired(s, STALE_RELEASE), "open-road", "is missing a train"),
+        (KOTOBUKI, lambda s: edited(s, STARTS_INSIDE, True, "3R-east.GR"), "people", "start inside closure"),
+        (KOTOBUKI, lambda s: retimed(s, "Loop.TURNEDCLOSED", 25), "people", "may be moving in 2T"),
+        (NOHARA, lambda s: edited(s, "KN.IN-VACANT", True, "bridge.TAR"), "people", "the neighbour reports"),
+        (KAWABE, lambda s: edited(s, "KN.LXR", True), "link", "before the roads beyond it are shut"),
+        (KAWABE, lambda s: rewired(s, {"KN.OUT-IDLE": True}), "link", "no train is sent"),
+        (KAWABE, lambda s: rewired(s, {"KN.OUT-APPROACH": True}), "link", "no train is coming"),
+        (KAWABE, lambda s: retimed(s, "KN.OUTBOUND", 1), "link", ""),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+@pytest.mark.one_in(14)
+def test_each_hazard_can_be_refuted(station, logic, rule, words):
+    logic = logic(station)
+    story = first_refuted(station, logic, rule).story
+    assert words in story.wrong and replayed(station, story, logic)
+
+
+@pytest.mark.long
+def test_a_miss_that_is_longer_than_is_assumed_refutes_nothing():
+    """With a shorter time, the same wait is enough."""
+    station = ASAHI.read_text() + "presets: {detection_loss: 45, approach_release: 45}"
+    assert {each.result for each in verdicts(station, retimed(station, "1R-2R@21T.RSR", 50))} == {"proved"}
