@@ -109,13 +109,13 @@ def _proved(
 
 
 def _report(table: "Table", verdicts: list["Verdict"], written: dict[str, dict[str, str]]) -> dict[str, object]:
-    from lc.assurance.formal.limits import assumptions, unproved
+    from lc.assurance.formal.limits import NEVER_PROVED, assumptions, unproved
 
     return {
         "station": table.station.name,
         "rules": [{**_row(each), **written.get(each.rule, {})} for each in verdicts],
         "assumptions": assumptions(table.station),
-        "unproved": unproved(table.station),
+        "unproved": [*NEVER_PROVED, *unproved(table.station)],
     }
 
 

@@ -105,8 +105,11 @@ class _StationGuesses(RelayWires):
             section = station.signals[name].into if kind == "signal" else table.layout.lever_sections[name][0]
             yield section, [(no(held), down(n.not_held(kind, name))), (no(held), up(n.RUNNING))]
         for chunk, moving in rules.incoming.moving.items():
-            for each in (each for each in table.segments.starting[chunk[0]] if each.steps == chunk):
-                yield each.section, implies(moving, (down(n.at_rest(each.id)), *self.unbegun(n.at_rest(each.id))))
+            for segment in (each for each in table.segments.starting[chunk[0]] if each.steps == chunk):
+                yield (
+                    segment.section,
+                    implies(moving, (down(n.at_rest(segment.id)), *self.unbegun(n.at_rest(segment.id)))),
+                )
         for name, each in station.transponders.items():
             yield station.tracks[each.place.track].section, self._transponder(name)
         yield from ((closed[0], self._closure(name)) for name, closed in station.equipment.closures.items())

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from lc.assurance.formal.limits import assumptions, unproved
+from lc.assurance.formal.limits import NEVER_PROVED, assumptions, unproved
 from lc.proof.prover import PROVED, REFUTED, UNDECIDED, Verdict
 from lc.station.model import Station
 
@@ -14,7 +14,12 @@ if TYPE_CHECKING:
 
 
 def print_proof(station: Station, verdicts: Sequence[Verdict], replays: Mapping[str, str]) -> None:
-    print_verdicts(station.name, verdicts, replays, {"Assumed": assumptions(station), "Not proved": unproved(station)})
+    print_verdicts(
+        station.name,
+        verdicts,
+        replays,
+        {"Assumed": assumptions(station), "Not proved": [*NEVER_PROVED, *unproved(station)]},
+    )
 
 
 def print_verdicts(

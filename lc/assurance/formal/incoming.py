@@ -21,7 +21,7 @@ class Incoming:
             for promise in (each for each in sent if not each.way.signal.is_main and against & set(each.way.steps)):
                 signal = promise.way.signal.name
                 for each in (*rears, chunk):
-                    words = f"signal {signal} lets a shunt move go against a train that has come into {layout.section(each[0])}"
+                    words = f"signal {signal} lets a shunt move go against a train in {layout.section(each[0])}"
                     yield s.never(
                         "collision", promise, ("signal", signal), words, promise.signalled, self._moving(each)
                     )

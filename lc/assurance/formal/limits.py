@@ -7,6 +7,12 @@ from lc.station.clearance import Clearance
 from lc.station.layout import Layout
 from lc.station.model import Station
 
+NEVER_PROVED = (
+    "What is done for a train that runs past a signal at stop beyond the overlap, or turns back with no route.",
+    "The memory of a train that vanishes on its way into an approach, a closure, a work zone or a single line.",
+    "That no train is ever stranded: the drills work one route at a time.",
+)
+
 
 def assumptions(station: Station) -> list[str]:
     presets = station.presets
@@ -35,14 +41,12 @@ def assumptions(station: Station) -> list[str]:
 
 
 def unproved(station: Station) -> list[str]:
-    """Only what this station uses."""
+    """What this station uses, beyond `NEVER_PROVED`."""
     return [f"{each}." for each in _unproved(station)]
 
 
 def _unproved(station: Station) -> Iterator[str]:
     lineside, levels = station.lineside, station.presets.levels
-    yield "What is done for a train that runs past a signal at stop beyond the overlap, or turns back with no route"
-    yield "That no train is ever stranded: the drills work one route at a time"
     layout = Layout(station)
     clearance = Clearance(layout)
     if any(len({layout.section(each.step) for each, _ in clearance.inside(leg)}) > 1 for _, leg in clearance.legs()):
@@ -55,7 +59,6 @@ def _unproved(station: Station) -> Iterator[str]:
         yield "What an indicator shows"
     if station.devices["stop_point"]:
         yield "The distance that an ATS-P transponder gives"
-    yield "The memory of a train that vanishes on its way into an approach, a closure, a work zone or a single line"
     if any(each.kind == "block" and station.settings(each).aspect_delay for each in station.signals.values()):
         yield "The aspect delay of a block signal that works by itself"
     answers = (levels.station, *levels.kinds.values(), *levels.signals.values(), *levels.routes.values())

@@ -113,3 +113,9 @@ def test_what_stands_behind_a_train_does_not_free_the_route_ahead_of_it():
     station = line(FOUR_SECTIONS, signals, "presets: {routes: {1R-2R: {stops_in: 1T, arrival_release: 20}}}")
     steps = "2 set: 1R-2R; 4 occupy: 1T; 5 occupy: 2T; 6 clear: 1T; 10 occupy: 3T; 11 clear: 2T; 15 occupy: 1T"
     assert play(steps, 60, station, clean=False, logic_only=True).when("route", "1R-2R", "idle", 3) is None
+
+
+def test_a_short_time_for_stopping_does_not_free_points_under_a_train_that_is_missed():
+    steps = "1 train: A, from: west, length: 250, plan: [1R-2R]; 2 miss: 11T, after: 5, for: 57"
+    trace = play(f"{steps}; 135 throw: 11, to: reverse", 140, ROOT / "tests/stations/stops-short.yaml", logic_only=True)
+    assert trace.at(135, "section", "11T") == "clear" and trace.states("points", "11") == ["normal"]

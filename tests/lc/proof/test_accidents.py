@@ -6,7 +6,7 @@ import pytest
 from case_support import CASES, RELEASED, cases
 from logic_support import edited, retimed
 from proof_support import KAWABE, KOTOBUKI, NOHARA, first_refuted, replayed, verdicts
-from support import ASAHI, table_of
+from support import ASAHI, ROOT, table_of
 
 from lc.cli.common import logic_of
 from lc.logic.form import And, Delay, Equation, Not, Or
@@ -95,6 +95,9 @@ def test_the_released_logic_moves_points_under_a_train_that_one_track_circuit_mi
     assert not replayed(station, story, generate_logic(table_of(station)))
 
 
+STOPS_SHORT, FOULING, CLOSURES, AHEAD = (
+    ROOT / f"tests/stations/{name}.yaml" for name in ("stops-short", "fouling", "three-closures", "overlap-route")
+)
 HEAD_ON = CASES / "behaviour/overlap-head-on/station.yaml"
 STALE_RELEASE = {"K1.XERR": Or(("K1.XRELEASE", "K1.XERR")), "K1.XETR": Delay("K1.XERR", 120)}
 STARTS_INSIDE = Not(And((Not("Loop.LOR"), Not("2T.TPR"))))
@@ -111,6 +114,12 @@ STARTS_INSIDE = Not(And((Not("Loop.LOR"), Not("2T.TPR"))))
         (ASAHI, lambda s: rewired(s, STALE_RELEASE), "open-road", "is missing a train"),
         (KOTOBUKI, lambda s: edited(s, STARTS_INSIDE, True, "3R-east.GR"), "people", "start inside closure"),
         (KOTOBUKI, lambda s: retimed(s, "Loop.TURNEDCLOSED", 25), "people", "may be moving in 2T"),
+        (STOPS_SHORT, lambda s: rewired(s, {"1R-2R@1T.WOR": False}), "derailment", "move under a train"),
+        (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
+        (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
+        (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),
+        (AHEAD, lambda s: edited(s, "2R-east.TSSLR", True, "1R-2R.ZR"), "collision", "its overlap"),
+        (AHEAD, lambda s: retimed(s, "WT[west>a].REST", 30), "collision", "against a train in WT"),
         (NOHARA, lambda s: edited(s, "KN.IN-VACANT", True, "bridge.TAR"), "people", "the neighbour reports"),
         (KAWABE, lambda s: edited(s, "KN.LXR", True), "link", "before the roads beyond it are shut"),
         (KAWABE, lambda s: rewired(s, {"KN.OUT-IDLE": True}), "link", "no train is sent"),
@@ -119,7 +128,7 @@ STARTS_INSIDE = Not(And((Not("Loop.LOR"), Not("2T.TPR"))))
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-@pytest.mark.one_in(14)
+@pytest.mark.one_in(20)
 def test_each_hazard_can_be_refuted(station, logic, rule, words):
     logic = logic(station)
     story = first_refuted(station, logic, rule).story

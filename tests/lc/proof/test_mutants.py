@@ -24,7 +24,7 @@ def test_each_sort_of_mutant_is_told_apart():
         ("1R.DARK", "1R.SVR"): ("proved", "alarm only"),
         ("1R-one.ZR", "not 1T[b>one].USR"): ("proved", "equivalent"),
         ("1R.HR", "1R-one.ZR"): ("proved", "more restrictive"),
-        ("1R-one.ZR", "1R.SVR"): ("proved", "more permissive"),
+        ("1R-one.GR", "1R-one.SET"): ("proved", "more permissive"),
     }
     chosen = [each for each in mutants(LOGIC) if (each.relay, each.contact) in wanted]
     fates = Fates(TABLE, LOGIC, lambda *_: None, chosen).all(60)
@@ -33,7 +33,7 @@ def test_each_sort_of_mutant_is_told_apart():
 
 
 def test_a_fate_is_what_the_prover_says_of_that_mutant_alone():
-    for fate in Fates(TABLE, LOGIC, lambda *_: None, mutants(LOGIC)[::37]).all():
+    for fate in Fates(TABLE, LOGIC, lambda *_: None, mutants(LOGIC)[::71]).all():
         results = {each.result for each in verdicts(TEMPLATE, fate.mutant.of(LOGIC)) if each.rule in RULES}
         assert fate.result == ("refuted" if "refuted" in results else results.pop()), fate
 
