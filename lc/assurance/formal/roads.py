@@ -73,7 +73,9 @@ class Roads:
         """A train so far off would find it closed for its time."""
         s = self._s
         shut = s.gates.all(s.wires.barriers_down[name], no(s.wires.permits["crossing", name]))
-        return s.clock.timer(shut, max(s.presets.crossing_lead_s - away_s, 0.0)).done
+        # Barriers that rise unasked are a fault, which another rule deals with.
+        timer = s.clock.timer(shut, max(s.presets.crossing_lead_s - away_s, 0.0))
+        return s.gates.sticky(timer.done, no(s.wires.permits["crossing", name]))
 
     def _shown(self, sections: list[str], near: dict[Step, Near], within_s: float) -> Iterator[tuple[str, int]]:
         s = self._s

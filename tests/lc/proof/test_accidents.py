@@ -110,7 +110,12 @@ STARTS_INSIDE = Not(And((Not("Loop.LOR"), Not("2T.TPR"))))
         (ASAHI, lambda s: retimed(s, "1R-2R@21T.RSR", 50), "derailment", "move under a train"),
         (ASAHI, lambda s: retimed(s, "21.NDR", 0.5), "derailment", "may not be home"),
         (ASAHI, lambda s: retimed(s, "22.NDR", 0.5), "run-through", "may not be home"),
-        (HEAD_ON, lambda s: edited(s, lambda e: str(e).endswith(".OSR"), lambda e: True, ".GR"), "collision", "over"),
+        (
+            HEAD_ON,
+            lambda s: edited(s, lambda e: str(e).endswith((".OSR", ".USR")), lambda e: True, ".GR"),
+            "collision",
+            "over",
+        ),
         (ASAHI, lambda s: rewired(s, STALE_RELEASE), "open-road", "is missing a train"),
         (KOTOBUKI, lambda s: edited(s, STARTS_INSIDE, True, "3R-east.GR"), "people", "start inside closure"),
         (KOTOBUKI, lambda s: retimed(s, "Loop.TURNEDCLOSED", 25), "people", "may be moving in 2T"),

@@ -59,7 +59,7 @@ def test_a_claim_that_leans_on_a_false_one_in_another_part_falls_with_it(monkeyp
 def test_a_longer_line_has_more_parts_and_none_larger(monkeypatch):
     monkeypatch.setattr(workers, "cores", lambda: 1)
     window, largest = induction.Window, []
-    for stations in (4, 8):
+    for stations in (8, 16):
         made = []
         monkeypatch.setattr(induction, "Window", lambda *args, made=made: made.append(window(*args)) or made[-1])
         table = table_of(line_text(stations))
