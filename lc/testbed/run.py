@@ -195,6 +195,8 @@ class Run:
                 hazards.people.at_work.setdefault(prefix + target, now)
             elif verb == "release" and (order.is_in_doubt or not order.refusal):
                 self.railway.stop_trains({prefix + section for section in judged.table.routes[target].sections})
+            elif verb == "release_section" and (order.is_in_doubt or not order.refusal):
+                hazards.check_ins.released(prefix + target, now)
             elif verb == "set" and not order.refusal:
                 hazards.stranding.granted(prefix + target)
             then(order, now)

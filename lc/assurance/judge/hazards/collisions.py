@@ -40,6 +40,8 @@ def in_overlap(journey: Journey, signal: Signal, scene: Scene, now: int) -> set[
 
 def _is_left_to_chance(journey: Journey, other: Journey) -> bool:
     """An overlap is proved clear only if the designer asks, and no signal holds back a train from outside."""
+    if other is journey.in_route_ahead:
+        return False
     was_there = other.train.name in journey.in_overlap_first
     return journey.overlap_locking == "points" or not other.way or (was_there and journey.overlap_locking != "clear")
 

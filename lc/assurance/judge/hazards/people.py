@@ -46,17 +46,17 @@ class People:
                 yield f"train {train.name} is signalled into closure {name}"
 
     def among(self, journey: Journey, now: int) -> Iterator[str]:
-        """A train that runs in a closure, unless it is there because its driver misjudged a stop."""
+        """Any part of a train runs in a closure, unless it is there because its driver misjudged a stop."""
         scene, train = self._scene, journey.train
         for name, since in self.at_work.items() if 3.6 * train.speed > SLOW_SHUNT_KMH else ():
-            inside = scene.layout.section(train.body[-1]) in scene.layout.station.equipment.closures[name]
+            inside = not scene.sections(train).isdisjoint(scene.layout.station.equipment.closures[name])
             was_put_back_for_it = abs(journey.put_back_at - since) <= scene.reaction_ms(since)
             came_unseen = abs(journey.entered_at - since) <= scene.reaction_ms(since) or scene.is_disturbed(since)
             if inside and (was_put_back_for_it or not train.overran) and not came_unseen:
                 yield f"train {train.name} runs in closure {name}"
 
-    def started(self, journey: Journey, now: int) -> Iterator[tuple[str, str]]:
-        """A train that has stood in a closure is signalled to move. Also gives the reason why that is accepted."""
+    def started(self, journey: Journey, now: int) -> Iterator[str]:
+        """A train that has stood in a closure is signalled to move."""
         scene, layout, train = self._scene, self._scene.layout, journey.train
         for name, sections, since in () if train.overran else self._closed(now):
             was_there = journey.entered_at + scene.reaction_ms(journey.entered_at) < since <= journey.stood_at
@@ -69,8 +69,7 @@ class People:
                 for signal in filter(scene.shows_proceed, post := scene.post_for(train, step)):
                     at = max(since, scene.cleared_at.get(signal.name, since))
                     if now > at + scene.reaction_ms(at):
-                        accepted = "a closure does not hold the block signal beyond it" * (signal.kind == "block")
-                        yield f"train {train.name} is signalled to start in closure {name}", accepted
+                        yield f"train {train.name} is signalled to start in closure {name}"
                 if post:
                     break
 

@@ -55,6 +55,7 @@ class Journey:
     overlap_m: float = 0.0
     overlap_locking: str = "points"
     in_overlap_first: set[str] = field(default_factory=set)  # trains that were there when it passed that signal
+    in_route_ahead: "Journey | None" = None  # the train that was then using the route that is its overlap
     may_overrun_until: int = FOREVER  # after this it has taken so long that it is under control
     may_be_blind_until: int = FOREVER  # and after this it is so slow that its driver stops short of other trains
     overruns: bool = False  # it has passed a signal at stop that it had room to stop at
@@ -135,9 +136,13 @@ class Scene:
     def since(self, kind: str, name: str) -> int:
         return self._changed.get((kind, name), -FOREVER)
 
+    @property
+    def calm_from(self) -> int:
+        return self.disturbed_until + self._worst_ms
+
     def is_disturbed(self, at: int) -> bool:
         """Faults may be slowing the telegrams, and keeping the console in the dark."""
-        return at <= self.disturbed_until + self._worst_ms
+        return at <= self.calm_from
 
     def reaction_ms(self, at: int) -> int:
         return self._worst_ms if self.is_disturbed(at) else self._calm_ms

@@ -13,6 +13,7 @@ from lc.assurance.judge.hazards.check_ins import CheckIns
 from lc.assurance.judge.hazards.people import People
 from lc.assurance.judge.hazards.reach import reach_of
 from lc.assurance.judge.hazards.roads import Roads
+from lc.assurance.judge.hazards.routes_ahead import RoutesAhead
 from lc.assurance.judge.hazards.scene import Hazard, Journey, Scene, Train
 from lc.assurance.judge.hazards.stranding import Stranding
 from lc.assurance.ways import Button, Way, way_from
@@ -30,7 +31,8 @@ class HazardWatch:
     def __init__(self, scene: Scene, buttons: Iterable[Button], tell: Tell) -> None:
         self.scene, self._layout, self._tell = scene, scene.layout, tell
         self.people, self._roads, self.check_ins = People(scene), Roads(scene), CheckIns(scene)
-        self.stranding = Stranding(scene, {each.name: self._way_of(each.signal, each.lie) for each in buttons})
+        routes = {each.name: self._way_of(each.signal, each.lie) for each in buttons}
+        self.stranding, self._routes_ahead = Stranding(scene, routes), RoutesAhead(scene, routes)
         self._misses: dict[tuple[str, str], misses.Miss] = {}
         self._told: set[tuple[object, ...]] = set()
         self._shunts_since: dict[str, int] = {}
@@ -64,6 +66,7 @@ class HazardWatch:
 
     def see(self, kind: str, name: str, state: str, now: int) -> None:
         self.scene.changed(kind, name, now)
+        self._routes_ahead.see(kind, name, state, now)
         if kind == "crossing":
             self._roads.see(name, state, now)
         elif kind == "section":
@@ -139,6 +142,8 @@ class HazardWatch:
         if way.next_signal:
             journey.in_overlap_first = collisions.in_overlap(journey, way.next_signal, scene, now)
         journey.may_be_blind_until, journey.too_near_a_road = FOREVER, False
+        journey.in_route_ahead = self._routes_ahead.train_beyond(way, now)
+        self._routes_ahead.passed(journey, way, now)
         self.stranding.passed(journey, way)
 
     def _passed_at_stop(self, journey: Journey, step: Step, now: int) -> None:
@@ -213,7 +218,8 @@ class HazardWatch:
 
     @property
     def deadline(self) -> int:
-        return self._look_at if self.scene.journeys or self.stranding.is_watching else FOREVER
+        is_watching = self.scene.journeys or self.stranding.is_watching or self._routes_ahead.relying
+        return self._look_at if is_watching else FOREVER
 
     def advance(self, now: int) -> None:
         if now < self._look_at:
@@ -221,10 +227,11 @@ class HazardWatch:
         self._look_at = now + LOOK_EVERY_MS
         self._check_misses(now)
         self._look(now)
-        for subject, words in self.stranding.stuck(now):
+        stuck = ((subject, f"{Hazard.STRANDING}: {words}") for subject, words in self.stranding.stuck(now))
+        for subject, words in (*stuck, *self._routes_ahead.unset(now)):
             if (words,) not in self._told:
                 self._told.add((words,))
-                self._tell("breach", subject, f"{Hazard.STRANDING}: {words}", now)
+                self._tell("breach", subject, words, now)
 
     def _look(self, now: int) -> None:
         scene = self.scene
@@ -237,6 +244,8 @@ class HazardWatch:
             self._warn(Hazard.COLLISION, words, now, one, other)
         for journey, words in self.check_ins.forgotten(now):
             self._once("breach", Hazard.COLLISION, words, (journey,), now)
+        for journey, words in self._routes_ahead.in_use(now):
+            self._warn(Hazard.COLLISION, words, now, journey)
         shunts = list(collisions.shunts_against(reaches, scene, now))
         self._shunts_since = {words: self._shunts_since.get(words, now) for _, words in shunts}
         for journey, words in shunts:
@@ -250,7 +259,7 @@ class HazardWatch:
                 self._warn(Hazard.OPEN_ROAD, words, now, journey)
             for words in self.people.among(journey, now):
                 self._report(Hazard.PEOPLE, words, now, journey, must_remember=True)
-            for words, accepted in self.people.started(journey, now):
-                self._report(Hazard.PEOPLE, words, now, journey, excuse=accepted)
+            for words in self.people.started(journey, now):
+                self._report(Hazard.PEOPLE, words, now, journey)
             for words in self.people.let_in(journey, reach, now):
                 self._warn(Hazard.PEOPLE, words, now, journey)

@@ -8,7 +8,7 @@ from logic_support import edited
 from support import ROOT, line, play, table_of
 
 from lc.logic import names as n
-from lc.logic.form import Equation, Or
+from lc.logic.form import Equation, Not, Or
 from lc.logic.generate import generate_logic
 
 KOTOBUKI = ROOT / "config/stations/kotobuki.yaml"
@@ -46,10 +46,18 @@ def test_nor_may_a_closure_be_granted_round_a_train_whose_route_is_setting():
 
 
 @pytest.mark.long
-def test_a_start_at_a_block_signal_is_told_as_excused():
+def test_nor_may_a_block_signal_start_it():
+    station = platform("block", CLOSURE + "\npresets: {overlap: 0}")
     steps = f"0 occupy: 3T; {ARRIVES}; 140 turn: Work, to: closed; 142 clear: 3T"
-    trace = play(steps, 150, platform("block", CLOSURE + "\npresets: {overlap: 0}"), logic_only=True)
-    assert any(each.startswith(STARTS) for each in trace.words("excused"))
+    only_the_edit_is_a_breach(station, edited(station, n.line_open("Work"), True, "S-e.ZR"), steps, 150, STARTS)
+
+
+@pytest.mark.long
+def test_a_closure_may_not_be_granted_round_the_tail_of_a_departing_train():
+    station = platform("starter", CLOSURE).replace("length: 100", "length: 400")
+    logic = edited(station, n.idle("S-e"), Not(n.lever("S-e")), "Work.TURNEDCLOSED")
+    steps = "1 set: H-S; 2 train: A, from: w, length: 380; 250 set: S-e; 255 turn: Work, to: closed"
+    only_the_edit_is_a_breach(station, logic, steps, 280, "people: train A runs in closure Work")
 
 
 @pytest.mark.parametrize(
@@ -93,12 +101,20 @@ def test_a_section_with_check_in_may_not_forget_its_train():
     only_the_edit_is_a_breach(station, logic, "1 train: A, from: w, length: 40; 2 miss: 2T, after: 5", 35, FORGOTTEN)
 
 
+LOST_ON_THE_RING = """
+    2 hold: {signal: B3}; 3 train: A, platform: Chuo, length: 60, ato: {mode: unmanned}; 4 miss: 2T, after: 15"""
+
+
 @pytest.mark.long
 def test_nor_after_any_length_of_time():
     lost = n.never_checked_out("2T")
     logic = edited(RING, n.section_emergency("2T"), Or((n.section_emergency("2T"), lost)), n.checked_out("2T"))
-    steps = "2 hold: {signal: B3}; 3 train: A, platform: Chuo, length: 60, ato: {mode: unmanned}; 4 miss: 2T, after: 15"
-    only_the_edit_is_a_breach(RING, logic, steps, 200, FORGOTTEN)
+    only_the_edit_is_a_breach(RING, logic, LOST_ON_THE_RING, 200, FORGOTTEN)
+
+
+@pytest.mark.long
+def test_the_operators_word_may_free_it():
+    play(f"{LOST_ON_THE_RING}; 70 release_section: 2T", 200, RING, logic_only=True)
 
 
 @pytest.mark.long
