@@ -8,6 +8,7 @@ from lc.logic.levers import ANEW, held_by, turn_relay
 from lc.logic.sheet import Sheet
 from lc.logic.vanished import near_closure
 from lc.messages.refusals import Refusal
+from lc.station.assumptions import sections_under_a_train
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route
 from lc.table.table import Table
@@ -34,10 +35,16 @@ def closed_before(table: Table, route: Route) -> Iterator[Obstacle]:
 
 
 def none_stands_in_one(table: Table, route: Route) -> Iterator[Expr]:
-    """Nobody can refuse a block signal. So it stays at stop for a train that would start inside a closure."""
-    berth = table.layout.berth(route.signal.name)
-    for name, sections in table.station.equipment.closures.items() if route.signal.kind == "block" else ():
-        yield any_of(n.line_open(name), n.clear(berth), berth not in sections)
+    """A signal stays at stop for a train that stands in a closure, where no route can be refused for it.
+
+    Nobody can refuse a block signal. And under block signals, no route knows where a train's tail is.
+    """
+    closures = table.station.equipment.closures
+    under = sections_under_a_train(route.signal.name, table.layout) if closures else []
+    for name, sections in closures.items():
+        nearest = next((index for index, each in enumerate(under) if each in sections), None)
+        if nearest or (nearest == 0 and route.signal.kind == "block"):
+            yield any_of(n.line_open(name), *map(n.clear, under[: nearest + 1]))
 
 
 def _coming(sheet: Sheet, table: Table, name: str) -> Iterator[Obstacle]:

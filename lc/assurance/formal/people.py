@@ -11,6 +11,7 @@ from lc.assurance.formal.links import way_in
 from lc.assurance.formal.situation import Case, Situation
 from lc.assurance.formal.times import at_rest_s
 from lc.assurance.ways import running_s
+from lc.station.assumptions import sections_under_a_train
 
 
 class People:
@@ -60,6 +61,13 @@ class People:
         s, gates = self._s, self._s.gates
         for promise in s.promises.of.values():
             signal, train = promise.way.signal.name, s.trains[promise.name]
+            under = sections_under_a_train(signal, s.layout)
+            if nearest := next((index for index, each in enumerate(under) if each in sections), None):
+                words = f"signal {signal} lets a train start whose tail may be in closure {name}"
+                spanned = (no(s.clear[each]) for each in under[: nearest + 1])
+                yield s.never(
+                    "people", promise, ("signal", signal), words, promise.signalled, self.closed[name], *spanned
+                )
             if (berth := s.layout.berth(signal)) in sections:
                 if (name, berth) not in self.standing:
                     there = gates.all(self.closed[name], no(s.clear[berth]))

@@ -69,3 +69,14 @@ def test_a_train_is_not_signalled_through_a_closure_that_lies_before_its_signal(
     trace = play(steps, 380, PLATFORM, logic_only=True)
     assert trace.words("refusal") == ["set T-w: its train would move in closure Work, which is in force"]
     assert trace.at(380, "train", "A") == "gone"
+
+
+@pytest.mark.parametrize(("kind", "asks"), [("block", ""), ("home", "; 403 set: S-e")])
+@pytest.mark.one_in(2)
+def test_a_train_whose_tail_stands_in_a_closure_waits_until_it_is_opened(kind, asks):
+    signals = f"{{H: {{kind: block, at: a, into: 2T}}, S: {{kind: {kind}, at: c, into: 4T}}}}"
+    tracks, more = ["w a 300 1T", "a b 400 2T", "b c 100 3T", "c e 600 4T"], "closures: {Work: {sections: [2T]}}"
+    steps = f"0 occupy: 4T; 2 train: A, from: w, length: 300; 400 turn: Work, to: closed; 402 clear: 4T{asks}"
+    station = line(tracks, signals, more, "{w: entry, e: exit}")
+    trace = play(f"{steps}; 430 turn: Work, to: open", 435, station, logic_only=True)
+    assert trace.at(429, "closure", "Work") == "closed" and 430 <= trace.when("signal", "S", "G", 1) < 431
