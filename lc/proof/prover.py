@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 
 from lc.assurance.formal.rules import HAZARDS, RULES, rules_for
 from lc.assurance.formal.situation import Case
@@ -60,31 +60,30 @@ class Prover:
     def _drills(self) -> Drills:
         return Drills(self._table, self._logic)
 
-    def verdicts(self, with_devices: bool = True) -> Iterator[Verdict]:
-        """In the order in which they are reached. `with_devices` is for the stories."""
+    def verdicts(self, only: str | None = None) -> Iterator[Verdict]:
+        """In the order in which they are reached. With `only`, no story or invariant is looked for but that rule's."""
         routes = list(self._table.routes.values())
         jobs = [routes[start : start + ROUTES_A_JOB] for start in range(0, len(routes), ROUTES_A_JOB)]
         with Workers(lambda index: self._drill(jobs[index]), range(len(jobs)), aside=True) as findings:
             doubts = self._doubts()
-            yield from (
-                self._verdict(rule, PROVED) for rule in self._rules if doubts is not None and rule not in doubts
-            )
             if doubts is None:
                 yield from (self._verdict(rule, UNDECIDED, why=_OUT_OF_TIME) for rule in self._rules)
-            elif doubts:
-                refuter = Refuter(
-                    self.model, self.invariants.proved, [case for each in doubts.values() for case in each]
-                )
-                yield from self._short_stories(doubts, refuter, with_devices)
+            else:
+                yield from (self._verdict(rule, PROVED) for rule in self._rules if rule not in doubts)
+                for rule in [each for each in doubts if only not in (None, each)]:
+                    del doubts[rule]
+                    yield self._verdict(rule, UNDECIDED, why="it was not asked about")
+                refuter = Refuter(self.model, self.invariants.proved, list(chain(*doubts.values())))
+                yield from self._short_stories(doubts, refuter)
             yield from self._drilled(findings, len(jobs))
         while doubts:
             rule, share = next(iter(doubts)), 1 / len(doubts)
             self._progress("Looking for invariants", len(self._rules) - len(doubts), len(self._rules))
-            yield from self._settled(rule, doubts, share, refuter, with_devices)
+            yield from self._settled(rule, doubts, share, refuter)
 
-    def _until(self, share: float = 1.0) -> float:
+    def _until(self, share: float = 1.0, patience: int = 1) -> float:
         left = self._deadline - time.monotonic()
-        return time.monotonic() + min(left * share, AFTERWARD_S if self._refuted else left)
+        return time.monotonic() + min(left * share, patience * AFTERWARD_S if self._refuted else left)
 
     def _verdict(self, rule: str, result: str, story: Counterexample | None = None, why: str = "") -> Verdict:
         self._refuted |= result == REFUTED
@@ -103,25 +102,19 @@ class Prover:
         left = [case for case in self.model.rules.cases if not self.invariants.is_proved(case)]
         return {rule: cases for rule in RULES if (cases := [case for case in left if case.rule == rule])}
 
-    def _short_stories(self, doubts: dict[str, list[Case]], refuter: Refuter, with_devices: bool) -> Iterator[Verdict]:
+    def _short_stories(self, doubts: dict[str, list[Case]], refuter: Refuter) -> Iterator[Verdict]:
         for contacts_only, depth in product((True, False), range(FIRST_DEPTH)):
-            self._progress("Looking for a story", depth, FIRST_DEPTH)
             for rule in list(doubts):
+                self._progress("Looking for a story", depth, FIRST_DEPTH)
                 cases = [each for each in doubts.get(rule, ()) if each.is_contact or not contacts_only]
                 if cases and (run := refuter.real_run(cases, range(depth, depth + 1), self._until(0.5))):
-                    yield from self._refutations(run, doubts, refuter, with_devices)
+                    yield from self._refutations(run, doubts, refuter)
 
-    def _refutations(
-        self, run: RealRun, doubts: dict[str, list[Case]], refuter: Refuter, with_devices: bool
-    ) -> Iterator[Verdict]:
+    def _refutations(self, run: RealRun, doubts: dict[str, list[Case]], refuter: Refuter) -> Iterator[Verdict]:
         """Of every rule that the run breaks."""
         rule = run.case.rule
-        until = (
-            min(self._deadline, time.monotonic() + 3 * AFTERWARD_S)
-            if rule in HAZARDS and self._refuted
-            else self._until()
-        )
-        story = refuter.story(run, doubts.pop(rule), until if with_devices else 0.0)
+        until = self._until(patience=3 if rule in HAZARDS else 1)
+        story = refuter.story(run, doubts.pop(rule), until)
         yield self._verdict(rule, REFUTED, story)
         for rule, cases in list(doubts.items()):
             broken = (each.resolved(run.values) for each in cases if run.values[each.broken])
@@ -131,9 +124,7 @@ class Prover:
                 del doubts[rule]
                 yield self._verdict(rule, REFUTED, story.of(case.words))
 
-    def _settled(
-        self, rule: str, doubts: dict[str, list[Case]], share: float, refuter: Refuter, with_devices: bool
-    ) -> Iterator[Verdict]:
+    def _settled(self, rule: str, doubts: dict[str, list[Case]], share: float, refuter: Refuter) -> Iterator[Verdict]:
         try:
             check(self._deadline)
             if self.invariants.by_reachability(doubts[rule], self._until(0.7 * share)):
@@ -144,7 +135,7 @@ class Prover:
         except OutOfTimeError:
             why = "another rule is refuted, so the search was cut short" if self._refuted else _OUT_OF_TIME
         if run := refuter.real_run(doubts[rule], range(FIRST_DEPTH, MAX_DEPTH), self._until(share)):
-            yield from self._refutations(run, doubts, refuter, with_devices)
+            yield from self._refutations(run, doubts, refuter)
         else:
             del doubts[rule]
             yield self._verdict(rule, UNDECIDED, why=why)

@@ -12,13 +12,14 @@ KOTOBUKI, TEMPLATE = ROOT / "config/stations/kotobuki.yaml", ROOT / "config/temp
 KAWABE, NOHARA = (ROOT / f"config/lines/satoyama/{name}.yaml" for name in ("kawabe", "nohara"))
 
 
-def verdicts(station, logic=None, seconds=600):
+def verdicts(station, logic=None, seconds=600, only=None):
     table = table_of(station)
-    return Prover(table, logic or generate_logic(table), seconds).verdicts()
+    return Prover(table, logic or generate_logic(table), seconds).verdicts(only)
 
 
 def first_refuted(station, logic, rule=None):
-    return next(each for each in verdicts(station, logic) if each.result == "refuted" and rule in (None, each.rule))
+    found = verdicts(station, logic, only=rule)
+    return next(each for each in found if each.result == "refuted" and rule in (None, each.rule))
 
 
 def replayed(station, story, logic):
