@@ -103,10 +103,10 @@ class Prover:
         return {rule: cases for rule in RULES if (cases := [case for case in left if case.rule == rule])}
 
     def _short_stories(self, doubts: dict[str, list[Case]], refuter: Refuter) -> Iterator[Verdict]:
-        for contacts_only, depth in product((True, False), range(FIRST_DEPTH)):
+        for plainness, depth in product((2, 1, 0), range(FIRST_DEPTH)):
             for rule in list(doubts):
                 self._progress("Looking for a story", depth, FIRST_DEPTH)
-                cases = [each for each in doubts.get(rule, ()) if each.is_contact or not contacts_only]
+                cases = [each for each in doubts.get(rule, ()) if each.plainness >= plainness]
                 if cases and (run := refuter.real_run(cases, range(depth, depth + 1), self._until(0.5))):
                     yield from self._refutations(run, doubts, refuter)
 

@@ -59,7 +59,7 @@ class Refuter:
         """On emulated devices if they can make such a run, and otherwise input by input."""
         model, until = self._model, min(until, time.monotonic() + RETELLING_S)
         cases = [each for each in cases if each.way == run.case.way and each.output in (run.case.output, ())]
-        cases = [each for each in cases if each.is_contact] if run.case.is_contact else cases
+        cases = [each for each in cases if each.plainness >= run.case.plainness]
         try:
             check(until)
             about = (each.broken for each in cases)

@@ -140,7 +140,10 @@ class _Stage(HurriedTester):
         self.send_train(TRAIN, driving.end, driving.kmh, driving.metres)
 
     def with_a_train(self, deeds: Sequence[Deed], driving: _Driving, wrong: str) -> Counterexample | None:
-        is_sent = False
+        if is_sent := driving.stands and bool(driving.routes):
+            # The routes that bring it must not lock what the deeds need.
+            self._bring(driving)
+            self._run_until(lambda: False, self.table.longest_release_s)
         last_clear = max((index for index, (verb, _) in enumerate(deeds) if verb == "clear"), default=None)
         for index, (verb, section) in enumerate(deeds):
             if verb == "occupy":

@@ -34,6 +34,7 @@ def _hazard(lever: str, steps: tuple[Step, ...], layout: Layout) -> str:
 
 def _points(s: Situation, promise: Promise) -> Iterator[Case]:
     gates, train, signal = s.gates, s.trains[promise.name], promise.way.signal.name
+    behind = s.layout.onward(promise.way.steps[0].reversed())[0].reversed()
     for index, chunk in enumerate(promise.chunks):
         is_on = gates.all(train.reached[index], train.uncleared[index])
         is_bound = gates.any(promise.signalled, promise.waiting, gates.all(train.reached[0], no(train.reached[index])))
@@ -42,7 +43,7 @@ def _points(s: Situation, promise: Promise) -> Iterator[Case]:
             under = s.never(
                 "derailment", promise, output, f"points {lever} move under a train on {promise.name}", is_on
             )
-            yield under._replace(is_contact=True)
+            yield under._replace(plainness=1 + (behind in s.promises.nearing.unsignalled))
             yield s.never(
                 hazard, promise, output, f"points {lever} move in front of a train on {promise.name}", is_bound
             )

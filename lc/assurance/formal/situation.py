@@ -36,7 +36,8 @@ class Case(NamedTuple):
     place: Place
     way: str = ""  # whose train it is about
     among: Sequence[Promise] = ()  # the output is the signal of one of these, and the words go on from its name
-    is_contact: bool = False  # the train is on the very spot, which makes the plainest story
+    # Of its story: 1 if the train is on the very spot, and 2 if it also comes straight from a line end.
+    plainness: int = 0
 
     def resolved(self, values: bytearray) -> "Case":
         """With the signal named, given every wire in a cycle that breaks it."""
