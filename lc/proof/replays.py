@@ -151,7 +151,7 @@ class _Stage(HurriedTester):
                     self._bring(driving)
                 is_sent = True
                 self._run_until(partial(self._is_on, section))
-                self._run_until(lambda: not driving.stands)
+                self._run_until(lambda: not driving.stands or bool(driving.routes))
             elif verb == "clear" and index != last_clear:
                 self._run_until(partial(self._shows_clear, section))
             else:

@@ -93,7 +93,7 @@ def held_after_a_train(station, route):
 
 @pytest.fixture
 def no_tester(monkeypatch):
-    monkeypatch.setattr(drills, "_HurriedTester", None)
+    monkeypatch.setattr(drills, "HurriedTester", None)
 
 
 @pytest.mark.parametrize(
