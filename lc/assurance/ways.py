@@ -150,3 +150,11 @@ def overlap_levers(way: Way, layout: Layout, lie: Callable[[str], str]) -> Itera
             yield facing[0], way.settings.overlap_path.get(facing[0])
             if facing[0] not in way.settings.overlap_path:
                 return
+
+
+def to_be_clear(way: Way, layout: Layout) -> tuple[str, ...]:
+    """The sections of a way in which its signal must find no train."""
+    if way.signal.kind != "shunt":
+        return way.sections if way.signal.is_main else way.sections[:-1]
+    # A shunter can stop short of a vehicle on the same track, but may not see one that fouls it.
+    return () if way.settings.shunting_indicator else tuple(each for each in way.sections if each in layout.junctions)

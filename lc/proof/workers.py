@@ -12,6 +12,8 @@ from typing import Any, Generic, TypeVar
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+ASIDE_NICENESS = 7
+
 _work: Callable[[Any], Any] | None = None  # only in a worker
 
 
@@ -24,15 +26,15 @@ class Workers(Generic[Job, Result]):
     """`with Workers(work, jobs) as results` gives each job's result, in order."""
 
     def __init__(self, work: Callable[[Job], Result], jobs: Sequence[Job], aside: bool = False) -> None:
-        """With `aside`, a core is left for the caller, who has work of its own meanwhile."""
+        """With `aside`, the workers give way to the caller, who has work of its own meanwhile."""
         self._work, self._jobs, self._aside = work, jobs, aside
         self._pool: ProcessPoolExecutor | None = None
 
     def __enter__(self) -> Iterator[Result]:
         if (count := min(cores(), len(self._jobs))) < 2:
             return map(self._work, self._jobs)
-        count = min(count, cores() - self._aside)
-        self._pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _start, (self._work,))
+        niceness = ASIDE_NICENESS * self._aside
+        self._pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _start, (self._work, niceness))
         return self._pool.map(_do, self._jobs)
 
     def __exit__(self, *_: object) -> None:
@@ -40,9 +42,10 @@ class Workers(Generic[Job, Result]):
             self._pool.shutdown(cancel_futures=True)
 
 
-def _start(work: Callable[[Any], Any]) -> None:
+def _start(work: Callable[[Any], Any], niceness: int) -> None:
     global _work
     _work = work
+    os.nice(niceness)
     # The collector would otherwise visit, and so copy, all that the worker shares with its parent.
     gc.freeze()
     signal.signal(signal.SIGINT, signal.SIG_IGN)

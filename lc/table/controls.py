@@ -21,7 +21,7 @@ class Control:
     needs: Mapping[str, str]  # the path's, its own overlap's and the flank's points together
     fixed: Mapping[str, str]  # the same, without an overlap that can swing
     proves: tuple[str, ...]  # the sections of its path that must be clear
-    also_clear: tuple[str, ...]  # fouling sections, the starter's closed-circuit section, and a proved overlap
+    also_clear: tuple[str, ...]  # fouling sections, the closed-circuit section, a proved overlap, the route ahead
     groups: tuple[tuple[str, ...], ...]  # sections that are released together
     stops: tuple[str, ...]  # where a train may stop short, and free the rest by time
     standing_s: Mapping[str, float]  # for each section: after this long in it, a train is taken to stand
@@ -84,6 +84,8 @@ def control_of(
 
     equipment, proves = station.equipment, _proves(route, layout)
     also_clear = (*listed_clear(route), *(proved_in_overlap(route, overlap, layout) if not swings else ()))
+    # The route ahead can be set again while the train before is still in its last section.
+    also_clear += _proves(ahead, layout) if ahead and route.signal.is_main else ()
     is_short = any(each.short for each in overlaps)
     return Control(
         overlaps=overlaps,

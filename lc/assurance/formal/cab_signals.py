@@ -36,7 +36,7 @@ def _beyond(s: Situation, step: Step, kmh: float, away_m: float, passed: set[Ste
     if away_m >= atc_braking_m(s.station, kmh):
         return TRUE
     end = s.layout.target(step)
-    for link in (name for name, each in s.station.lineside.links.items() if each.end == end):
+    if link := s.wires.link_at(end):
         words = zip(CAB_WORDS, s.station.cab_speeds_at(end), strict=False)
         enough = (s.wires.heard[link, word] for word, there in words if _comes_down(s, kmh, ceiling_kmh(there), away_m))
         return s.gates.all(s.wires.heard[link, "CLEAR"], s.gates.any(*enough))

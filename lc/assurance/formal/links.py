@@ -1,6 +1,6 @@
 """What a controller owes its neighbour over a link. `both_ends.py` shows that this keeps a single line to one end."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from lc.assurance.formal.approaching import Near, chunks_to
 from lc.assurance.formal.gates import FALSE, TRUE, no
@@ -57,11 +57,18 @@ def _told(s: Situation, link: str) -> Iterator[tuple[str, str, int]]:
     yield "GIVES", "that the single line is given, and also asked for", wires.permits["word", link, "ASKS"]
 
 
+def _single_line(s: Situation, link: str) -> Mapping[Step, str]:
+    end = s.station.lineside.links[link].end
+    return single_line(end, s.layout) if s.station.ends[end] == "line" else {}
+
+
+def _has_asked(s: Situation, link: str) -> int:
+    """For so long that no word can be from before the neighbour heard this end ask."""
+    return s.clock.timer(s.wires.permits["word", link, "ASKS"], s.presets.worst_reaction_s).done
+
+
 def _sent(s: Situation, link: str) -> Iterator[Case]:
-    wires, end = s.wires, s.station.lineside.links[link].end
-    line = single_line(end, s.layout) if s.station.ends[end] == "line" else {}
-    # An older word could be from before the neighbour heard this end ask.
-    asked = s.clock.timer(wires.permits["word", link, "ASKS"], s.presets.worst_reaction_s).done
+    wires, line, asked = s.wires, _single_line(s, link), _has_asked(s, link)
     for promise in (each for each in s.promises.of.values() if each.way.signal.is_main):
         signal, wrongs = promise.way.signal.name, dict[str, int]()
         if link_after(s, promise) == link:
@@ -116,16 +123,15 @@ def _near(s: Situation, link: str, place: str) -> Iterator[Case]:
 
 def _through(s: Situation, link: str, place: str) -> Iterator[Case]:
     """A single line that runs through to another link is this controller's to give only once it has that part."""
-    end = s.station.lineside.links[link].end
-    line = single_line(end, s.layout) if s.station.ends[end] == "line" else {}
+    line = _single_line(s, link)
     for far in (s.wires.link_at(s.layout.target(step)) for step, way in line.items() if way != OUTBOUND):
         if far and s.station.ends[s.station.lineside.links[far].end] == "line":
             has = s.wires.permits["direction", far, OUTBOUND]
             words = f"single line {link} is given, though {far} beyond it has not been taken"
             yield s.never("link", place, ("word", link, "GIVES"), words, no(has), no(s.gates.last(has)))
     if line:
-        has, asks = s.wires.permits["direction", link, OUTBOUND], s.wires.permits["word", link, "ASKS"]
-        given = s.gates.all(s.clock.timer(asks, s.presets.worst_reaction_s).done, s.wires.heard[link, "GIVES"])
+        has = s.wires.permits["direction", link, OUTBOUND]
+        given = s.gates.all(_has_asked(s, link), s.wires.heard[link, "GIVES"])
         words = f"single line {link} is taken before the neighbour has given it"
         yield s.never("link", place, ("direction", link, OUTBOUND), words, s.gates.rises(has), no(given))
         words = f"single line {link} is both kept and given"

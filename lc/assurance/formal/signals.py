@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.situation import Case, Situation
-from lc.assurance.ways import roads_ahead
+from lc.assurance.ways import roads_ahead, to_be_clear
 from lc.station.settings import ASPECT_ORDER, aspect_sequence
 
 
@@ -16,7 +16,7 @@ def signal_cases(s: Situation) -> Iterator[Case]:
         signal = promise.way.signal.name
         signalled[signal].append(promise.signalled)
         output, says = ("signal", signal), f"signal {signal} clears for {name} while"
-        for section in _proved_clear(s, promise):
+        for section in to_be_clear(promise.way, s.layout):
             words = f"{says} {section} is occupied"
             yield s.never("path", promise, output, words, promise.signalled, no(s.clear[section]))
         for words, wire in (*_beside(s, promise), *_equipment(s, promise)):
@@ -27,14 +27,6 @@ def signal_cases(s: Situation) -> Iterator[Case]:
         case = s.never("path", each.into, ("signal", name), words, no(s.gates.any(*signalled[name])))
         yield from (case._replace(rule=rule, place=(each.into, name)) for rule in ("path", "derailment"))
     yield from _conflicts(s)
-
-
-def _proved_clear(s: Situation, promise: Promise) -> tuple[str, ...]:
-    way = promise.way
-    if way.signal.kind != "shunt":
-        return way.sections if way.signal.is_main else way.sections[:-1]
-    # A shunter can stop short of a vehicle on the same track, but may not see one that fouls it.
-    return () if way.settings.shunting_indicator else tuple(each for each in way.sections if each in s.layout.junctions)
 
 
 def _beside(s: Situation, promise: Promise) -> Iterator[tuple[str, int]]:
@@ -51,7 +43,13 @@ def _beside(s: Situation, promise: Promise) -> Iterator[tuple[str, int]]:
         for section in sections if settings.overlap_locking == "clear" and way.signal.is_main else ():
             yield f"{section}, in its overlap, is occupied", gates.any(s.clear[section], no(leads))
     beyond = [way.next_signal.into] if settings.closed_circuit and way.next_signal and way.signal.is_main else []
+    if way.signal.is_main and (ahead := s.promises.of.get(settings.overlap_route or "")):
+        beyond += to_be_clear(ahead.way, s.layout)
     yield from ((f"{section} is occupied", s.clear[section]) for section in (*settings.fouling, *beyond))
+    if way.signal.kind == "calling-on":
+        berth, last = s.layout.berth(way.signal.name), way.sections[-1]
+        yield f"no train has come up to it in {berth}", no(s.seen[berth].clear)
+        yield f"there is no train to join in {last}", gates.any(gates.last(promise.signalled), no(s.seen[last].clear))
 
 
 def _equipment(s: Situation, promise: Promise) -> Iterator[tuple[str, int]]:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from lc.assurance.flanks import found_flank
 from lc.assurance.judge.claims import Occupancy
-from lc.assurance.ways import Way, overlap_levers, roads_ahead, way_from
+from lc.assurance.ways import Way, overlap_levers, roads_ahead, to_be_clear, way_from
 from lc.station.layout import Layout, Step
 from lc.station.settings import ASPECT_ORDER
 from lc.station.single_line import INBOUND, single_line
@@ -81,17 +81,13 @@ class SpecialEquipment:
         for lever, position in (*overlap_levers(way, self._layout, self._lie), *self.flank(way).items()):
             if position and self._lie(lever) != position:
                 yield f"shows proceed though points {lever}, which protect it, are {self._lie(lever)}"
-        if (
-            settings.overlap_route
-            and way.next_signal
-            and (broken := way_from(way.next_signal, self._layout, self._lie).broken)
-        ):
-            yield f"shows proceed though the route ahead, its overlap, leads toward {broken}"
-        needed = list(settings.fouling)
+        needed = [*settings.fouling, *(() if way.signal.is_main else to_be_clear(way, self._layout))]
+        if settings.overlap_route and way.next_signal:
+            ahead = way_from(way.next_signal, self._layout, self._lie)
+            if ahead.broken:
+                yield f"shows proceed though the route ahead, its overlap, leads toward {ahead.broken}"
+            needed += to_be_clear(ahead, self._layout) if way.signal.is_main else ()
         needed += [way.next_signal.into] if settings.closed_circuit and way.next_signal and way.signal.is_main else []
-        needed += way.sections[:-1] if way.signal.kind == "calling-on" else ()
-        if way.signal.kind == "shunt" and not settings.shunting_indicator:
-            needed += (section for section in way.sections if section in self._layout.junctions)
         yield from (f"shows proceed while section {section} is occupied" for section in needed if section in occupied)
 
     def _too_permissive(self, way: Way) -> Iterator[str]:
