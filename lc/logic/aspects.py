@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from lc.logic import names as n
-from lc.logic.closures import none_stands_in_one
 from lc.logic.crossings import Permits
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.links import beyond_clear, proved_at_least
@@ -54,7 +53,6 @@ def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -
             *(no(n.drive(lever, position)) for lever in beside for position in OPPOSITE),
             *_track(table, route),
             *none_swung_across(table, route),
-            *none_stands_in_one(table, route),
             *beyond_clear(table, route),
             *map(n.detector_normal, control.detectors),
             *(n.display_good(device) for device in table.indicators_of[route]),

@@ -1,30 +1,35 @@
 """Line closure (線路閉鎖てこ). People go onto the track once it is granted, so no train may be on its way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, Obstacle, all_of, any_of, no
 from lc.logic.levers import ANEW, held_by, turn_relay
 from lc.logic.sheet import Sheet
+from lc.logic.standing_trains import standing_relays
 from lc.logic.vanished import near_closure
 from lc.messages.refusals import Refusal
-from lc.station.assumptions import sections_under_a_train
+from lc.station.assumptions import LONGEST_TRAIN_M
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route
 from lc.table.table import Table
 
 
-def closure_relays(sheet: Sheet, table: Table, name: str) -> None:
-    """Empty memory is closed, and only commissioning opens it unasked: people may be on the track."""
-    sections = table.station.equipment.closures[name]
+def closure_relays(sheet: Sheet, table: Table, name: str) -> dict[str, Expr]:
+    """Empty memory is closed, and only commissioning opens it unasked: people may be on the track.
+
+    Returns, by signal, that it would start no train in the closure.
+    """
+    sections, standing = table.station.equipment.closures[name], standing_relays(sheet, table, name)
     over = (route for section in sections for route in table.over_section[section])
-    obstacles = [*held_by(over, table), *_coming(sheet, table, name), *_moving_inside(table, name)]
+    obstacles = [*held_by(over, table), *_coming(sheet, table, name), *_moving_inside(table, name, standing)]
     closed, opened = turn_relay(sheet, name, "closed", *obstacles), turn_relay(sheet, name, "open")
     sheet.relay(
         n.line_open(name),
         f"closure {name} is not in force",
         all_of(any_of(opened, ANEW, n.line_open(name)), no(closed)),
     )
+    return {signal: any_of(n.line_open(name), no(stands)) for signal, stands in standing.items()}
 
 
 def closed_before(table: Table, route: Route) -> Iterator[Obstacle]:
@@ -32,19 +37,6 @@ def closed_before(table: Table, route: Route) -> Iterator[Obstacle]:
     for name, sections in table.run_ups.closures_before(route.signal.name).items():
         has_a_train = no(all_of(*map(n.clear, sections)))
         yield all_of(no(n.line_open(name)), has_a_train), Refusal.STARTS_IN_CLOSURE(closure=name)
-
-
-def none_stands_in_one(table: Table, route: Route) -> Iterator[Expr]:
-    """A signal stays at stop for a train that stands in a closure, where no route can be refused for it.
-
-    Nobody can refuse a block signal. And under block signals, no route knows where a train's tail is.
-    """
-    closures = table.station.equipment.closures
-    under = sections_under_a_train(route.signal.name, table.layout) if closures else []
-    for name, sections in closures.items():
-        nearest = next((index for index, each in enumerate(under) if each in sections), None)
-        if nearest or (nearest == 0 and route.signal.kind == "block"):
-            yield any_of(n.line_open(name), *map(n.clear, under[: nearest + 1]))
 
 
 def _coming(sheet: Sheet, table: Table, name: str) -> Iterator[Obstacle]:
@@ -64,22 +56,32 @@ def _coming(sheet: Sheet, table: Table, name: str) -> Iterator[Obstacle]:
         yield no(n.none_vanished(segment.id)), Refusal.TRAIN_VANISHED_NEAR(section=segment.section)
 
 
-def _moving_inside(table: Table, name: str) -> Iterator[Obstacle]:
+def _moving_inside(table: Table, name: str, standing: Mapping[str, Expr]) -> Iterator[Obstacle]:
     sections, layout = table.station.equipment.closures[name], table.layout
-    yield from ((_may_be_moving(table, each), Refusal.TRAIN_STILL_MOVING(section=each)) for each in sections)
+    started = {signal: all_of(n.proceed(signal), stands) for signal, stands in standing.items()}
     for route in table.control:
         if behind := table.run_ups.closures_before(route.signal.name).get(name):
             starts = all_of(no(n.idle(route.id)), no(all_of(*map(n.clear, behind))))
             yield starts, Refusal.TRAIN_DRAWING_UP(signal=route.signal.name, route=route.id)
+    yield from ((each, Refusal.TRAIN_SIGNALLED_OUT(signal=signal)) for signal, each in started.items())
+    for section in sections:
+        yield _may_be_moving(table, section, any_of(*started.values())), Refusal.TRAIN_STILL_MOVING(section=section)
     for lever in dict.fromkeys(lever for section in sections for lever in layout.section_levers[section]):
         yield from ((n.drive(lever, position), Refusal.POINTS_MOVING(lever=lever)) for position in OPPOSITE)
 
 
-def _may_be_moving(table: Table, section: str) -> Expr:
+def _may_be_moving(table: Table, section: str, started: Expr) -> Expr:
     """A standing vehicle, or a failed track circuit, must not keep people from their work for ever."""
+    layout, presets, occupied = table.layout, table.station.presets, no(n.clear(section))
     # A train that is called on does not show as it enters, so the time starts again with each route.
     unsent = (n.released(route.id, section) for route in table.over_section[section] if route not in table.permanent)
-    return all_of(no(n.clear(section)), no(Delay(all_of(no(n.clear(section)), *unsent), table.slowest_run_s(section))))
+    quiet = all_of(occupied, no(started), *unsent)
+    stopped: Expr = Delay(quiet, table.slowest_run_s(section, LONGEST_TRAIN_M))
+    if not layout.leads_out(section):
+        # A train that shows nowhere else is no longer than the section, unless a neighbour is missing it.
+        alone = all_of(quiet, *map(n.clear, layout.beside[section]))
+        stopped = any_of(stopped, Delay(alone, max(table.slowest_run_s(section), presets.detection_loss_s)))
+    return all_of(occupied, no(stopped))
 
 
 def _can_stop(sheet: Sheet, table: Table, route: Route) -> str:

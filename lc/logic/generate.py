@@ -36,9 +36,10 @@ def generate_logic(table: Table) -> Logic:
     """The equations of a station."""
     sheet = Sheet(table.station.file)
     unseen = _reports(sheet, table)
+    closed = [closures.closure_relays(sheet, table, name) for name in table.station.equipment.closures]
     strays, arrivals, incoming = PassedAtStop(sheet, table), Arrivals(sheet, table), Incoming(sheet, table)
     _interlocking(sheet, table, unseen, strays, arrivals, incoming)
-    _commands(sheet, table, strays, arrivals, incoming)
+    _commands(sheet, table, strays, arrivals, incoming, closed)
     return sheet.finished()
 
 
@@ -65,8 +66,6 @@ def _reports(sheet: Sheet, table: Table) -> dict[str, Expr]:
         aspects.display_input(sheet, device)
     for name in equipment.areas:
         levers.area_relays(sheet, name)
-    for name in equipment.closures:
-        closures.closure_relays(sheet, table, name)
     return unseen
 
 
@@ -82,7 +81,8 @@ def _interlocking(
         levers.direction_free_relays(sheet, table, name)
     for route in worked:
         if table.control[route].swings:
-            overlaps.may_swing_relay(sheet, table, route, arrivals.nothing_before[route])
+            none_running_in = all_of(arrivals.nothing_before[route], arrivals.nothing_into_overlap.get(route, True))
+            overlaps.may_swing_relay(sheet, table, route, none_running_in)
         if route in table.automatic:
             block_lines.demand_relay(sheet, table, route, arrivals.nothing_leaving[route])
     for lever in station.levers:
@@ -117,13 +117,21 @@ def _interlocking(
         points.drive_relays(sheet, table, lever, locks[lever])
 
 
-def _commands(sheet: Sheet, table: Table, strays: PassedAtStop, arrivals: Arrivals, incoming: Incoming) -> None:
+def _commands(
+    sheet: Sheet,
+    table: Table,
+    strays: PassedAtStop,
+    arrivals: Arrivals,
+    incoming: Incoming,
+    closed: list[dict[str, Expr]],
+) -> None:
     """All that reads the reservations: roads, signals, transponders, cab signals, and words to the neighbours."""
     station = table.station
     permits = crossings.crossing_relays(sheet, table, strays, arrivals)
     for route in table.routes.values():
         no_stray = (strays.none_for[section] for section in route.sections)
         none_inbound = (no(inbound) for inbound, _ in incoming.against[route])
+        permits[route] += ((True, each[route.signal.name]) for each in closed if route.signal.name in each)
         permits[route].append((arrivals.nothing_into_overlap.get(route, True), True))
         permits[route].append((True, all_of(*no_stray, *none_inbound, arrivals.nothing_against.get(route, True))))
     for link in table.links.values():

@@ -237,6 +237,10 @@ central = _relay("CCR")
 line_open = _relay("LOR")
 
 
+def from_closure(closure: str, segment: str) -> str:
+    return f"{closure}@{segment}.TAILIN"
+
+
 def turn(name: str, position: str) -> str:
     return f"{name}.TURN{position.upper()}"
 

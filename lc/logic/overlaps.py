@@ -36,11 +36,11 @@ def track_relay(sheet: Sheet, table: Table, track: OverlapTrack) -> None:
         )
 
 
-def may_swing_relay(sheet: Sheet, table: Table, route: Route, no_train_before: Expr) -> None:
+def may_swing_relay(sheet: Sheet, table: Table, route: Route, none_running_in: Expr) -> None:
     """Before the grants. The points must be home again before a train that enters now could reach them."""
     presets, first = table.station.presets, route.sections[0]
     in_time = sum(each.running_s for each in route.segments) >= presets.points_throw_s + presets.worst_reaction_s
-    waiting = all_of(n.lever(route.id), n.watched(first), no(n.entered(first)), no_train_before)
+    waiting = all_of(n.lever(route.id), n.watched(first), no(n.entered(first)), none_running_in)
     no_driver = in_time or all_of(n.approach_clear(route.signal.name), not table.blind_ends(route.signal.name))
     sheet.relay(n.may_swing(route.id), f"the overlap of {route.id} may swing", all_of(waiting, no_driver))
 

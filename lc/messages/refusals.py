@@ -86,6 +86,7 @@ class Refusal(Catalogue):
     TRAIN_IN_SECTION = "a train is in {section}"
     TRAIN_VANISHED_NEAR = "a train has vanished from {section}, and may still be near"
     TRAIN_STILL_MOVING = "a train may still be moving in {section}"
+    TRAIN_SIGNALLED_OUT = "signal {signal} is clear for a train that may be in it; hold that first"
     TRAIN_DRAWING_UP = "a train may be drawing up to {signal}, for route {route}"
 
     # Emergency release of a crossing or a section.

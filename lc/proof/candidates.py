@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from lc.assurance.formal.approaching import Chunk
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.situation import Place
 from lc.logic import names as n
@@ -11,6 +12,7 @@ from lc.proof.relay_wires import RelayWires, implies
 from lc.proof.route_candidates import RouteGuesses
 from lc.station.model import OPPOSITE
 from lc.station.single_line import INBOUND, OUTBOUND
+from lc.table.segments import Segment
 
 
 def candidates(model: Model) -> list[Claim]:
@@ -49,6 +51,9 @@ def candidates(model: Model) -> list[Claim]:
 
 
 class _StationGuesses(RelayWires):
+    def _segments_of(self, chunk: Chunk) -> list[Segment]:
+        return [each for each in self._table.segments.starting.get(chunk[0], ()) if each.steps == chunk]
+
     def restart(self) -> Iterator[Clause]:
         yield from implies(self._rules.restarting, (self.down(n.READY), *self.unbegun(n.WAITED)))
         started = self._gates.latches.get(self._s.in_service, FALSE)
@@ -86,6 +91,8 @@ class _StationGuesses(RelayWires):
         for segment in (each for each in table.segments.in_section[section] if each.steps in s.through):
             if table.permanent.isdisjoint(table.over_segment[segment]):
                 yield no(s.through[segment.steps].any_clear), self.down(n.unreserved(segment.id))
+                yield no(s.bound_for(segment.steps)), self.down(n.unreserved(segment.id))
+                yield no(s.bound_for(segment.steps)), self.up(n.READY)
 
     def points_in(self, section: str) -> Iterator[Clause]:
         """They start to move only if the section was free."""
@@ -105,7 +112,7 @@ class _StationGuesses(RelayWires):
             section = station.signals[name].into if kind == "signal" else table.layout.lever_sections[name][0]
             yield section, [(no(held), down(n.not_held(kind, name))), (no(held), up(n.RUNNING))]
         for chunk, moving in rules.incoming.moving.items():
-            for segment in (each for each in table.segments.starting[chunk[0]] if each.steps == chunk):
+            for segment in self._segments_of(chunk):
                 yield (
                     segment.section,
                     implies(moving, (down(n.at_rest(segment.id)), *self.unbegun(n.at_rest(segment.id)))),
@@ -141,9 +148,7 @@ class _StationGuesses(RelayWires):
         table, roads, down = self._table, self._rules.roads, self.down
         yield roads.releasing[name], down(n.crossing_emergency(name))
         for vanishing in (each for each in roads.vanishings if each.crossing == name):
-            for segment in (
-                each for each in table.segments.starting[vanishing.chunk[0]] if each.steps == vanishing.chunk
-            ):
+            for segment in self._segments_of(vanishing.chunk):
                 memory, rear = n.no_train(name, segment.id), table.segments.before[segment]
                 is_over = segment in table.crossings[name].over
                 yield no(vanishing.came), down(memory if is_over else n.leaving(segment.id))
@@ -155,10 +160,13 @@ class _StationGuesses(RelayWires):
     def _closure(self, name: str) -> Iterator[Clause]:
         table, people, up, down = self._table, self._rules.people, self.up, self.down
         yield no(people.closed[name]), down(n.line_open(name))
+        for chunk, reaches in people.tails[name].reaches.items():
+            for relay in (n.from_closure(name, each.id) for each in self._segments_of(chunk)):
+                yield no(reaches), up(relay)
+                yield from implies(people.tails[name].missed[chunk], self.unbegun(relay))
         for section in table.station.equipment.closures[name]:
-            yield from implies(
-                people.moving.get(section, FALSE), self.unbegun_by(n.clear(section), n.turned(name, "closed"))
-            )
+            for moving in people.moving[name, section]:
+                yield from implies(moving, self.unbegun_by(n.clear(section), n.turned(name, "closed")))
             for route in (each for each in table.over_section[section] if each not in table.permanent):
                 yield down(n.READY), up(n.idle(route.id)), no(people.closed[name])
             starting = (

@@ -108,10 +108,15 @@ class RouteGuesses(RelayWires):
         yield from self._train_itself(promise)
         if route in self._table.permanent:
             yield from implies(promise.timing, self.unbegun(n.quick(route.id)))
+            tracks = self._table.overlaps_across.get(route.segments[-1], ())
+            across = ((other, number) for each in tracks for other, number in each.kept_by if number)
+            is_set = (n.READY, *(n.direction(*each) for each in self._table.control[route].directions.items()))
+            yield from implies(promise.arriving, map(self.up, (*(way_free(self._table, *x) for x in across), *is_set)))
             return
         up, down, name = self.up, self.down, route.id
         always = [up(n.READY), down(n.overlap_free(name)), down(n.never_cleared(name)), down(n.head_in_last(name))]
         yield from self._waiting(route, promise, always)
+        yield from self._doubted(route, promise)
         yield from self._ahead(route, promise, always)
         yield from self._train(route, promise)
         yield from self._beyond(route, promise)
@@ -137,6 +142,14 @@ class RouteGuesses(RelayWires):
         yield from implies(promise.timing, (down(n.quick(name)), down(n.never_cleared(name)), *self._reserved(route)))
         yield no(promise.cancelled), down(n.lever(name))
         yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name))))
+
+    def _doubted(self, route: Route, promise: Promise) -> Iterator[Clause]:
+        name, section = route.id, route.sections[0]
+        beyond = [each.section for each in self._table.segments.after[route.segments[0]]]
+        down = (n.not_entered(name), n.came_in(name), n.emergency(name), *(n.gone_on(section, x) for x in beyond))
+        timers = self.unbegun(passed_name(self._table, route, section), n.set_back(name, section))
+        yield from implies(promise.doubted, (self.up(n.READY), *self._held(route, section), *map(self.down, down)))
+        yield from implies(promise.doubted, timers)
 
     def _ahead(self, route: Route, promise: Promise, always: list[int]) -> Iterator[Clause]:
         down, name = self.down, route.id

@@ -6,7 +6,6 @@ and may run past a signal at stop by as much as the overlap. Speeds are km/h, le
 
 import math
 
-from lc.station.layout import Layout
 from lc.station.model import SHUNT_SPEED_KMH, Presets
 
 ASPECT_KMH = {"R": 0.0, "dark": 0.0, "YY": 25.0, "Y": 55.0, "YG": 75.0, "G": math.inf, "proceed": SHUNT_SPEED_KMH}
@@ -38,14 +37,3 @@ def braking_s(presets: Presets, from_kmh: float) -> float:
 def run_in_s(presets: Presets, metres: float, at_the_limit_s: float, kmh: float) -> float:
     """For a train at this speed to run so far, braking to a stand at the end. Lower limits may make it longer."""
     return float(math.ceil(max(at_the_limit_s, metres / (kmh / 3.6)) + kmh / presets.braking_kmh_s / 2))
-
-
-def sections_under_a_train(signal: str, layout: Layout) -> list[str]:
-    """The berth, and the plain line behind it, on which the longest train stands at a signal. Nearest first."""
-    found, away = {layout.berth(signal): None}, 0.0
-    for step in layout.walk(layout.onward(layout.first_step[signal].reversed())[0], lambda lever: "unknown"):
-        if away >= LONGEST_TRAIN_M or layout.section(step) in layout.junctions:
-            break
-        found[layout.section(step)] = None
-        away += layout.track(step).length
-    return list(found)

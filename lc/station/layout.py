@@ -121,6 +121,10 @@ class Layout:
         """The section in which a train waits at this signal."""
         return self.section(self.onward(self.first_step[signal].reversed())[0])
 
+    def leads_out(self, section: str) -> bool:
+        """A train can leave the station from it, to where nothing sees it."""
+        return any(self.station.ends.get(self.target(last)) in ("line", "exit") for last in self.ways_out[section])
+
     def distance_along(self, step: Step, place: Place) -> float:
         return place.at if step.forward else self.track(step).length - place.at
 

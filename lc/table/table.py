@@ -174,10 +174,11 @@ class Table:
     def link_after(self, route: Route) -> str | None:
         return None if route.next_signal else self.link_at.get(route.to)
 
-    def slowest_run_s(self, section: str) -> float:
-        """After so long in a section, even the slowest train must have stopped."""
+    def slowest_run_s(self, section: str, train_m: float = 0.0) -> float:
+        """After so long in a section, even the slowest train must have stopped, or have left if it is that long."""
         presets, ways = self.station.presets, self.segments.in_section[section]
-        return max((run_in_s(presets, way.length, way.running_s, SLOW_SHUNT_KMH) for way in ways), default=0.0)
+        times = (run_in_s(presets, way.length + train_m, way.running_s, SLOW_SHUNT_KMH) for way in ways)
+        return max(times, default=0.0)
 
     def unguarded_way_to(self, sections: Iterable[str]) -> list[Segment]:
         """The segment routes in and before these sections that a train can reach without passing a signal."""

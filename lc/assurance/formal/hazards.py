@@ -37,7 +37,8 @@ def _points(s: Situation, promise: Promise) -> Iterator[Case]:
     behind = s.layout.onward(promise.way.steps[0].reversed())[0].reversed()
     for index, chunk in enumerate(promise.chunks):
         is_on = gates.all(train.reached[index], train.uncleared[index])
-        is_bound = gates.any(promise.signalled, promise.waiting, gates.all(train.reached[0], no(train.reached[index])))
+        is_bound = gates.all(train.reached[0], no(train.reached[index]))
+        is_bound = gates.any(is_bound, promise.signalled, promise.waiting, promise.doubted)
         for lever, position in points_on(chunk, s.layout):
             hazard, output = _hazard(lever, chunk, s.layout), ("points", lever)
             under = s.never(
@@ -81,7 +82,8 @@ def _second_train(s: Situation, promise: Promise) -> Iterator[Case]:
     section = promise.way.sections[-1]
     shunts = [p for p in s.into[section].promises if not p.way.signal.is_main and not against.isdisjoint(p.way.steps)]
     words = f"lets a shunt move into {section} against {says} that may still be moving"
-    yield s.never_clear("collision", promise, s.signals(shunts), words, promise.arriving)
+    if not promise.is_plain_block:
+        yield s.never_clear("collision", promise, s.signals(shunts), words, promise.arriving)
 
 
 def _route_ahead(s: Situation, promise: Promise) -> Iterator[Case]:
@@ -130,10 +132,19 @@ def _overruns(s: Situation) -> Iterator[Case]:
         # An overlap that swings is as free as the route onward that it follows, even where a joint is too near.
         inside = [chunk for chunk in chunks if s.layout.section(chunk[0]) in sections]
         across = {False: _any_of(s, chunks), True: _any_of(s, inside)}
+        coming = {
+            swings: [gates.any(*map(train, ways)) for train in (s.bound_for, s.running_in)]
+            for swings, ways in ((False, chunks), (True, inside))
+        }
         for promise, counted_on in own:
             rivals = across[s.overlaps[promise.name].swings]
+            signal, words = promise.way.signal.name, "with an overlap that another train is running toward"
             if promise in rivals.promises:
                 rivals = s.signals([each for each in rivals.promises if each is not promise])
+            else:
+                for train in coming[s.overlaps[promise.name].swings]:
+                    when = promise.signalled, counted_on, train
+                    yield s.never("collision", promise, ("signal", signal), f"signal {signal} is clear {words}", *when)
             words = f"clears across the track where a train on {promise.name} may overrun"
             yield s.never_clear("collision", promise, rivals, words, counted_on)
             for other in others:

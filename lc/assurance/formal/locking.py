@@ -40,9 +40,7 @@ class Locking:
         too_soon = s.clock.lasting(no(gates.last(self.releasing[section])), TRUE, s.presets.emergency_release_s)
         self.unreleased[section] = too_soon
         # Nothing sees a train beyond a line end.
-        if not any(
-            s.station.ends.get(s.layout.target(last)) in ("line", "exit") for last in s.layout.ways_out[section]
-        ):
+        if not s.layout.leads_out(section):
             nowhere = (
                 no(gates.any(s.seen[each].shows, gates.last(s.seen[each].shows))) for each in s.layout.beside[section]
             )

@@ -60,7 +60,7 @@ class Overlap:
         gates = wires.gates
         self.overruns = list(islice(overruns(promise.way, ways, wires.layout), MAX_OVERRUNS))
         ahead = promise.ahead(len(promise.way.sections))
-        passed = gates.any(ahead, gates.all(promise.running_in, promise.arriving))
+        passed = gates.any(ahead, FALSE if promise.is_plain_block else gates.all(promise.running_in, promise.arriving))
         self.is_needed = gates.any(promise.signalled, promise.waiting, ahead, promise.running_in)
         self.swings = len(self.overruns) > 1
         shared = [set(each.points) for each in self.overruns]

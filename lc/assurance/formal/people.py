@@ -9,9 +9,10 @@ from lc.assurance.formal.approaching import chunks_in, chunks_to
 from lc.assurance.formal.gates import TRUE, no
 from lc.assurance.formal.links import way_in
 from lc.assurance.formal.situation import Case, Situation
+from lc.assurance.formal.tails import Tails
 from lc.assurance.formal.times import at_rest_s
 from lc.assurance.ways import running_s
-from lc.station.assumptions import sections_under_a_train
+from lc.station.assumptions import LONGEST_TRAIN_M
 
 
 class People:
@@ -19,7 +20,9 @@ class People:
         self._s = situation
         self.closed: dict[str, int] = {}  # by closure: people may be on the track
         self.standing: dict[tuple[str, str], int] = {}  # by closure and section: a train was there as it was closed
-        self.moving: dict[str, int] = {}  # by section: a train came in at the mark, and may not have stopped
+        self.tails = {name: Tails(each, situation) for name, each in situation.station.equipment.closures.items()}
+        # By closure and section: a train came in or was started at the mark, and may not have stopped or left.
+        self.moving: dict[tuple[str, str], tuple[int, ...]] = {}
 
     def cases(self) -> Iterator[Case]:
         s, gates = self._s, self._s.gates
@@ -30,7 +33,7 @@ class People:
             self.closed[name] = no(gates.sticky(handed_back, no(granted)))
             yield from self._in_force(name, sections)
             yield from self._starting(name, sections, granted)
-            for words, wire in self._too_soon(sections):
+            for words, wire in self._too_soon(name, sections):
                 output, words = ("answer", name, "turn closed"), f"closure {name} is granted while {words}"
                 yield s.never("people", sections[0], output, words, granted, wire)
         for name in s.station.lineside.work_zones:
@@ -61,12 +64,10 @@ class People:
         s, gates = self._s, self._s.gates
         for promise in s.promises.of.values():
             signal, train = promise.way.signal.name, s.trains[promise.name]
-            under = sections_under_a_train(signal, s.layout)
-            if nearest := next((index for index, each in enumerate(under) if each in sections), None):
+            if stands := self.tails[name].at_signal.get(signal):
                 words = f"signal {signal} lets a train start whose tail may be in closure {name}"
-                spanned = (no(s.clear[each]) for each in under[: nearest + 1])
                 yield s.never(
-                    "people", promise, ("signal", signal), words, promise.signalled, self.closed[name], *spanned
+                    "people", promise, ("signal", signal), words, promise.signalled, self.closed[name], stands
                 )
             if (berth := s.layout.berth(signal)) in sections:
                 if (name, berth) not in self.standing:
@@ -90,13 +91,20 @@ class People:
                     "people", promise, ("signal", signal), words, promise.signalled, self.standing[name, berth]
                 )
 
-    def _too_soon(self, sections: tuple[str, ...]) -> Iterator[tuple[str, int]]:
+    def _too_soon(self, name: str, sections: tuple[str, ...]) -> Iterator[tuple[str, int]]:
         s, gates, nearing = self._s, self._s.gates, self._s.promises.nearing
+        standing = self.tails[name].at_signal.items()
+        started = gates.any(*(gates.all(gates.last(s.wires.permits["signal", at]), each) for at, each in standing))
+        yield "a train that is in it has been signalled to start", started
         for section in sections:
             clear = s.seen[section].clear
-            if section not in self.moving:
-                self.moving[section] = s.clock.lasting(gates.last(clear), no(clear), at_rest_s(section, s.layout))
-            yield f"a train may be moving in {section}", self.moving[section]
+            short, long = self.moving[name, section] = tuple(
+                s.clock.lasting(gates.any(gates.last(clear), started), no(clear), at_rest_s(section, s.layout, metres))
+                for metres in (0.0, LONGEST_TRAIN_M)
+            )
+            reaches_out = (no(s.seen[each].clear) for each in s.layout.beside[section])
+            is_long = gates.any(int(s.layout.leads_out(section)), *reaches_out)
+            yield f"a train may be moving in {section}", gates.any(short, gates.all(long, is_long))
         steps = [
             chunk[0] for each in sections for chunk in chunks_in(each, s.layout) if chunk[0] in nearing.unsignalled
         ]

@@ -42,6 +42,7 @@ class Promise:
         self.unproved = FALSE  # it was put back, and is not proved at stop
         self.unseen = FALSE  # the first section has not been heard from since the signal showed proceed
         self.waiting = FALSE  # any of the four
+        self.doubted = FALSE  # its only section dropped at the mark, with a train near: that may be a failure
         self.cancelled = FALSE
         self.enters = FALSE
         self.unreached = [gates.latch() for _ in way.sections[1:]]  # by the train that has passed it
@@ -70,6 +71,11 @@ class Promise:
         self.approaching, was_unreached = approaching, self.ahead(len(rest))
         self._wait(no(entry))
         self.enters = gates.all(gates.any(gates.last(self.signalled), gates.last(self.waiting)), entry)
+        if not rest and way.signal.is_main and layout.section_levers[way.sections[0]]:
+            beyond = (seen[layout.section(each)].shows for each in layout.onward(way.steps[-1]))
+            no_sign = gates.all(approaching, no(self.excuses[0][0]), *map(no, beyond))
+            drops = gates.all(gates.last(self.signalled), entry)
+            self.doubted = self._clock.lasting(drops, no_sign, way.settings.approach_release)
         reached, behind = self.enters, FALSE
         for index, latch in enumerate(self.unreached):
             if index in self.stops[:1]:
@@ -115,7 +121,9 @@ class Promise:
         if way.next_signal and (way.settings.overlap or way.settings.overlap_route):
             overlap_s = time_locking_s("overlap_release", self.name, way, -1, layout)
             self.running_in = clock.lasting(reached, no(last.clear), overlap_s)
-        if way.signal.is_main and not self.is_plain_block:
+        if way.signal.is_main and not (self.is_plain_block and self.unreached):
+            # A longer block forgets a train that vanishes on its way.
+            was_due = gates.all(was_due, gates.last(self.signalled)) if self.is_plain_block else was_due
             comes = gates.all(was_due, last.entered, gates.last(last.clear))
             self.arriving = clock.lasting(comes, no(last.clear), stopped_after_s(self.chunks[-1], layout))
 

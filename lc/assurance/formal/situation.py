@@ -91,6 +91,15 @@ class Situation:
         any_clear, promises = self.into[section]
         return Signals(self.gates.all(any_clear, no(self.wires.permits["signal", promise.way.signal.name])), promises)
 
+    def bound_for(self, chunk: Chunk) -> int:
+        """A train has been given this way through a section, by a signal that is no longer clear."""
+        own = (each for each in self.through[chunk].promises if not each.is_plain_block)
+        return self.gates.any(*(wire for p in own for wire in (p.waiting, p.ahead(p.chunks.index(chunk)))))
+
+    def running_in(self, chunk: Chunk) -> int:
+        """A train has come into it at the end of its way, and may still be moving."""
+        return self.gates.any(*(each.arriving for each in self.through[chunk].promises if each.chunks[-1] == chunk))
+
     def home(self, lever: str, position: str) -> int:
         """Detected so, and no drive the other way can still be on its way to the points."""
         undriven = no(self.gates.last(self.wires.permits["drive", lever, OPPOSITE[position]]))

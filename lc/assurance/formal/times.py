@@ -5,7 +5,7 @@ from itertools import groupby
 
 from lc.assurance.formal.approaching import Chunk, chunks_from_outside, chunks_in
 from lc.assurance.ways import Way, running_s
-from lc.station.assumptions import SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
+from lc.station.assumptions import LONGEST_TRAIN_M, SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout
 
 
@@ -14,14 +14,14 @@ def chunks_of(way: Way, layout: Layout) -> list[Chunk]:
     return [tuple(steps) for _, steps in groupby(way.steps, layout.section)]
 
 
-def stopped_after_s(chunk: Chunk, layout: Layout, kmh: float = SLOW_SHUNT_KMH) -> float:
-    """After so long in it, a train that is no slower than this has stopped."""
+def stopped_after_s(chunk: Chunk, layout: Layout, kmh: float = SLOW_SHUNT_KMH, train_m: float = 0.0) -> float:
+    """After so long in it, a train that is no slower than this has stopped, or has left if it is that long."""
     metres = sum(layout.track(step).length for step in chunk)
-    return run_in_s(layout.station.presets, metres, running_s(chunk, layout), kmh)
+    return run_in_s(layout.station.presets, metres + train_m, running_s(chunk, layout), kmh)
 
 
-def at_rest_s(section: str, layout: Layout) -> float:
-    return max((stopped_after_s(chunk, layout) for chunk in chunks_in(section, layout)), default=0.0)
+def at_rest_s(section: str, layout: Layout, train_m: float = 0.0) -> float:
+    return max((stopped_after_s(chunk, layout, train_m=train_m) for chunk in chunks_in(section, layout)), default=0.0)
 
 
 def time_locking_s(key: str, name: str, way: Way, index: int, layout: Layout) -> float:
@@ -47,7 +47,11 @@ def stops_of(way: Way, layout: Layout) -> list[int]:
 
 
 def stopping_short_s(name: str, way: Way, layout: Layout) -> float:
-    return min(time_locking_s("arrival_release", name, way, index, layout) for index in stops_of(way, layout))
+    """What shows in the first section may be a failure, in front of a train that is still braking for the signal."""
+    return min(
+        max(time_locking_s("arrival_release", name, way, index, layout), 0 if index else way.settings.approach_release)
+        for index in stops_of(way, layout)
+    )
 
 
 def least_times_s(layout: Layout, ways: Mapping[str, Way]) -> Iterator[float]:
@@ -55,7 +59,8 @@ def least_times_s(layout: Layout, ways: Mapping[str, Way]) -> Iterator[float]:
     station, presets = layout.station, layout.station.presets
     yield from (presets.emergency_release_s, station.longest_release_s, presets.detection_loss_s)
     yield from (*presets.release_delays.values(), presets.worst_reaction_s * bool(station.lineside.links))
-    yield from (at_rest_s(section, layout) for sections in station.equipment.closures.values() for section in sections)
+    for section in (each for sections in station.equipment.closures.values() for each in sections):
+        yield from (at_rest_s(section, layout), at_rest_s(section, layout, LONGEST_TRAIN_M))
     yield from (stopped_after_s(chunk, layout) for chunk in chunks_from_outside(layout))
     for name, way in ways.items():
         yield from (way.settings.approach_release, way.settings.aspect_delay)

@@ -31,6 +31,13 @@ PLATFORM = line(
     "{w: line, e: exit}",
 )
 ONE_SECTION = PLATFORM.replace("section: Q", "section: P")
+STARTERS = line(
+    ["w a 900 W", "a b 300 1T", "b c 100 2T", "c d 200 3T", "d e 300 E"],
+    "{H: {kind: home, at: a, into: 1T}, I: {kind: home, at: b, into: 2T}, S: {kind: starter, at: d, into: E}}",
+    "closures: {Work: {sections: [W]}}",
+    ONE_WAY,
+)
+STANDS = "1 train: A, from: w, length: 700, plan: [H-I, I-S]"
 TURNED_BACK = "3 train: A, from: w, length: 40, plan: [H-S, {reverse: 10}]"
 REFUSED = {
     "running in": (LOOP, "2 set: 1R-2R; 3 train: A, from: west", 76, "may still be moving in 1T"),
@@ -42,6 +49,13 @@ REFUSED = {
     ),
     "vanished before a block signal": (BLOCKS, "3 train: A, from: w; 3 miss: A, after: 15, for: 45", 106, "vanished"),
     "vanished on its way in": (UNSIGNALLED, "3 train: A, from: w; 3 miss: U, after: 15, for: 45", 50, "vanished"),
+    "a long train going out": (
+        STARTERS.replace("[W]", "[E]"),
+        "1 train: A, from: w, length: 1000, speed: 25, plan: [H-I, I-S, S-e]",
+        360,
+        "may still be moving in E",
+    ),
+    "started further on": (STARTERS, f"{STANDS}; 500 set: S-e", 512, "may still be moving in W"),
     "drawing up": (PLATFORM, f"{TURNED_BACK}; 200 set: T-w", 202, "may be drawing up to T"),
 }
 
@@ -57,6 +71,11 @@ def test_a_closure_is_refused_for_a_moving_train(case):
     rows = (Equation(name, n.turn("Work", "closed") if name == granted else expr) for name, expr in logic.equations)
     trace = play(steps, at + 40, station, clean=False, logic_only=True, logic=replace(logic, equations=tuple(rows)))
     assert any(each.endswith("runs in closure Work") for each in trace.words("breach")), trace.failures
+
+
+def test_a_closure_is_refused_while_a_signal_is_clear_for_a_train_in_it():
+    steps = "1 occupy: W; 1 occupy: 1T; 1 occupy: 2T; 1 occupy: 3T; 2 set: S-e; 4 turn: Work, to: closed"
+    assert "signal S is clear for a train" in play(steps, 5, STARTERS, logic_only=True).words("refusal")[-1]
 
 
 def test_a_closure_is_granted_over_a_train_that_must_have_stopped():
@@ -80,3 +99,33 @@ def test_a_train_whose_tail_stands_in_a_closure_waits_until_it_is_opened(kind, a
     station = line(tracks, signals, more, "{w: entry, e: exit}")
     trace = play(f"{steps}; 430 turn: Work, to: open", 435, station, logic_only=True)
     assert trace.at(429, "closure", "Work") == "closed" and 430 <= trace.when("signal", "S", "G", 1) < 431
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("missed", ["1T", "2T"])
+def test_a_miss_does_not_start_a_train_that_stands_in_a_closure(missed):
+    steps = f"{STANDS}; 500 turn: Work, to: closed; 510 set: S-e; 530 miss: {missed}, for: 50"
+    trace = play(steps, 600, STARTERS, logic_only=True)
+    assert trace.at(600, "closure", "Work") == "closed" and trace.states("signal", "S") == ["R"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("points", "aspect"), [("normal", "R"), ("reverse", "G")])
+def test_a_train_is_followed_over_points_as_they_lie(points, aspect):
+    tracks = [
+        "w a 300 W",
+        "a 1.normal 30 1T",
+        "s b 300 ST",
+        "b 1.reverse 30 1T",
+        "1.toe c 30 1T",
+        "c d 200 P",
+        "d e 600 E",
+    ]
+    signals = "{H: {kind: home, at: a, into: 1T}, S: {kind: starter, at: d, into: E}}"
+    station = line(
+        tracks, signals, "points: {1: {}}\nclosures: {Work: {sections: [W]}}", "{w: entry, s: buffer, e: exit}"
+    )
+    steps = (
+        f"1 throw: 1, to: {points}; 2 turn: Work, to: closed; 10 occupy: W; 10 occupy: 1T; 10 occupy: P; 12 set: S-e"
+    )
+    assert play(steps, 15, station, logic_only=True).at(15, "signal", "S") == aspect

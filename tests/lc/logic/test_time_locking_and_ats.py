@@ -1,6 +1,7 @@
 """Moves that the presets and special conditions must not mistake for the ones that they are meant for."""
 
 import pytest
+from logic_support import edited
 from support import ASAHI, ROOT, cautions, line, play, table_of
 
 from lc import InputError
@@ -119,3 +120,14 @@ def test_a_short_time_for_stopping_does_not_free_points_under_a_train_that_is_mi
     steps = "1 train: A, from: west, length: 250, plan: [1R-2R]; 2 miss: 11T, after: 5, for: 57"
     trace = play(f"{steps}; 135 throw: 11, to: reverse", 140, ROOT / "tests/stations/stops-short.yaml", logic_only=True)
     assert trace.at(135, "section", "11T") == "clear" and trace.states("points", "11") == ["normal"]
+
+
+def test_an_overlap_does_not_swing_toward_a_train_that_is_running_in():
+    station = ROOT / "tests/stations/swing-against.yaml"
+    steps = (
+        "11 train: B, from: north, speed: 25; 101 set: 1R-2R; 110 train: A, from: west, overrun: 95; 158 set: 41R-42R"
+    )
+    trace = play(steps, 160, station, logic_only=True)
+    assert trace.words("refusal") == ["set 41R-42R: points 12 are held by route 1R-2R, for its overlap"]
+    trace = play(steps, 230, station, clean=False, logic_only=True, logic=edited(station, "UT[v>u].REST", True, ".SWR"))
+    assert "collision: trains B and A meet in UT" in trace.words("breach")

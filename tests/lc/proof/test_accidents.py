@@ -6,7 +6,7 @@ import pytest
 from case_support import CASES, RELEASED, cases
 from logic_support import edited, retimed
 from proof_support import KAWABE, KOTOBUKI, NOHARA, first_refuted, replayed, verdicts
-from support import ASAHI, ROOT, table_of
+from support import ASAHI, ROOT, line, table_of
 
 from lc.cli.common import logic_of
 from lc.logic.form import And, Delay, Equation, Not, Or
@@ -98,9 +98,23 @@ def test_the_released_logic_moves_points_under_a_train_that_one_track_circuit_mi
 STOPS_SHORT, FOULING, CLOSURES, AHEAD = (
     ROOT / f"tests/stations/{name}.yaml" for name in ("stops-short", "fouling", "three-closures", "overlap-route")
 )
+SWING = ROOT / "tests/stations/swing-against.yaml"
+SWING_UNDER_BLOCKS = SWING.read_text().replace(", shunt: no", "")
+FIRST_SECTION = line(
+    ["w a 3000 W", "a 1.toe 30 1T", "1.normal b 60 1T", "1.reverse s 60 1T", "b e 900 E"],
+    "{H: {kind: home, at: a, into: 1T}, S: {kind: starter, at: b, into: E}}",
+    "points: {1: {}}",
+    "{w: entry, s: buffer, e: exit}",
+)
+STOPS_AT_ONCE = line(
+    ["w a 3000 W", "a m 50 0T", "m 1.toe 30 1T", "1.normal b 60 1T", "1.reverse s 60 1T", "b c 900 2T", "c e 900 E"],
+    "{H: {kind: home, at: a, into: 0T}, S: {kind: starter, at: c, into: E}}",
+    "points: {1: {}}\npresets: {arrival_release: 20, routes: {H-S: {stops_in: 0T}}}",
+    "{w: entry, s: buffer, e: exit}",
+)
 HEAD_ON = CASES / "behaviour/overlap-head-on/station.yaml"
 STALE_RELEASE = {"K1.XERR": Or(("K1.XRELEASE", "K1.XERR")), "K1.XETR": Delay("K1.XERR", 120)}
-STARTS_INSIDE = Not(And((Not("Loop.LOR"), Not("2T.TPR"))))
+STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR"), ("Loop.LOR", True, "3R-east.ZR")
 
 
 @pytest.mark.parametrize(
@@ -117,9 +131,15 @@ STARTS_INSIDE = Not(And((Not("Loop.LOR"), Not("2T.TPR"))))
             "over",
         ),
         (ASAHI, lambda s: rewired(s, STALE_RELEASE), "open-road", "is missing a train"),
-        (KOTOBUKI, lambda s: edited(s, STARTS_INSIDE, True, "3R-east.GR"), "people", "start inside closure"),
+        (KOTOBUKI, lambda s: with_edits(s, *STARTS_INSIDE), "people", "start"),
         (KOTOBUKI, lambda s: retimed(s, "Loop.TURNEDCLOSED", 25), "people", "may be moving in 2T"),
         (STOPS_SHORT, lambda s: rewired(s, {"1R-2R@1T.WOR": False}), "derailment", "move under a train"),
+        (STOPS_AT_ONCE, lambda s: retimed(s, "H-S@0T.TER", 65), "ahead", "are driven"),
+        (FIRST_SECTION, lambda s: retimed(s, "H-S@1T.RSR", 30), "derailment", "in front of a train"),
+        (SWING, lambda s: edited(s, "UT[v>u].REST", True, "1R-2R.SWR"), "collision", "is running toward"),
+        (SWING_UNDER_BLOCKS, lambda s: edited(s, Not("2R-north.IDLE"), True, "#1.OGR"), "collision", ""),
+        (CLOSURES, lambda s: retimed(s, "Plat.TURNEDCLOSED", 120), "people", "may be moving"),
+        (CLOSURES, lambda s: retimed(s, ".TAILIN", 5), "people", "whose tail may be in closure"),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),

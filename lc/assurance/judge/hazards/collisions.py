@@ -24,13 +24,13 @@ def _meet(ones: Sequence[Stretch], others: Sequence[Stretch], scene: Scene, from
 
 
 def in_overlap(journey: Journey, signal: Signal, scene: Scene, now: int) -> set[str]:
-    """The trains in the sections of its overlap, but for one that a signaller has sent running in against it."""
+    """The trains in the sections of its overlap, but for one that a main signal has sent running in against it."""
     layout = scene.layout
     beyond = list(layout.walk(layout.first_step[signal.name], scene.lie))
     sections = {layout.section(each.step) for each in first_metres(beyond, journey.overlap_m, layout)}
 
     def runs_in(other: Journey) -> bool:
-        is_sent = other.way and other.way.signal.kind in ("home", "starter")
+        is_sent = other.way and other.way.signal.is_main
         is_opposed = other.train.speed > 0 and other.train.body[-1].reversed() in beyond
         return bool(is_sent) and now < other.may_be_blind_until < FOREVER and is_opposed
 

@@ -8,7 +8,7 @@ from logic_support import edited
 from support import ROOT, line, play, table_of
 
 from lc.logic import names as n
-from lc.logic.form import Equation, Not, Or
+from lc.logic.form import And, Equation, Or
 from lc.logic.generate import generate_logic
 
 KOTOBUKI = ROOT / "config/stations/kotobuki.yaml"
@@ -30,9 +30,15 @@ ARRIVES = "1 set: H-S; 2 train: A, from: w, length: 40"
 STARTS = "people: train A is signalled to start in closure"
 
 
+def blind_to_tails(logic):
+    """Without the second guard, which follows a train out of its closure."""
+    rows = (Equation(name, False if name.endswith(".TAILIN") else expr) for name, expr in logic.equations)
+    return replace(logic, equations=tuple(rows))
+
+
 def test_a_train_may_not_be_signalled_to_start_in_a_closure():
     station = platform("starter", CLOSURE)
-    logic = edited(station, n.line_open("Work"), True, "S-e.GR")
+    logic = blind_to_tails(edited(station, n.line_open("Work"), True, "S-e.GR"))
     only_the_edit_is_a_breach(station, logic, f"{ARRIVES}; 140 turn: Work, to: closed; 142 set: S-e", 146, STARTS)
 
 
@@ -41,7 +47,7 @@ def test_nor_may_a_closure_be_granted_round_a_train_whose_route_is_setting():
     steps = """
         2 train: A, from: west, length: 40, plan: [1R-3R]; 3 turn: East, to: outbound
         230 set: 3R-east; 232 turn: Loop, to: closed"""
-    logic = edited(KOTOBUKI, n.idle("3R-east"), True, "Loop.TURNEDCLOSED")
+    logic = blind_to_tails(edited(KOTOBUKI, n.idle("3R-east"), True, "Loop.TURNEDCLOSED"))
     only_the_edit_is_a_breach(KOTOBUKI, logic, steps, 260, STARTS)
 
 
@@ -55,7 +61,7 @@ def test_nor_may_a_block_signal_start_it():
 @pytest.mark.long
 def test_a_closure_may_not_be_granted_round_the_tail_of_a_departing_train():
     station = platform("starter", CLOSURE).replace("length: 100", "length: 400")
-    logic = edited(station, n.idle("S-e"), Not(n.lever("S-e")), "Work.TURNEDCLOSED")
+    logic = edited(station, lambda each: isinstance(each, And), lambda _: n.turn("Work", "closed"), "Work.TURNEDCLOSED")
     steps = "1 set: H-S; 2 train: A, from: w, length: 380; 250 set: S-e; 255 turn: Work, to: closed"
     only_the_edit_is_a_breach(station, logic, steps, 280, "people: train A runs in closure Work")
 
