@@ -4,12 +4,13 @@ A drill runs on the light rig. Only if it fails there is it run again by a `Test
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
 from lc.channel.engine import Engine
 from lc.logic.form import Logic
-from lc.proof.deadline import check
+from lc.proof.deadline import OutOfTimeError, check
 from lc.proof.drill_plans import CannotSetUpError, Plan, Planner
 from lc.proof.drill_rig import LightRig
 from lc.proof.drill_steps import Drill, Failure, Hands
@@ -51,6 +52,15 @@ class Drills:
         (rule, wrong, (kind, name, state)), tester = failed
         tester.expect(kind, name, state or tester.due_aspect(route))
         return [Finding(rule, route.id, told_by(tester, wrong), wrong)]
+
+    def first_failed(self, deadline: float) -> str:
+        """The rule of a drill that fails on the light rig, if one is found in time. There is no story."""
+        with suppress(OutOfTimeError):
+            for route in self._table.routes.values():
+                with suppress(CannotSetUpError):
+                    if failed := self._failed(self._planner.plans(route), lambda: self._rig.fresh(deadline)):
+                        return failed[0].rule
+        return ""
 
     def _failed(self, plans: Sequence[Plan], commissioned: Callable[[], _H]) -> tuple[Failure, _H] | None:
         """None if some plan works. Otherwise the first that got as far as clearing the signal, or else the first."""

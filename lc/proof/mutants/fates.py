@@ -1,8 +1,10 @@
-"""Each mutant's fate, by the cheapest means that can tell: the drills are left out.
+"""Each mutant's fate, by the cheapest means that can tell.
 
 1. All run at once beside the true logic. One that breaks a rule there is refuted.
 2. Those for which the true logic's invariants hold are proved, in bulk.
 3. The rest go to the prover one by one, and each run that refutes one is tried on all.
+
+The drills are worked only for a mutant that induction does not prove, since it often lets no train run at all.
 """
 
 import math
@@ -12,6 +14,7 @@ from typing import NamedTuple
 
 from lc.logic.form import Logic
 from lc.proof.deadline import OutOfTimeError
+from lc.proof.drills import Drills
 from lc.proof.induction import Progress
 from lc.proof.invariants import Invariants
 from lc.proof.model import Model
@@ -32,7 +35,7 @@ EQUIVALENT, ALARM_ONLY, RESTRICTIVE, PERMISSIVE, UNSEEN = SORTS = (
     "more permissive",
     "no difference seen",
 )
-EPISODES_A_ROUTE = 8
+LEAST_EPISODES = 16
 MUTANT_S = 10.0
 MUTANTS_A_PROOF = 600
 
@@ -58,7 +61,7 @@ class Fates:
         self._seen, self._model = Seen(), Model(table, logic)
         self._lane = {each: 1 << lane for lane, each in enumerate(self._found)}
 
-    def all(self, episodes_a_route: int = EPISODES_A_ROUTE) -> list[Fate]:
+    def all(self, least_episodes: int = LEAST_EPISODES) -> list[Fate]:
         invariants = Invariants(self._model)
         invariants.by_induction(math.inf, self._progress)
         is_safe = all(map(invariants.is_proved, self._model.rules.cases))
@@ -66,7 +69,7 @@ class Fates:
         outputs = outputs_of(self._table, self._logic)
         vital, answered = reaching(self._logic, outputs), reaching(self._logic, (*outputs, *answers))
         trials = Trials(self._table, self._logic, self._found)
-        seeds = range(episodes_a_route * len(self._table.routes))
+        seeds = range(max(least_episodes, len(self._table.routes)))
         with Workers(trials.episode, seeds) as episodes:
             for done, seen in enumerate(episodes):
                 self._progress("Running the mutants", done, len(seeds))
@@ -128,6 +131,8 @@ class Fates:
             return _Alone(UNDECIDED)
         if not (doubts := [each for each in model.rules.cases if not invariants.is_proved(each)]):
             return _Alone(PROVED)
+        if failed := Drills(self._table, model.logic).first_failed(deadline):
+            return _Alone(REFUTED, failed)
         refuter = Refuter(model, invariants.proved, doubts)
         if not (run := refuter.real_run(doubts, range(FIRST_DEPTH), deadline - MUTANT_S / 2)):
             try:

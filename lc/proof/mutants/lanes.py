@@ -4,6 +4,7 @@ A wire's value is a whole number with one bit, or lane, for each mutant. The top
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from copy import copy
 
 from lc.assurance.formal.gates import Gates
 from lc.proof.model import Model
@@ -56,6 +57,15 @@ class Lanes:
         self._counting: dict[int, list[tuple[int, int]]] = {}  # by a timer's free input: when it runs out, and where
         self.values = dict.fromkeys(self._wanted, 0)
         self.trusted = self.every
+        self.alike = self.every  # for whoever looks: no output has yet differed from the true logic's
+
+    def saved(self) -> "Lanes":
+        saved = copy(self)
+        saved._running, saved._counting = self._running.copy(), self._counting.copy()
+        return saved
+
+    def restore(self, saved: "Lanes") -> None:
+        vars(self).update(vars(saved))
 
     def step(self, given: Collection[int]) -> int:
         """One cycle, with these inputs up. Returns the lanes whose memory changed."""

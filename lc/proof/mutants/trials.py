@@ -47,16 +47,16 @@ class Trials:
         self._outputs = {name: model.wires[name] for name in outputs_of(table, logic)}
         self._lanes = Lanes(model, found, (*self._rules.values(), *self._outputs.values()))
         self._routes = list(table.routes.values())
-        self._seen, self._alike = Seen(), 0
+        self._seen = Seen()
 
     def episode(self, seed: int) -> Seen:
-        self._seen, self._alike = Seen(), self._lanes.every
+        self._seen = Seen()
         Episode(self._model, self._lanes, self._routes[seed % len(self._routes)], seed, self._look).play()
         return self._seen
 
     def replay(self, given: Sequence[tuple[int, Sequence[str]]]) -> Seen:
         """Cycle by cycle, the inputs of a run that refutes one mutant. It often refutes others."""
-        self._seen, self._alike, lanes = Seen(), self._lanes.every, self._lanes
+        self._seen, lanes = Seen(), self._lanes
         lanes.power_on()
         wires = self._model.chosen
         for (cycle, names), (until, _) in zip(given, (*given[1:], (given[-1][0] + 1, ())), strict=True):
@@ -68,7 +68,7 @@ class Trials:
         for rule, wire in self._rules.items():
             if broken := lanes.values[wire] & lanes.trusted:
                 seen.broken[rule] = seen.broken.get(rule, 0) | broken
-        self._alike &= lanes.trusted if lanes.trusted & lanes.true else 0
+        lanes.alike &= lanes.trusted if lanes.trusted & lanes.true else 0
         differ = 0
         for name, is_up, others in self._differences():
             differ |= others
@@ -76,11 +76,11 @@ class Trials:
                 seen.later |= others
             else:
                 seen.sooner[name] = seen.sooner.get(name, 0) | others
-        self._alike &= ~differ
+        lanes.alike &= ~differ
 
     def _differences(self) -> Iterator[tuple[str, bool, int]]:
         lanes = self._lanes
         for name, wire in self._outputs.items():
             is_up = bool((values := lanes.values[wire]) & lanes.true)
-            if others := (values ^ lanes.every if is_up else values) & self._alike:
+            if others := (values ^ lanes.every if is_up else values) & lanes.alike:
                 yield name, is_up, others

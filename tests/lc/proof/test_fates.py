@@ -27,14 +27,15 @@ def test_each_sort_of_mutant_is_told_apart():
         ("1R-one.GR", "1R-one.SET"): ("proved", "more permissive"),
     }
     chosen = [each for each in mutants(LOGIC) if (each.relay, each.contact) in wanted]
-    fates = Fates(TABLE, LOGIC, lambda *_: None, chosen).all(60)
+    fates = Fates(TABLE, LOGIC, lambda *_: None, chosen).all()
     assert {(each.mutant.relay, each.mutant.contact): (each.result, each.sort) for each in fates} == wanted
     assert [bool(each.why) for each in fates] == [each.sort == "more permissive" for each in fates]
 
 
 def test_a_fate_is_what_the_prover_says_of_that_mutant_alone():
     for fate in Fates(TABLE, LOGIC, lambda *_: None, mutants(LOGIC)[::71]).all():
-        results = {each.result for each in verdicts(TEMPLATE, fate.mutant.of(LOGIC)) if each.rule in RULES}
+        asked = {*RULES, fate.rule}
+        results = {each.result for each in verdicts(TEMPLATE, fate.mutant.of(LOGIC)) if each.rule in asked}
         assert fate.result == ("refuted" if "refuted" in results else results.pop()), fate
 
 
