@@ -45,10 +45,12 @@ def test_each_lane_runs_as_its_mutant_does():
     relays = {name: model.wires[name] for name, _ in LOGIC.equations}
     lanes = Lanes(model, found, (*relays.values(), *(model.wires[name] for name in LOGIC.inputs)))
     machines = [Machine(each.of(LOGIC), 100) for each in found]
-    states, cycle, differed = [each.empty() for each in machines], 0, 0
+    # Kept on the lanes, so that it goes back with them after a detour.
+    lanes.shadow, differed = (0, [each.empty() for each in machines]), 0
 
     def look():
-        nonlocal cycle, differed
+        nonlocal differed
+        cycle, states = lanes.shadow[0], list(lanes.shadow[1])
         for lane, machine in enumerate(machines):
             for _ in range(lanes.now - 1 - cycle):
                 states[lane] = machine.step(states[lane], ())
@@ -57,10 +59,11 @@ def test_each_lane_runs_as_its_mutant_does():
             if lanes.trusted >> lane & 1:
                 shown = {name: lanes.values[wire] >> lane & 1 for name, wire in relays.items()}
                 assert shown == {name: states[lane].values[machine.slots[name]] for name in relays}
-        cycle, differed = lanes.now, differed + any(0 < lanes.values[wire] < lanes.every for wire in relays.values())
+        lanes.shadow = lanes.now, states
+        differed += any(0 < lanes.values[wire] < lanes.every for wire in relays.values())
 
     Episode(model, lanes, TABLE.routes["1R-one"], 3, look).play()
-    assert differed and cycle > 300
+    assert differed and lanes.now > 300
 
 
 def test_the_command_gives_every_mutant_a_fate(tmp_path):
