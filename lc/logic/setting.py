@@ -14,7 +14,7 @@ from lc.logic.closures import closed_before
 from lc.logic.form import Expr, Obstacle, all_of, any_of, no
 from lc.logic.levers import authority, control_obstacles, direction_allows
 from lc.logic.links import line_obstacles
-from lc.logic.overlaps import track_free, way_free, way_in_words
+from lc.logic.overlaps import swing_obstacles, track_free, way_free, way_in_words
 from lc.logic.points import immovable
 from lc.logic.reservations import KEEPS_FROM_MOVING, RESERVES, LeverLock, held_in_doubt, no_path_needs, section_holders
 from lc.logic.restart import NOT_READY
@@ -176,6 +176,7 @@ def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
             yield no(direction_allows(table, name, position)), Refusal.LINE_NOT_SET(line=name, direction=position)
     for name in control.closures:
         yield no(n.line_open(name)), Refusal.LINE_CLOSED(closure=name)
+    yield from swing_obstacles(table, route)
     yield from closed_before(table, route)
     yield from block_line_obstacles(table, route)
 

@@ -4,6 +4,7 @@ It may be as long as the longest train. So it is followed out of the closure, fo
 """
 
 import heapq
+from collections.abc import Mapping
 from itertools import count
 
 from lc.logic import names as n
@@ -15,18 +16,34 @@ from lc.table.segments import Segment
 from lc.table.table import Table
 
 
-def _within_a_train(table: Table, closure: str) -> dict[Segment, None]:
-    """The ways through the closure, and then those that a train with its tail there could reach. Nearest first."""
-    sections, order, found = table.station.equipment.closures[closure], count(), dict[Segment, None]()
+def _within_a_train(table: Table, closure: str) -> dict[Segment, float]:
+    """The ways through the closure, and then those that a train with its tail there could reach."""
+    sections, order, found = table.station.equipment.closures[closure], count(), dict[Segment, float]()
     pending = [(0.0, next(order), each) for section in sections for each in table.segments.in_section[section]]
     while pending:
         away_m, _, segment = heapq.heappop(pending)
-        if segment not in found and away_m < LONGEST_TRAIN_M:
-            found[segment] = None
-            away_m += segment.length * (segment.section not in sections)
+        if away_m < found.get(segment, LONGEST_TRAIN_M):
+            found[segment] = away_m
+            # A train on sight may stand behind another here, and will move up when that one is started.
+            on_sight = any(not each.signal.is_main for each in table.over_segment[segment])
+            away_m = 0.0 if on_sight or segment.section in sections else away_m + segment.length
             for each in table.segments.after[segment]:
                 heapq.heappush(pending, (away_m, next(order), each))
     return found
+
+
+def _rear_first(wanted: list[Segment], rears: Mapping[Segment, list[Segment]]) -> list[Segment]:
+    """These and all behind them, each after those that it reads. Round a loop, one is read a cycle late."""
+    ordered, met = list[Segment](), set[Segment]()
+    pending = [(each, False) for each in wanted]
+    while pending:
+        segment, is_ready = pending.pop()
+        if is_ready:
+            ordered.append(segment)
+        elif segment not in met:
+            met.add(segment)
+            pending += ((segment, True), *((each, False) for each in rears[segment]))
+    return ordered
 
 
 def standing_relays(sheet: Sheet, table: Table, closure: str) -> dict[str, Expr]:
@@ -34,18 +51,17 @@ def standing_relays(sheet: Sheet, table: Table, closure: str) -> dict[str, Expr]
     segments, inside = table.segments, table.station.equipment.closures[closure]
     ways = _within_a_train(table, closure)
     signals = {name: [each for each in segments.up_to(name) if each in ways] for name in table.station.signals}
-    needed = [each for berths in signals.values() for each in berths]
-    for segment in needed:
-        rears = segments.before[segment] if segment.section not in inside else ()
-        needed += (each for each in rears if each in ways and each not in needed)
-    for segment in (each for each in ways if each in needed):
+    leading_in = {
+        way: [each for each in segments.before[way] if each in ways and way.section not in inside] for way in ways
+    }
+    for segment in _rear_first([each for berths in signals.values() for each in berths], leading_in):
         name, clear, rears = n.from_closure(closure, segment.id), n.clear(segment.section), segments.before[segment]
         # With a train on both sides of it, a section that clears may only be missing that train.
         missing = all_of(name, no(Delay(clear, table.station.presets.detection_loss_s)))
         if segment.section in inside:
             stands = any_of(no(clear), all_of(missing, any_of(*(no(n.clear(each.section)) for each in rears))))
         else:
-            behind = any_of(*(n.from_closure(closure, each.id) for each in rears if each in ways))
+            behind = any_of(*(n.from_closure(closure, each.id) for each in leading_in[segment]))
             stands = all_of(behind, any_of(no(clear), missing))
         may_lie = (no(n.settled(lever, OPPOSITE[position])) for lever, position in segment.points.items())
         meaning = f"a train with a part in closure {closure} may be in {segment.id}"

@@ -46,6 +46,8 @@ class Refusal(Catalogue):
     OPPOSING_ROUTE = "route {route} is set the opposite way"
     RUNS_INTO_KEPT_CLEAR = "route {route} runs into {section}, which must stay clear"
     KEPT_CLEAR = "route {route} needs {section} to stay clear"
+    SWINGS_ONTO_TRAIN = "it would swing the overlap of {route} into {section}, which is occupied"
+    SWINGS_ONTO_ROAD = "it would swing the overlap of {route} onto crossing {crossing}, with a train too near"
     OVERLAP_ACROSS = "route {route} has its overlap across it"
     RUNS_OVER_OVERLAP = "route {route} runs over its overlap"
     INDICATOR_IN_USE = "route {route} is using the track indicator"

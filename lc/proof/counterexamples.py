@@ -26,7 +26,8 @@ def from_inputs(run: RealRun, model: Model) -> Counterexample:
         changes = {key: sorted(names) for key, names in (("up", inputs - given), ("down", given - inputs)) if names}
         steps += [f"  - {as_yaml({'at': at, **changes})}\n"] if changes else []
         told, given = up, inputs
-    expected = as_yaml({"at": round(run.cycles[-1][0] * cycle_s, 3), "relay": run.culprit, "state": "down"})
+    state = "down" if run.values[model.wires[run.culprit]] else "up"
+    expected = as_yaml({"at": round(run.cycles[-1][0] * cycle_s, 3), "relay": run.culprit, "state": state})
     return Counterexample(
         run.case.words, lines, f"# {run.case.words}\nformat: 1\ninputs:\n{''.join(steps)}expect:\n  - {expected}\n"
     )

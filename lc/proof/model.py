@@ -7,7 +7,7 @@ from functools import partial
 from itertools import product
 
 from lc.assurance.formal.clock import Clock, Timer
-from lc.assurance.formal.gates import Gates, no
+from lc.assurance.formal.gates import FALSE, Gates, no
 from lc.assurance.formal.rules import Rules
 from lc.assurance.formal.times import least_times_s
 from lc.assurance.formal.wires import Output, Wires
@@ -77,6 +77,10 @@ class Model:
             # Logic from a file may lack a relay that no device reads. The operator is then told no.
             self.relays_of[output] = names = [name for name in names if name in self.wires]
             yield output, gates.any(*map(self.wires.__getitem__, names))
+        for name in station.equipment.closures:
+            # The one permission that a relay gives by being down.
+            self.relays_of["in force", name] = [n.line_open(name)]
+            yield ("in force", name), no(self.wires.get(n.line_open(name), FALSE))
         for name, signal in station.signals.items():
             # The terminals show an aspect only with every relay below it up.
             shown = self.wires[n.proceed(name)]

@@ -12,7 +12,7 @@ from lc.proof.search import Path
 class RealRun:
     case: Case
     cycles: list[tuple[int, set[str]]]  # the inputs and outputs that are up, from that cycle on
-    culprit: str  # the output relay that is up in the last, and must not be
+    culprit: str  # the output relay that is wrong in the last
     values: bytearray  # of every wire, in the last
     given: list[tuple[int, list[str]]]  # in each cycle that was worked out, the model's chosen inputs that are up
 
@@ -71,7 +71,7 @@ class RealTime:
                 cycles.append((cycle, {name for name in shown if values[model.wires[name]]}))
                 if case := next((case for case in (path.case, *cases) if values[case.broken]), None):
                     case = case.resolved(values)
-                    culprit = next(relay for relay in model.relays_of[case.output] if values[model.wires[relay]])
+                    culprit = max(model.relays_of[case.output], key=lambda relay: values[model.wires[relay]])
                     return RealRun(case, cycles, culprit, values, record)
             before = true
         return None

@@ -1,6 +1,6 @@
 """Danger to people: a train is let into a closure, points move in one, or track workers get no warning.
 
-People go by the answer that the operator was given, and not by any relay.
+People go by what the operator is told and shown.
 """
 
 from collections.abc import Iterator
@@ -31,6 +31,9 @@ class People:
             granted = gates.all(s.wires.request("turn closed", name), s.wires.accepted("turn closed", name))
             handed_back = gates.all(gates.any(anew, s.wires.request("turn open", name)), no(granted))
             self.closed[name] = no(gates.sticky(handed_back, no(granted)))
+            shown, words = ("in force", name), f"closure {name} is shown to be in force, though it was not granted"
+            was_open = gates.last(no(s.wires.permits[shown]))
+            yield s.never("people", sections[0], shown, words, was_open, no(granted))
             yield from self._in_force(name, sections)
             yield from self._starting(name, sections, granted)
             for words, wire in self._too_soon(name, sections):

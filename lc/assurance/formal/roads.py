@@ -207,3 +207,21 @@ class Roads:
                         words = f"crossing {name} is open where a train on {promise.name} may overrun"
                         when = promise.arriving, promise.running_in, s.wires.lie_for((*promise.chunks[-1], *steps))
                         yield s.never("open-road", promise, ("crossing", name), words, counted_on, *when)
+                        yield from self._swung(name, promise, counted_on, reach_s) if overlap.swings else ()
+
+    def _swung(self, name: str, promise: Promise, counted_on: int, reach_s: float) -> Iterator[Case]:
+        """An overlap swings onto a road that it did not lie over before, under a signal that stays clear."""
+        s, gates, overlap = self._s, self._s.gates, self._s.overlaps[promise.name]
+        away_s, signal = running_s(promise.way.steps, s.layout) + reach_s, promise.way.signal.name
+        within_s = s.presets.crossing_close_s + s.presets.crossing_lead_s - away_s
+        near = s.promises.nearing.within([(promise.chunks[0], 0.0)], within_s, lambda *_: TRUE)
+        elsewhere = (
+            wire
+            for overrun, wire in zip(overlap.overruns, overlap.counted_on, strict=True)
+            if all(road != name for road, _ in roads_ahead(tuple(each.step for each in overrun.stretches), s.layout))
+        )
+        swings = gates.all(counted_on, gates.last(gates.all(promise.signalled, gates.any(*elsewhere))))
+        has_train = gates.any(*(no(s.clear[s.layout.section(each)]) for each in near))
+        words = f"the overlap of {promise.name} swings onto crossing {name} too late for it to be closed for its time"
+        when = promise.signalled, swings, has_train, no(self._long_shut(name, away_s))
+        yield s.never("open-road", promise, ("signal", signal), words, *when)

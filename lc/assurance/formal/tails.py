@@ -26,7 +26,9 @@ class Tails:
                 self._follow(chunk, gates.any(*shown), is_inside)
             else:
                 self._follow(chunk, gates.any(*rears[chunk[0]]), is_inside)
-            away_m = 0.0 if is_inside else away_m + sum(layout.track(step).length for step in chunk)
+            # A move on sight may stand behind another train, and goes on when that one does.
+            on_sight = chunk in s.through and any(not each.way.signal.is_main for each in s.through[chunk].promises)
+            away_m = 0.0 if is_inside or on_sight else away_m + sum(layout.track(step).length for step in chunk)
             for step in layout.onward(chunk[-1]):
                 rears[step].append(self.reaches[chunk])
                 for each in chunks_in(layout.section(step), layout):

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 import pytest
-from support import ASAHI, line, play, table_of
+from logic_support import edited
+from support import ASAHI, ROOT, line, play, table_of
 
 from lc.logic import names as n
 from lc.logic.form import Equation
@@ -129,3 +130,19 @@ def test_a_train_is_followed_over_points_as_they_lie(points, aspect):
         f"1 throw: 1, to: {points}; 2 turn: Work, to: closed; 10 occupy: W; 10 occupy: 1T; 10 occupy: P; 12 set: S-e"
     )
     assert play(steps, 15, station, logic_only=True).at(15, "signal", "S") == aspect
+
+
+@pytest.mark.long
+def test_a_train_is_not_started_if_one_that_is_called_on_behind_it_would_follow_through_a_closure():
+    steps = """1 train: A, from: west, length: 850, plan: [1R-2R, 2R-3R]
+        300 train: B, from: west, length: 900, plan: [1C-2R]
+        600 hold: {signal: B2}; 1000 turn: Line, to: closed; 1100 set: 3R-east"""
+    trace = play(steps, 1130, ROOT / "tests/stations/called-on-closure.yaml", logic_only=True)
+    assert trace.at(1130, "closure", "Line") == "closed" and trace.states("signal", "3R") == ["R"]
+
+
+def test_the_judge_goes_by_a_closure_that_is_shown_in_force_too():
+    logic = edited(LOOP, n.turned("Work", "closed"), n.turn("Work", "closed"), "Work.LOR")
+    steps = "2 set: 1R-2R; 3 train: A, from: west; 76 turn: Work, to: closed"
+    trace = play(steps, 90, LOOP, clean=False, logic_only=True, logic=logic)
+    assert "people: train A runs in closure Work" in trace.words("breach")

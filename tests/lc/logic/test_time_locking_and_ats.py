@@ -131,3 +131,20 @@ def test_an_overlap_does_not_swing_toward_a_train_that_is_running_in():
     assert trace.words("refusal") == ["set 41R-42R: points 12 are held by route 1R-2R, for its overlap"]
     trace = play(steps, 230, station, clean=False, logic_only=True, logic=edited(station, "UT[v>u].REST", True, ".SWR"))
     assert "collision: trains B and A meet in UT" in trace.words("breach")
+
+
+@pytest.mark.parametrize("more", ["", "presets: {approach_locking: stick}"])
+@pytest.mark.one_in(2)
+def test_an_overlap_swings_onto_a_road_only_while_there_is_time_to_close_it(more):
+    station = (ROOT / "tests/stations/swing-onto-road.yaml").read_text() + more
+    steps = "60 set: 1R-2R; 70 train: A, from: west, overrun: 95; {} set: 2R-north"
+    assert not play(steps.format(65), 80, station, logic_only=True).words("refusal")
+    refusals = play(steps.format(128), 170, station, logic_only=True).words("refusal")
+    assert refusals == ["set 2R-north: it would swing the overlap of 1R-2R onto crossing X, with a train too near"]
+
+
+def test_a_swing_does_not_put_a_signal_back():
+    station = (ROOT / "tests/stations/swing-onto-road.yaml").read_text() + "presets: {overlap_locking: clear}"
+    trace = play("1 set: 1R-2R; 2 occupy: UT; 4 set: 2R-north", 12, station, logic_only=True)
+    assert trace.words("refusal") == ["set 2R-north: it would swing the overlap of 1R-2R into UT, which is occupied"]
+    assert trace.states("signal", "1R") == ["R", "Y"]

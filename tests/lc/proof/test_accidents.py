@@ -98,7 +98,9 @@ def test_the_released_logic_moves_points_under_a_train_that_one_track_circuit_mi
 STOPS_SHORT, FOULING, CLOSURES, AHEAD = (
     ROOT / f"tests/stations/{name}.yaml" for name in ("stops-short", "fouling", "three-closures", "overlap-route")
 )
-SWING = ROOT / "tests/stations/swing-against.yaml"
+SWING, ONTO_A_ROAD, CALLED_ON = (
+    ROOT / f"tests/stations/{name}.yaml" for name in ("swing-against", "swing-onto-road", "called-on-closure")
+)
 SWING_UNDER_BLOCKS = SWING.read_text().replace(", shunt: no", "")
 FIRST_SECTION = line(
     ["w a 3000 W", "a 1.toe 30 1T", "1.normal b 60 1T", "1.reverse s 60 1T", "b e 900 E"],
@@ -140,6 +142,9 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
         (SWING_UNDER_BLOCKS, lambda s: edited(s, Not("2R-north.IDLE"), True, "#1.OGR"), "collision", ""),
         (CLOSURES, lambda s: retimed(s, "Plat.TURNEDCLOSED", 120), "people", "may be moving"),
         (CLOSURES, lambda s: retimed(s, ".TAILIN", 5), "people", "whose tail may be in closure"),
+        (ONTO_A_ROAD, lambda s: edited(s, "1R-2R#1.OFR", False, "2R-north.GR"), "open-road", "swings onto crossing"),
+        (CLOSURES, lambda s: edited(s, "Plat.TURNEDCLOSED", "Plat.TURNCLOSED", "Plat.LOR"), "people", "not granted"),
+        (CALLED_ON, lambda s: edited(s, "Line.LOR", True, "3R-east.ZR"), "people", "3R lets a train start"),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),

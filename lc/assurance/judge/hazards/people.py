@@ -48,7 +48,7 @@ class People:
     def among(self, journey: Journey, now: int) -> Iterator[str]:
         """Any part of a train runs in a closure, unless it is there because its driver misjudged a stop."""
         scene, train = self._scene, journey.train
-        for name, since in self.at_work.items() if 3.6 * train.speed > SLOW_SHUNT_KMH else ():
+        for name, _, since in self._closed(now) if 3.6 * train.speed > SLOW_SHUNT_KMH else ():
             inside = not scene.sections(train).isdisjoint(scene.layout.station.equipment.closures[name])
             was_put_back_for_it = abs(journey.put_back_at - since) <= scene.reaction_ms(since)
             came_unseen = abs(journey.entered_at - since) <= scene.reaction_ms(since) or scene.is_disturbed(since)
