@@ -62,13 +62,23 @@ class Verb:
     in_scenarios: bool = True
     in_ctl: bool = True
     option_of: str = ""  # in `kubun ctl` the verb `X_Y` is then `X --Y`
+    restricts: tuple[str, ...] = ()  # the positions, or "" if it has none, in which it only takes permission away
+
+    def only_restricts(self, to: object) -> bool:
+        return (to if self.positions else "") in self.restricts
 
 
 _VERBS = (
     Verb("set", "Set a route, by its id in `kubun table`.", "1R-3R", ROUTE, flag="local"),
-    Verb("cancel", "Cancel a route. With a train approaching, it stays locked for the release time.", "1R-3R", ROUTE),
+    Verb(
+        "cancel",
+        "Cancel a route. With a train approaching, it stays locked for the release time.",
+        "1R-3R",
+        ROUTE,
+        restricts=("",),
+    ),
     Verb("throw", "Move points singly.", "21 reverse", LEVER, positions=(NORMAL, REVERSE), flag="local"),
-    Verb("hold", "Keep any signal at stop, or points where they lie.", "signal 1R", kinds=_HELD),
+    Verb("hold", "Keep any signal at stop, or points where they lie.", "signal 1R", kinds=_HELD, restricts=("",)),
     Verb("lift", "Let a held signal, or held points, work again.", "points 21", kinds=_HELD),
     Verb(
         "turn",
@@ -77,6 +87,7 @@ _VERBS = (
         SPECIAL_LEVER,
         positions=("inbound", "outbound", "central", "local", "open", "closed"),
         positions_of=lambda table, name: table.station.equipment.levers[name][1],
+        restricts=("closed",),
     ),
     Verb(
         "release",
@@ -104,6 +115,7 @@ _VERBS = (
         CONTROLLER,
         positions=tuple(mode.name.lower() for mode in Mode),
         position_noun="mode",
+        restricts=("test", "maintenance"),
         role=Role.MAINTAINER,
         in_scenarios=False,
     ),

@@ -17,6 +17,7 @@ from lc.channel.neighbours import neighbour_ids
 from lc.deploy.proofs import proof_records
 from lc.files.problems import InputError
 from lc.runtime.supervision import Hearing, window_name
+from lc.site.disk import free_megabytes, nearest_existing
 from lc.site.keys import identity_of, key_file, link_key_file, read_keys
 from lc.site.network import MONITOR_UNIT, Network
 from lc.site.proof_record import NOT_PROVED, PROVED, in_words
@@ -29,6 +30,7 @@ from protocol.udp import bound_socket, now_ms
 OK, WARNING, FAILED = "ok", "warning", "FAILED"
 NAP_S, NAPS = 0.005, 200
 DATAGRAM_COST = 1024
+FULL_MB = 1
 
 
 class Finding(NamedTuple):
@@ -56,6 +58,7 @@ def examine(network: Network, host: str) -> Iterator[Finding]:
     names, files = network.hosts[host], list(_files(network, host))
     yield from files
     yield _state_folder(network.state)
+    yield _disk(network.state, network.monitor.thresholds.disk_free)
     answers = {name: _asked(network, network.ids[name]) for name in names if name != MONITOR_UNIT}
     yield _proof(network, {name: heard for name, heard in answers.items() if heard and name in CHANNELS})
     for name, heard in answers.items():
@@ -119,10 +122,17 @@ def _keys(network: Network, names: tuple[str, ...]) -> Iterator[Finding]:
 
 
 def _state_folder(folder: Path) -> Finding:
-    there = next(each for each in (folder, *folder.absolute().parents) if each.exists())
-    if os.access(there, os.W_OK):
+    if os.access(nearest_existing(folder), os.W_OK):
         return Finding("state", OK, f"{folder} can be written")
     return Finding("state", FAILED, f"{folder} cannot be written. Run this as the units' user.")
+
+
+def _disk(folder: Path, least_mb: float) -> Finding:
+    free_mb = free_megabytes(folder)
+    words = f"{free_mb:,.0f} MB free for {folder}"
+    if free_mb < FULL_MB:
+        return Finding("disk", FAILED, f"{words}. Make room: a channel that cannot write stops voting.")
+    return Finding("disk", WARNING, f"{words}. Make room.") if free_mb < least_mb else Finding("disk", OK, words)
 
 
 def _unit(network: Network, name: str, heard: Hearing | None, has_keys: bool) -> Iterator[Finding]:

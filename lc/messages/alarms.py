@@ -78,6 +78,8 @@ class Alarm(Catalogue):
     ERROR_RATE = "more than {share:.1%} of some unit's telegrams are rejected"
     OUT_OF_SERVICE = "field controller {controller} is in {mode} mode, and held restrictive"
     HISTORY_FAULT = "the history cannot be written ({error})"
+    DISK_LOW = "the monitor's disk has less than {megabytes:g} MB free"
+    BROKER_DENIES = "the MQTT broker denies what is published under {topic}: check its ACL"
     BROKER_AWAY = "the MQTT broker is {state}: check its address, password and CA"
     BROKER_NAME_TAKEN = "the MQTT broker is {state}: another monitor may have this name; set mqtt.name"
 

@@ -40,7 +40,11 @@ def _raised(row: sqlite3.Row) -> Raised:
 
 class AlarmLog:
     def __init__(self, history: History) -> None:
-        self._history, self._db = history, history.db
+        self._history = history
+
+    @property
+    def _db(self) -> sqlite3.Connection:
+        return self._history.db
 
     def standing(self) -> Alarms:
         return {row["key"]: _raised(row) for row in self._db.execute(_STANDING)}

@@ -41,7 +41,7 @@ class ConsoleClient:
         self._connection = Connection(network)
 
     def give(self, sent: Sent) -> Reply:
-        gate = CommandGate(self._connection, History(self._connection.network.history_file))
+        gate = CommandGate(self._connection, History(self._connection.network.history_file, may_do_without=True))
         # The console's key is the login here, and whoever holds it can do anything.
         user = User(f"console:{_login()}", Role.MAINTAINER)
         return self._connection.visit(lambda: gate.submit(user, "ctl", stamped(sent)))
@@ -80,7 +80,10 @@ class HttpClient:
         self._headers = {"Content-Type": "application/json", **({"Authorization": f"Bearer {token}"} if token else {})}
 
     def give(self, sent: Sent) -> Reply:
-        return cast(Reply, {"result": "error", "reason": "", **self._ask("/api/commands", stamped(sent))})
+        # Expiry is judged by the monitor's clock, which need not agree with this one.
+        now = self._ask("/api/state").get("time")
+        sent = stamped(sent, now=now if isinstance(now, int | float) else None)
+        return cast(Reply, {"result": "error", "reason": "", **self._ask("/api/commands", sent)})
 
     def status(self) -> Status:
         answer = self._ask("/api/state")

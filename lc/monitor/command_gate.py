@@ -1,20 +1,21 @@
 """The one gate for commands, whether they come from the panel, `kubun ctl` or MQTT.
 
 A command is written down before it acts. So it acts at most once, even across a crash, and one that
-cannot be written down does not act.
+cannot be written down does not act. The exception is one that restricts: nothing may keep a signal from being put back.
 """
 
-import json
 import math
 import sqlite3
 import time
+from typing import cast
 
-from lc.console.verbs import VERBS, Verb
+from lc.console.verbs import VERBS
 from lc.files.problems import suggest
 from lc.messages.message import Message
 from lc.messages.refusals import Refusal
 from lc.monitor.actions import Actions, Asked, ExpiredError, FaultInjection, UnansweredError
 from lc.monitor.alarm_log import AlarmLog
+from lc.monitor.audit import Audit
 from lc.monitor.command_json import InvalidError, Reply, Sent, in_words, printable, read_command
 from lc.monitor.history import History
 from lc.monitor.users import User
@@ -38,7 +39,7 @@ def _reply(sent: Sent, result: str, reason: str | Message = "") -> Reply:
 
 class CommandGate:
     def __init__(self, connection: Connection, history: History, faults: FaultInjection | None = None) -> None:
-        self._history, self._table = history, connection.table
+        self._history, self._table, self.audit = history, connection.table, Audit(history)
         self._actions = Actions(connection, AlarmLog(history), faults)
         self._stranger_logged_at = -math.inf
 
@@ -51,11 +52,14 @@ class CommandGate:
         return reply
 
     async def submit(self, user: User, via: str, sent: Sent, ignore_because: str = "") -> Reply:
-        reply = await self._decide(user, via, sent, ignore_because)
-        self._audit(user.name, via, sent, reply)
+        if reply := self._unfit(user, sent) or self._claim(user, via, sent):
+            self._audit(user.name, via, sent, reply)
+            return reply
+        reply = _reply(sent, "ignored", ignore_because) if ignore_because else await self._act(user, sent)
+        self._audit(user.name, via, sent, reply, is_first=True)
         return reply
 
-    async def _decide(self, user: User, via: str, sent: Sent, ignore_because: str) -> Reply:
+    def _unfit(self, user: User, sent: Sent) -> Reply | None:
         name, expires = sent.get("command"), sent.get("expires")
         if _id_of(sent) is None:
             return _reply(sent, "invalid", f"'id' must be text of 1 to {MAX_ID} characters, new for each command")
@@ -65,36 +69,20 @@ class CommandGate:
             return _reply(sent, "forbidden", f"'{name}' needs the role {VERBS[name].role}")
         if not isinstance(expires, int | float) or not expires <= time.time() + MAX_LIFE_S:
             return _reply(sent, "invalid", f"'expires' must be a Unix time, at most {MAX_LIFE_S} s from now")
-        if expires < time.time():
-            return _reply(sent, "expired", "it had expired when it arrived")
-        if earlier := self._claim(user, via, sent):
-            return earlier
-        reply = (
-            _reply(sent, "ignored", ignore_because)
-            if ignore_because
-            else await self._act(user, VERBS[name], expires, sent)
-        )
-        self._write("UPDATE commands SET reply = ? WHERE user = ? AND id = ?", json.dumps(reply), user.name, sent["id"])
-        return reply
+        return _reply(sent, "expired", "it had expired when it arrived") if expires < time.time() else None
 
     def _claim(self, user: User, via: str, sent: Sent) -> Reply | None:
-        """None if this is the first time that the command is seen."""
-        db, key = self._history.db, (user.name, sent["id"])
-        unfinished = _reply(sent, "unknown", Refusal.UNFINISHED())
+        """None if it may act."""
+        words, unfinished = f"{in_words(sent)} [{via} {sent['id']}]", _reply(sent, "unknown", Refusal.UNFINISHED())
+        restricts = VERBS[str(sent["command"])].only_restricts(sent.get("to"))
         try:
-            with db:
-                db.execute("INSERT INTO commands VALUES (?, ?, ?, ?)", (*key, time.time(), json.dumps(unfinished)))
-                self._history.add_event(time.time(), "command", user.name, f"{in_words(sent)} [{via} {key[1]}]")
-        except sqlite3.IntegrityError:
-            first: Reply = json.loads(
-                db.execute("SELECT reply FROM commands WHERE user = ? AND id = ?", key).fetchone()[0]
-            )
-            return {**first, "repeated": True}
+            first = self.audit.claim(user.name, words, unfinished, come_what_may=restricts)
         except sqlite3.Error as error:
-            return _reply(sent, "refused", Refusal.NO_AUDIT_LOG(error=str(error)))
-        return None
+            return _reply(sent, "refused", Refusal.NO_AUDIT_LOG(error=self._history.trouble or str(error)))
+        return {**first, "repeated": True} if first else None
 
-    async def _act(self, user: User, verb: Verb, expires: float, sent: Sent) -> Reply:
+    async def _act(self, user: User, sent: Sent) -> Reply:
+        verb, expires = VERBS[str(sent["command"])], cast(float, sent["expires"])
         try:
             refusal = await self._actions.carry_out(
                 Asked(read_command(verb, sent, self._table), user.name, expires, sent)
@@ -109,15 +97,7 @@ class CommandGate:
             return _reply(sent, "unknown", Refusal.NO_AUDIT_LOG(error=str(error)))
         return _reply(sent, "refused", refusal) if refusal else _reply(sent, "accepted")
 
-    def _audit(self, user: str, via: str, sent: Sent, reply: Reply) -> None:
+    def _audit(self, user: str, via: str, sent: Sent, reply: Reply, is_first: bool = False) -> None:
         outcome = "repeated, and not done again" if reply.get("repeated") else reply["result"]
         words = f"{in_words(sent)} [{via} {reply['id']}]: {outcome}{': ' if reply['reason'] else ''}{reply['reason']}"
-        self._write("INSERT INTO events VALUES (NULL, ?, 'reply', ?, ?)", time.time(), user, words)
-
-    def _write(self, statement: str, *values: object) -> None:
-        try:
-            with self._history.db:
-                self._history.db.execute(statement, values)
-        except sqlite3.Error:
-            # The command has had its answer; the monitor raises an alarm of its own for a failing history.
-            return
+        self.audit.replied(user, words, reply, is_first)

@@ -31,8 +31,8 @@ class InvalidError(Exception):
     """The command names something that is not there."""
 
 
-def stamped(sent: Sent, life_s: float = USUAL_LIFE_S) -> Sent:
-    return {"id": secrets.token_hex(8), "expires": round(time.time() + life_s, 3), **sent}
+def stamped(sent: Sent, life_s: float = USUAL_LIFE_S, now: float | None = None) -> Sent:
+    return {"id": secrets.token_hex(8), "expires": round((time.time() if now is None else now) + life_s, 3), **sent}
 
 
 def as_sent(command: Command) -> Sent:

@@ -4,6 +4,8 @@ It only listens and passes on commands, so nothing in the field depends on it.
 """
 
 import asyncio
+import contextlib
+import math
 import sqlite3
 import time
 from collections import deque
@@ -16,7 +18,8 @@ from lc.monitor.alarm_log import AlarmLog, ListedAlarm, shown
 from lc.monitor.command_gate import CommandGate
 from lc.monitor.history import Change, History
 from lc.monitor.live_state import STALE, LiveState, UnitState
-from lc.monitor.thresholds import ThresholdWatch
+from lc.monitor.thresholds import ThresholdWatch, low_disk
+from lc.monitor.timeline import LONGEST_GAP_S
 from lc.monitor.users import Users
 from lc.runtime.connection import Connection
 from lc.site.network import Network
@@ -28,9 +31,13 @@ TICK_S = 0.1
 MEETING_S = 3.0
 # Units that start beside the monitor get this long before their silence is an alarm.
 START_UP_S = 10.0
-PRUNE_EVERY_S = 10.0
+TEND_EVERY_S = 10.0
 # Cycle times jitter by a few milliseconds, which is not worth a row.
 CYCLE_DEADBAND_MS = 5
+CYCLE_FALLS_AFTER_S = 10.0
+# Each write wears an SD card. So with no change to record, the measurements and the mark of life wait this long.
+IDLE_SAVE_S = 300.0
+EVENTS_READ_A_TICK = 5000
 MAX_UNSAVED = 100_000
 
 
@@ -54,7 +61,7 @@ class MonitorState(TypedDict):
 class Monitor:
     def __init__(self, network: Network, faults: FaultInjection | None = None) -> None:
         self.network, self.faults = network, faults
-        self.history = History(network.history_file)
+        self.history = History(network.history_file, may_do_without=True)
         self.users = Users(network.users_file)
         self.users.all()
         self.connection = Connection(network, lambda *_: self._stirred.set())
@@ -70,12 +77,14 @@ class Monitor:
         )
         self._changes: deque[tuple[float, Change]] = deque(maxlen=MAX_UNSAVED)
         self._samples: deque[tuple[float, str, float]] = deque(maxlen=MAX_UNSAVED)
-        self._sampled: dict[str, float] = {}
+        self._sampled: dict[str, tuple[float, float]] = {}  # the value, and when
         self._trouble: Message | None = None
+        self._disk: Message | None = None
         self._met = False
         self._alarms: Alarms | None = None
         self._unsaved_alarms: deque[tuple[Alarms, float]] = deque(maxlen=MAX_UNSAVED)
-        self._started_at = self._pruned_at = self._marked_at = time.monotonic()
+        self._started_at = self._marked_at = time.monotonic()
+        self._tended_at, self._seen_at = -math.inf, time.time()
         console = self.connection.console
         follow = console.on_details
 
@@ -92,21 +101,32 @@ class Monitor:
         self._see(time.time())
 
     async def run(self) -> None:
-        while True:
-            self._stirred.clear()
-            now = time.time()
-            self._see(now)
-            self._see_alarms(now)
-            try:
-                self._save(now)
-                self._trouble = None
-            except sqlite3.Error as error:
-                self._trouble = Alarm.HISTORY_FAULT(error=str(error))
-            timer = asyncio.get_running_loop().call_later(TICK_S, self._stirred.set)
-            await self._stirred.wait()
-            timer.cancel()
+        try:
+            while True:
+                self._turn()
+                timer = asyncio.get_running_loop().call_later(TICK_S, self._stirred.set)
+                await self._stirred.wait()
+                timer.cancel()
+        finally:
+            with contextlib.suppress(sqlite3.Error):
+                self._record(time.time())
+
+    def _turn(self) -> None:
+        self._stirred.clear()
+        now = time.time()
+        self._see(now)
+        self._see_alarms(now)
+        try:
+            self._save(now)
+        except sqlite3.Error as error:
+            self._trouble = Alarm.HISTORY_FAULT(error=self.history.trouble or str(error))
 
     def _see(self, now: float) -> None:
+        if not 0 <= now - self._seen_at <= LONGEST_GAP_S and self.states:
+            # The clock has been set. These two rows end one era of the history, and begin the next.
+            vote = "monitor", "vote", self.states["monitor"]["vote"]
+            self._changes += ((self._seen_at, vote), (now, vote))
+        self._seen_at = now
         before, self.states = self.states, self.live_state.states()
         for kind, states in self.states.items():
             for name, state in states.items() if states != before.get(kind) else ():
@@ -116,15 +136,20 @@ class Monitor:
                         self._samples.append((now, f"throw/{name}", round(throw_s, 2)))
         for kind, currents in self.live_state.milliamps().items():
             for name, milliamps in currents.items():
-                self._sample(f"{kind}/{name}", milliamps, 1, now)
+                self._sample(f"{kind}/{name}", milliamps, now)
         for name, unit in self.live_state.units().items():
             if (cycle_ms := unit.get("cycle_ms")) is not None:
-                self._sample(f"cycle/{name}", cycle_ms, CYCLE_DEADBAND_MS, now)
+                self._sample(f"cycle/{name}", cycle_ms, now, CYCLE_DEADBAND_MS, CYCLE_FALLS_AFTER_S)
 
-    def _sample(self, series: str, value: float, deadband: float, now: float) -> None:
-        if series not in self._sampled or abs(value - self._sampled[series]) >= deadband:
-            self._sampled[series] = value
+    def _sample(self, series: str, value: float, now: float, deadband: float = 1, falls_after_s: float = 0) -> None:
+        last, at = self._sampled.get(series, (-math.inf, 0.0))
+        if value >= last + deadband or (value <= last - deadband and time.monotonic() >= at + falls_after_s):
+            self._sampled[series] = value, time.monotonic()
             self._samples.append((now, series, value))
+
+    def samples(self, series: str, since: float, until: float) -> list[tuple[float, float]]:
+        unsaved = [(at, value) for at, name, value in self._samples if name == series]
+        return self.history.samples(series, since, until, unsaved)
 
     def _see_alarms(self, now: float) -> None:
         """Kept in memory first, so that none is lost while the history cannot be written."""
@@ -145,24 +170,32 @@ class Monitor:
         for name, mode in self.states["mode"].items():
             if mode not in ("service", STALE):
                 alarms[f"mode {name}"] = Raised(name, Alarm.OUT_OF_SERVICE(controller=name, mode=mode))
-        troubles = {"history": self._trouble, "broker": self.broker_trouble}
+        troubles = {"history": self._trouble, "disk": self._disk, "broker": self.broker_trouble}
         return alarms | {key: Raised("monitor", message) for key, message in troubles.items() if message}
 
+    def _record(self, now: float) -> None:
+        self.history.record(self._changes, self._samples, alive_at=now)
+        self._changes.clear()
+        self._samples.clear()
+        self._marked_at = time.monotonic()
+
     def _save(self, now: float) -> None:
-        if self._changes or self._samples:
-            self.history.record(self._changes, self._samples)
-            self._changes.clear()
-            self._samples.clear()
-        elapsed = time.monotonic()
+        history, settings, elapsed = self.history, self.network.monitor, time.monotonic()
+        if is_due := elapsed - self._tended_at >= TEND_EVERY_S:
+            self._tended_at = elapsed
+            self._disk = low_disk(self.network.state, settings.thresholds.disk_free)
+            history.try_again() if history.trouble else None
+        if self._changes or self._trouble or elapsed - self._marked_at >= IDLE_SAVE_S:
+            self._record(now)
         while self._unsaved_alarms:
             self.alarm_log.keep_up(*self._unsaved_alarms[0])
             self._unsaved_alarms.popleft()
-        if elapsed - self._marked_at >= 1:
-            self._marked_at = elapsed
-            self.history.set_mark("alive", now)
-        if elapsed - self._pruned_at >= PRUNE_EVERY_S:
-            self._pruned_at = elapsed
-            self.history.prune(now, self.network.monitor.days, self.network.monitor.rows)
+        history.timeline.catch_up(EVENTS_READ_A_TICK)
+        if is_due or self._trouble:
+            self.commands.audit.catch_up()
+        if is_due:
+            history.prune(now, settings.days, settings.rows)
+        self._trouble = None
 
     def alarms(self) -> list[ListedAlarm]:
         listed = self.alarm_log.listed()

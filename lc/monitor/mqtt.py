@@ -12,6 +12,7 @@ import sqlite3
 import sys
 import time
 from collections.abc import Iterator, Mapping
+from itertools import count
 
 import aiomqtt
 
@@ -19,6 +20,7 @@ from lc.files.problems import InputError
 from lc.messages.alarms import Alarm
 from lc.monitor.command_json import Reply
 from lc.monitor.monitor import Monitor
+from lc.monitor.mqtt_client import Client, connected
 from lc.monitor.topics import client_options, topic
 from lc.site.monitor_settings import Broker
 from protocol.port import CHANNELS
@@ -33,6 +35,9 @@ RETRY_S = 1.0
 TELL_AFTER_FAILURES = 5
 # MQTT 3.1.1 hides the retain flag from a live subscriber. Subscribing again brings a retained copy back.
 RETAINED_SHOWS_S = 0.25
+# The trees of retained topics that name a device or a unit, and so may outlive it.
+NAMING_TREES = ("state", "current", "links", "cycle")
+IN_FLIGHT = 20
 
 
 class Mqtt:
@@ -40,7 +45,10 @@ class Mqtt:
         self._monitor = monitor
         self._name = monitor.network.monitor.name or monitor.network.station.name
         self._options = client_options(broker)
+        self._is_embedded = broker.embedded
         self._failures = 0
+        self._told = 0.0  # the number of the last alarm event that the broker has taken
+        self._on_broker: set[str] = set()  # retained topics of `NAMING_TREES`, not yet looked at
         self._retained: set[bytes] = set()
         self._in_hand: dict[bytes, asyncio.Task[None]] = {}
 
@@ -51,9 +59,10 @@ class Mqtt:
         # A fixed id makes a new connection replace a half-dead one, whose will would otherwise come later.
         identifier = "kubun-" + hashlib.sha256(self._name.encode()).hexdigest()[:16]
         will = aiomqtt.Will(self._topic("status"), "offline", qos=1, retain=True)
+        options = {"identifier": identifier, "will": will, **self._options}
         while True:
             try:
-                async with aiomqtt.Client(identifier=identifier, will=will, **self._options) as client:
+                async with connected(options, try_version_5=not self._is_embedded) as client:
                     await self._converse(client)
             except* (aiomqtt.MqttError, sqlite3.Error, OSError) as errors:
                 self._set_state(f"away ({errors.exceptions[0]})")
@@ -68,7 +77,7 @@ class Mqtt:
             print(f"{self._monitor.broker_trouble}. Trying again.", file=sys.stderr)
         self._monitor.broker = state
 
-    async def _converse(self, client: aiomqtt.Client) -> None:
+    async def _converse(self, client: Client) -> None:
         await client.subscribe(self._topic("command"), qos=1)
         self._set_state("connected")
         try:
@@ -99,31 +108,66 @@ class Mqtt:
             if name in CHANNELS:
                 yield ("cycle", name), {"milliseconds": unit.get("cycle_ms")}
 
-    async def _publish(self, client: aiomqtt.Client) -> None:
-        history = self._monitor.history
+    async def _publish(self, client: Client) -> None:
         published: dict[tuple[str, ...], object] = {}
         warned: dict[str, bool] = {}
-        turn = 0
-        while True:
-            for levels, fact in list(self._facts(turn % MEASURE_EVERY == 0)):
-                if published.get(levels) != fact:
-                    published[levels] = fact
-                    await client.publish(self._topic(*levels), json.dumps(fact, ensure_ascii=False), retain=True)
+        denied = ""
+        await client.subscribe([(f"{self._topic(tree)}/#", 0) for tree in NAMING_TREES])
+        await asyncio.sleep(RETAINED_SHOWS_S)
+        await client.unsubscribe([f"{self._topic(tree)}/#" for tree in NAMING_TREES])
+        for turn in count():
+            if is_due := turn % (10 * MEASURE_EVERY) == 0:
+                published, denied = {} if denied else published, ""
+            denied = await self._publish_facts(client, published, turn % MEASURE_EVERY == 0) or denied
             await self._warn_workers(client, warned, turn % MEASURE_EVERY == 0)
             # Only now, so that "online" never stands over state from a former life.
-            if turn % (10 * MEASURE_EVERY) == 0:
-                await client.publish(self._topic("status"), "online", qos=1, retain=True)
-            for row in history.alarm_events_after(history.mark("published") or 0, MAX_ALARM_BACKLOG):
-                event = {"number": row["number"], "time": row["time"], "kind": row["kind"], "id": row["name"]}
-                text = json.dumps({**event, "state": row["state"], "code": row["code"]}, ensure_ascii=False)
-                await client.publish(self._topic("alarm"), text, qos=1)
-                history.set_mark("published", row["number"])
-            turn += 1
-            if turn == 2 * MEASURE_EVERY:
-                self._failures, self._monitor.broker_trouble = 0, None
+            if is_due:
+                denied = await self._send(client, {self._topic("status"): "online"}, retain=True) or denied
+            if is_due or denied != self._topic("alarm"):
+                denied = await self._publish_alarms(client) or denied
+            if denied or turn >= 2 * MEASURE_EVERY:
+                self._failures = 0
+                self._monitor.broker_trouble = Alarm.BROKER_DENIES(topic=denied) if denied else None
             await asyncio.sleep(PUBLISH_EVERY_S)
 
-    async def _warn_workers(self, client: aiomqtt.Client, warned: dict[str, bool], again: bool) -> None:
+    async def _send(self, client: Client, messages: Mapping[str, str], retain: bool) -> str:
+        """Returns a topic that the broker has denied, if there is one."""
+        denied, items = list[str](), list(messages.items())
+        for at in range(0, len(items), IN_FLIGHT):
+            answers = await asyncio.gather(*(client.deliver(*each, retain) for each in items[at : at + IN_FLIGHT]))
+            denied += (name for (name, _), taken in zip(items[at:], answers, strict=False) if not taken)
+        return min(denied, default="")
+
+    async def _publish_facts(self, client: Client, published: dict[tuple[str, ...], object], measure: bool) -> str:
+        """A topic's first message asks for an answer. The rest do not, or they would fill subscribers' queues."""
+        first = {}
+        for levels, fact in list(self._facts(measure)):
+            if levels not in published:
+                first[self._topic(*levels)] = json.dumps(fact, ensure_ascii=False)
+            elif published[levels] != fact:
+                await client.publish(self._topic(*levels), json.dumps(fact, ensure_ascii=False), retain=True)
+            published[levels] = fact
+        if self._on_broker and measure:
+            # What the station no longer has is taken off the broker.
+            first |= dict.fromkeys(self._on_broker - {self._topic(*each) for each in published}, "")
+            self._on_broker = set()
+        return await self._send(client, first, retain=True)
+
+    async def _publish_alarms(self, client: Client) -> str:
+        history = self._monitor.history
+        self._told = max(self._told, history.mark("published") or 0)
+        for row in history.alarm_events_after(self._told, MAX_ALARM_BACKLOG):
+            event = {"number": row["number"], "time": row["time"], "kind": row["kind"], "id": row["name"]}
+            text = json.dumps({**event, "state": row["state"], "code": row["code"]}, ensure_ascii=False)
+            if denied := await self._send(client, {self._topic("alarm"): text}, retain=False):
+                return denied
+            self._told = row["number"]
+            # A full disk must not cut the monitor off from the broker too.
+            with contextlib.suppress(sqlite3.Error):
+                history.set_mark("published", self._told)
+        return ""
+
+    async def _warn_workers(self, client: Client, warned: dict[str, bool], again: bool) -> None:
         """Never retained, and repeated: a receiver must take silence for a warning."""
         for name, state in self._monitor.states.get("work_zone", {}).items():
             if again or warned.get(name) != (state != "clear"):
@@ -131,7 +175,10 @@ class Mqtt:
                 word = {"warning": warned[name], "time": time.time(), "valid_for": WARNING_VALID_S}
                 await client.publish(self._topic("warning", name), json.dumps(word))
 
-    def _hear(self, client: aiomqtt.Client, message: aiomqtt.Message) -> None:
+    def _hear(self, client: Client, message: aiomqtt.Message) -> None:
+        if message.topic.value != self._topic("command"):
+            self._on_broker.update([message.topic.value] * message.retain)
+            return
         payload = bytes(message.payload) if isinstance(message.payload, bytes | bytearray) else b""
         if not payload or len(payload) > MAX_COMMAND_BYTES:
             return
@@ -143,12 +190,12 @@ class Mqtt:
             task = self._in_hand[payload] = asyncio.create_task(self._answer(client, payload))
             task.add_done_callback(lambda _: self._in_hand.pop(payload))
 
-    async def _answer(self, client: aiomqtt.Client, payload: bytes) -> None:
+    async def _answer(self, client: Client, payload: bytes) -> None:
         with contextlib.suppress(aiomqtt.MqttError, InputError):
             reply = await self._decide(client, payload)
             await client.publish(self._topic("reply", reply["id"] or "unknown"), json.dumps(reply), qos=1)
 
-    async def _decide(self, client: aiomqtt.Client, payload: bytes) -> Reply:
+    async def _decide(self, client: Client, payload: bytes) -> Reply:
         commands = self._monitor.commands
         try:
             envelope = json.loads(payload)

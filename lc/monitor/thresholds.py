@@ -1,9 +1,12 @@
-"""Alarms on measurements: lamp current, point throw time and the telegram error rate."""
+"""Alarms on measurements: lamp current, point throw time, the telegram error rate and room on the disk."""
 
 from collections import deque
 from collections.abc import Mapping
+from pathlib import Path
 
 from lc.messages.alarms import Alarm, Alarms, Raised
+from lc.messages.message import Message
+from lc.site.disk import free_megabytes
 from lc.site.monitor_settings import Thresholds
 from protocol.status import Counters
 
@@ -11,6 +14,10 @@ RATE_WINDOW_S = 10.0
 FEWEST_ERRORS = 5
 # A restart or a change of mode is no fault of the network.
 _EXPECTED = ("boot", "mode")
+
+
+def low_disk(folder: Path, least_mb: float) -> Message | None:
+    return Alarm.DISK_LOW(megabytes=least_mb) if free_megabytes(folder) < least_mb else None
 
 
 class ThresholdWatch:

@@ -1,10 +1,13 @@
 """The web panel and its API.
 
-Reading needs no login from this host, and does from anywhere else. A command always needs one, and
-is taken only as JSON from the panel's own origin, so that another site's page cannot send it.
+Reading needs no login from this host, and does from anywhere else or through a proxy. A command always needs one, and
+is taken only as JSON from the panel itself, so that another site's page cannot send it.
+
+Every address in the panel is relative, so a proxy may serve it under any name and path.
 """
 
 import asyncio
+import hmac
 import json
 import math
 import ssl
@@ -23,13 +26,13 @@ from lc.drawing.svg import draw
 from lc.files.problems import InputError, Problem
 from lc.monitor.metrics import metrics
 from lc.monitor.monitor import Monitor
-from lc.monitor.users import User
-from lc.site.addresses import is_loopback
+from lc.monitor.proxies import is_local, is_proxied
+from lc.monitor.users import User, signature
 
 PANEL = Path(__file__).parent / "panel"
 MAX_COMMAND_BYTES = 16 * 1024
 STATUS = {"accepted": 200, "invalid": 400, "forbidden": 403, "refused": 409, "expired": 410, "unknown": 504}
-_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Real-IP")
+PANEL_HEADER = "X-Kubun-Panel"
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'; "
     "base-uri 'none'; form-action 'self'",
@@ -56,6 +59,16 @@ def _number(request: web.Request, key: str, default: float) -> float:
     return value
 
 
+def _bearer(request: web.Request) -> str:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    return secret.strip() if scheme.lower() == "bearer" else ""
+
+
+def _panel_word(user: User) -> str:
+    """Only a page that can read the panel's answers knows it."""
+    return signature(user.secret, "panel")
+
+
 class Web:
     def __init__(self, monitor: Monitor) -> None:
         self._monitor, self._settings = monitor, monitor.network.monitor
@@ -69,6 +82,7 @@ class Web:
                 web.get("/", self._page),
                 web.static("/panel", PANEL),
                 web.get("/login", self._login),
+                web.post("/logout", self._logout),
                 web.post("/api/logout", self._logout),
                 web.get("/api/station", self._station),
                 web.get("/api/diagram", self._diagram),
@@ -103,24 +117,20 @@ class Web:
             await runner.cleanup()
 
     def _user(self, request: web.Request) -> User | None:
-        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-        secret = secret.strip() if scheme.lower() == "bearer" else request.cookies.get(self._cookie, "")
+        secret = _bearer(request) or request.cookies.get(self._cookie, "")
         return self._monitor.users.by_secret(secret) if secret else None
 
-    def _is_local(self, request: web.Request) -> bool:
-        """The name matters too: another site can point its own at 127.0.0.1, and a proxy speaks for strangers."""
-        proxied = any(header in request.headers for header in _PROXY_HEADERS)
-        host = request.host.rpartition("]")[0].lstrip("[") or request.host.partition(":")[0]
-        return is_loopback(request.remote or "") and is_loopback(host) and not proxied
+    def _may_read(self, request: web.Request) -> bool:
+        return bool(self._user(request)) or (not self._settings.always_login and is_local(request))
 
     @web.middleware
     async def _guard(self, request: web.Request, handler: _Handler) -> web.StreamResponse:
         holds_no_data = request.path in ("/", "/login") or request.path.startswith("/panel/")
         try:
-            if request.method == "POST" or holds_no_data or self._is_local(request) or self._user(request):
+            if request.method == "POST" or holds_no_data or self._may_read(request):
                 response = await handler(request)
             else:
-                response = _error(401, "log in to read this from another host")
+                response = _error(401, "log in to read this")
         except InputError as error:
             response = _error(503, error.problems[0].cause)
         response.headers.update(_HEADERS)
@@ -133,19 +143,31 @@ class Web:
         user = self._monitor.users.by_secret(request.query.get("token", "").strip())
         if user is None:
             return _error(401, "this login link is not valid")
-        response = web.Response(status=303, headers={"Location": "/"})
-        response.set_cookie(self._cookie, user.secret, httponly=True, samesite="Strict", secure=request.secure or None)
+        response = web.Response(status=303, headers={"Location": "./"})
+        is_secure = request.secure or request.headers.get("X-Forwarded-Proto") == "https"
+        response.set_cookie(self._cookie, user.secret, httponly=True, samesite="Strict", secure=is_secure or None)
+        # With no path, a browser keeps it for the folder of this page, wherever a proxy has put that.
+        response.cookies[self._cookie]["path"] = ""
         return response
 
     def _from_another_site(self, request: web.Request) -> bool:
-        origin = request.headers.get("Origin")
-        foreign = origin is not None and origin.partition("://")[2] != request.host
-        return foreign or request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none")
+        origin, user = request.headers.get("Origin"), self._user(request)
+        if request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none"):
+            return True
+        if origin is None or origin.partition("://")[2] == request.host:
+            return False
+        # A proxy hides the panel's own name. But no other page can know these, or make a browser say so.
+        is_panel = user and hmac.compare_digest(
+            request.headers.get(PANEL_HEADER, "").encode(errors="replace"), _panel_word(user).encode()
+        )
+        is_vouched = request.headers.get("Sec-Fetch-Site") == "same-origin" or _bearer(request)
+        return not (is_panel or (is_vouched and is_proxied(request)))
 
     async def _logout(self, request: web.Request) -> web.Response:
         response = web.json_response({})
         if not self._from_another_site(request):
             response.del_cookie(self._cookie)
+            response.cookies[self._cookie]["path"] = "" if request.path == "/logout" else "/"
         return response
 
     async def _station(self, request: web.Request) -> web.Response:
@@ -166,6 +188,7 @@ class Web:
                 "station": network.station.name,
                 "configuration": network.station.configuration_hash.hex(),
                 "user": user and {"name": user.name, "role": user.role},
+                "panel_word": user and _panel_word(user),
                 "roles": {name: verb.role for name, verb in VERBS.items()},
                 "routes": routes,
                 "segments": {each.id: [step.track for step in each.steps] for each in table.segments.all},
@@ -219,13 +242,18 @@ class Web:
 
     async def _history(self, request: web.Request) -> web.Response:
         history, at = self._monitor.history, _number(request, "at", time.time())
-        return web.json_response({"time": at, "earliest": history.earliest(), "states": history.states_at(at)})
+        if "moment" in request.query:
+            number, at = history.timeline.at_moment(_number(request, "moment", 0))
+        else:
+            number = history.timeline.at_time(at)
+        ends = {"earliest": history.earliest(), "first_moment": history.timeline.first_moment()}
+        return web.json_response({"time": at, **ends, "states": history.states_after(number)})
 
     async def _samples(self, request: web.Request) -> web.Response:
         until = _number(request, "until", time.time())
         since = _number(request, "since", until - 120)
         wanted = request.query.getall("series", [])[:8]
-        return web.json_response({series: self._monitor.history.samples(series, since, until) for series in wanted})
+        return web.json_response({series: self._monitor.samples(series, since, until) for series in wanted})
 
     async def _metrics(self, request: web.Request) -> web.Response:
         headers = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}

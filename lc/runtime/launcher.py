@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 
-from lc.runtime.serve import TIED
+from lc.runtime.serve import ENDS_WITHIN_S, TIED
 from lc.site.network import MONITOR_UNIT, Network
 from protocol.port import CHANNELS
 
@@ -40,9 +40,10 @@ class Launcher:
     def __exit__(self, *_: object) -> None:
         for process in self.processes.values():
             process.terminate()
+        end = time.monotonic() + ENDS_WITHIN_S
         for name, process in list(self.processes.items()):
             try:
-                process.wait(1)
+                process.wait(max(end - time.monotonic(), 0))
             except subprocess.TimeoutExpired:
                 pass
             finally:

@@ -5,6 +5,7 @@ import contextlib
 import os
 import signal
 import sys
+import threading
 from collections.abc import Awaitable, Callable
 
 from lc.files.problems import InputError, Problem
@@ -15,6 +16,7 @@ from protocol.udp import Runner
 
 # Set for a unit that a launcher started: it ends when its standard input does, so none is ever left behind.
 TIED = "KUBUN_TIED_TO_PARENT"
+ENDS_WITHIN_S = 1.8
 
 
 def runner_for(
@@ -41,15 +43,35 @@ def serve(runner: Runner) -> None:
 
 
 def serve_until_stopped(work: Callable[[], Awaitable[None]]) -> None:
+    """Once it is told to stop, the process has `ENDS_WITHIN_S` to leave things safe. Then it ends regardless."""
+    has_finished = threading.Event()
+
+    def cut_short() -> None:
+        # Finished work may leave a thread behind, such as one that is still calling a dead host.
+        os._exit(0 if has_finished.is_set() else 1)
+
+    last_resort = threading.Timer(ENDS_WITHIN_S, cut_short)
+    last_resort.daemon = True
+
     async def until_told_to_stop() -> None:
         loop = asyncio.get_running_loop()
         task = asyncio.ensure_future(work())
+
+        def stop(*_: object) -> None:
+            if last_resort.ident is None:
+                last_resort.start()
+                with contextlib.suppress(RuntimeError):
+                    loop.call_soon_threadsafe(task.cancel)
+
         hang_up = () if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else (signal.SIGHUP,)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT, *hang_up):
-            loop.add_signal_handler(number, task.cancel)
+            # Through the loop, since the signal may come to another thread; and at once, since the loop may be busy.
+            loop.add_signal_handler(number, stop)
+            signal.signal(number, stop)
         if os.environ.get(TIED):
-            loop.add_reader(sys.stdin, lambda: loop.remove_reader(sys.stdin) and task.cancel())
+            loop.add_reader(sys.stdin, lambda: stop(loop.remove_reader(sys.stdin)))
         with contextlib.suppress(asyncio.CancelledError):
             await task
+        has_finished.set()
 
     asyncio.run(until_told_to_stop())

@@ -1,6 +1,7 @@
 """Any recording as readings: a logger's CSV, or Kubun's own history, log or trace."""
 
 import json
+import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,11 +76,10 @@ def _recorded(t: float, kind: str, name: str, state: str, code: str = "") -> Eve
 
 def _history(path: Path) -> Iterator[Event]:
     history = History(path, create=False)
-    start = history.earliest() or 0.0
-    for kind, states in history.states_at(start - 1).items():
+    for kind, states in history.states_after(0).items():
         yield from (Event(0.0, kind, name, state) for name, state in states.items())
-    for row in history.events(start, float("inf")):
-        yield _recorded(row["time"] - start, row["kind"], row["name"], row["state"], row["code"] or "")
+    for t, row in history.timeline.elapsed(history.events(-math.inf, math.inf)):
+        yield _recorded(t, row["kind"], row["name"], row["state"], row["code"] or "")
 
 
 def _trace(text: str, file: str) -> Iterator[Event]:

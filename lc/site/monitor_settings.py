@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from lc.files.problems import Problems
-from lc.files.shapes import SECONDS, Entries, Flag, Name, Number, Record
+from lc.files.shapes import SECONDS, Choice, Entries, Flag, Name, Number, Record
 from lc.site.addresses import LOOPBACK, is_loopback, read_address
 from protocol.udp import Address
 
@@ -15,7 +15,10 @@ _MILLIAMPS = Number(0, 100_000, {"ma": 1.0, "a": 1000.0})
 MONITOR = Record(
     {
         "host": Name(),
-        "web": Record({"listen": Name(), "certificate": _PATH, "private_key": _PATH}, ("listen",)),
+        "web": Record(
+            {"listen": Name(), "certificate": _PATH, "private_key": _PATH, "login": Choice(("remote", "always"))},
+            ("listen",),
+        ),
         "mqtt": Record(
             {"broker": Name(limit=500), "embedded": Flag(), "password_file": _PATH, "ca_file": _PATH, "name": Name()},
             ("broker",),
@@ -27,6 +30,7 @@ MONITOR = Record(
                 "lamp_high": _MILLIAMPS,
                 "throw_time": Number(0.1, 600, SECONDS),
                 "error_rate": Number(0, 1),
+                "disk_free": Number(0, 1e9, {"mb": 1.0, "gb": 1000.0}),
             }
         ),
     }
@@ -50,6 +54,7 @@ class Thresholds:
     lamp_high: float = 400
     throw_time: float | None = None  # seconds; by default half as long again as the station's `points_throw`
     error_rate: float = 0.02
+    disk_free: float = 200  # MB
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,7 @@ class MonitorSettings:
     days: float
     rows: int
     thresholds: Thresholds
+    always_login: bool = False  # even to read from this host
 
     @property
     def url(self) -> str | None:
@@ -131,4 +137,5 @@ def read_monitor(given: Entries | None, folder: Path, problems: Problems) -> Mon
         days=history.value("days", 30),
         rows=history.value("rows", 2_000_000),
         thresholds=thresholds,
+        always_login=web.get("login") == "always",
     )

@@ -12,6 +12,7 @@ from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.text import Text
 
+from lc.monitor.mqtt_client import Client
 from lc.monitor.topics import ROOT, client_options, level, names_in
 from lc.site.monitor_settings import Broker
 from lc.terminal.notes import note
@@ -56,7 +57,7 @@ class Watcher:
     async def _listen(self) -> None:
         while True:
             try:
-                async with aiomqtt.Client(**self._options) as client:
+                async with Client(**self._options) as client:
                     for each in self._filters:
                         await client.subscribe(each, qos=1)
                     self._away, self._reached = "", True

@@ -5,7 +5,7 @@ const COMMAND_LIFE_S = 10;
 const ROLES = ["viewer", "signaller", "maintainer"];
 
 // `offset` is the server's clock minus ours: expiry is judged by the server's.
-export const session = { user: null, roles: {}, offset: 0, frozen: true };
+export const session = { user: null, word: null, roles: {}, offset: 0, frozen: true };
 
 export const serverTime = () => Date.now() / 1000 + session.offset;
 
@@ -13,6 +13,11 @@ export async function get(path, query = [], patience = PATIENCE_MS) {
   const response = await fetch(`${path}?${new URLSearchParams(query)}`, { signal: AbortSignal.timeout(patience) });
   if (!response.ok) throw Object.assign(new Error(response.statusText), { status: response.status });
   return response.headers.get("Content-Type").includes("json") ? response.json() : response.text();
+}
+
+export function post(path, body = {}) {
+  const headers = { "Content-Type": "application/json", "X-Kubun-Panel": session.word ?? "" };
+  return fetch(path, { method: "POST", headers, body: JSON.stringify(body) });
 }
 
 export const may = (verb) => ROLES.indexOf(session.user?.role) >= ROLES.indexOf(session.roles[verb]);
@@ -32,8 +37,7 @@ export async function send(command) {
   tell("quiet", `… ${words}`);
   let reply;
   try {
-    const body = JSON.stringify({ id, expires: serverTime() + COMMAND_LIFE_S, ...command });
-    const response = await fetch("/api/commands", { method: "POST", headers: { "Content-Type": "application/json" }, body });
+    const response = await post("api/commands", { id, expires: serverTime() + COMMAND_LIFE_S, ...command });
     reply = await response.json();
   } catch {
     reply = { result: "unknown", reason: "no reply came, so it may or may not have acted" };

@@ -29,7 +29,7 @@ export class Circuit {
     $("circuits").setAttribute("aria-pressed", opening);
     if (opening && !this.labels) {
       $("circuit-words").textContent = "Drawing the circuits…";
-      this.labels = (await get("/api/relays", [], FIRST_TIME_MS)).relays;
+      this.labels = (await get("api/relays", [], FIRST_TIME_MS)).relays;
       this.drawn = new Set(Object.values(this.labels));
       $("relays").replaceChildren(...[...this.drawn].map((value) => html("option", { value })));
       $("circuit-words").textContent = "Click a device, or name a relay.";
@@ -55,7 +55,7 @@ export class Circuit {
     const relay = this.trail.at(-1);
     if (!relay || $("circuit").hidden) return;
     const askedAt = performance.now();
-    const answer = await get("/api/circuit", { relay });
+    const answer = await get("api/circuit", { relay });
     if (relay !== this.shown?.relay) {
       $("circuit-drawing").replaceChildren(new DOMParser().parseFromString(answer.svg, "image/svg+xml").documentElement);
       for (const contact of $("circuit-drawing").querySelectorAll(".front, .back")) {

@@ -59,7 +59,7 @@ export class Inspector {
   async refresh() {
     const { picked } = this;
     if (picked?.kind !== "signal") return;
-    const { routes } = await get("/api/why", { signal: picked.id });
+    const { routes } = await get("api/why", { signal: picked.id });
     if (picked === this.picked) this.why = routes;
   }
 

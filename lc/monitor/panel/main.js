@@ -1,7 +1,7 @@
 // Polls the monitor and shows what it says. Anything that is not fresh is shown as stale.
 
 import { renderAlarms } from "./alarms.js";
-import { button, get, may, send, serverTime, session } from "./api.js";
+import { button, get, may, post, send, serverTime, session } from "./api.js";
 import { Circuit } from "./circuit.js";
 import { Diagram } from "./diagram.js";
 import { $, clockTime, html, show } from "./dom.js";
@@ -25,7 +25,7 @@ function banner(view, words, ...more) {
 async function meet() {
   for (;;) {
     try {
-      return await Promise.all([get("/api/station", [], SLOW_MS), get("/api/diagram", [], SLOW_MS)]);
+      return await Promise.all([get("api/station", [], SLOW_MS), get("api/diagram", [], SLOW_MS)]);
     } catch (error) {
       $("login").hidden = error.status !== 401;
       banner("stale", error.status === 401 ? "Log in to see this station" : "NO DATA: the monitor does not answer");
@@ -36,6 +36,7 @@ async function meet() {
 
 const [station, drawing] = await meet();
 session.user = station.user;
+session.word = station.panel_word;
 session.roles = station.roles;
 document.title = `${station.station} · Kubun`;
 $("station").textContent = station.station;
@@ -43,7 +44,7 @@ $("user").append(station.user ? `${station.user.name} (${station.user.role})` : 
 $("login").hidden = Boolean(station.user);
 $("local").parentElement.hidden = !station.local_panel;
 $("logout").hidden = !station.user;
-$("logout").onclick = () => fetch("/api/logout", { method: "POST" }).then(() => location.reload());
+$("logout").onclick = () => post("logout").then(() => location.reload());
 for (const each of document.querySelectorAll("[data-needs]")) each.disabled = !may(each.dataset.needs);
 
 let state = null;
@@ -106,7 +107,7 @@ async function every(ms, work) {
 
 every(POLL_MS, async () => {
   const askedAt = performance.now();
-  const fresh = await get("/api/state");
+  const fresh = await get("api/state");
   if (fresh.configuration !== station.configuration) return location.reload();
   [state, heardAt] = [fresh, askedAt];
   session.offset = state.time - Date.now() / 1000;
@@ -116,6 +117,6 @@ every(POLL_MS, async () => {
 every(POLL_MS, () => inspector.refresh());
 every(POLL_MS, () => circuit.refresh());
 every(POLL_MS / 2, () => timeline.refresh());
-every(1000, () => plots.refresh(timeline.at ?? serverTime()));
+every(1000, () => plots.refresh(timeline.past?.time ?? serverTime()));
 setInterval(render, POLL_MS);
 document.addEventListener("visibilitychange", render);

@@ -51,7 +51,7 @@ export class Plots {
     const since = until - SPAN_S;
     const chosen = $("series").selectedOptions[0];
     const wanted = [chosen?.value ?? "", "cycle/A", "cycle/B", "cycle/C"];
-    const samples = await get("/api/samples", [["since", since], ["until", until], ...wanted.map((each) => ["series", each])]);
+    const samples = await get("api/samples", [["since", since], ["until", until], ...wanted.map((each) => ["series", each])]);
     $("plots").replaceChildren(
       chart(`${chosen?.textContent ?? "Current"}, mA`, [["", samples[wanted[0]]]], since, until, 200),
       chart("Cycle time, ms", wanted.slice(1).map((each) => [each.at(-1), samples[each]]), since, until, 1.5 * this.cycleMs));

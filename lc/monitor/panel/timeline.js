@@ -1,4 +1,4 @@
-// The time slider. `at` is null while the panel is live.
+// The time slider. `at` is a moment of the history, which is its time unless the clock has been set since; or null while live.
 
 import { get, serverTime } from "./api.js";
 import { $ } from "./dom.js";
@@ -31,11 +31,11 @@ export class Timeline {
       if (this.at >= now) this.go(null);
     }
     const { at } = this;
-    if (at !== null ? at !== this.past?.time : !(now - this.askedAt < 30)) {
-      const past = await get("/api/history", { at: at ?? now });
+    if (at !== null ? at !== this.past?.moment : !(Math.abs(now - this.askedAt) < 30)) {
+      const past = await get("api/history", { moment: at ?? now });
       this.askedAt = now;
-      this.earliest = past.earliest ?? now;
-      this.past = this.at === null || at === null ? null : past;
+      this.earliest = past.first_moment ?? now;
+      this.past = this.at === null || at === null ? null : { ...past, moment: at };
     }
   }
 
