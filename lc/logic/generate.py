@@ -20,6 +20,7 @@ from lc.logic import (
     restart,
     sections,
     setting,
+    swinging,
     vanished,
     work_zones,
 )
@@ -82,7 +83,7 @@ def _interlocking(
     for route in worked:
         if table.control[route].swings:
             none_running_in = all_of(arrivals.nothing_before[route], arrivals.nothing_into_overlap.get(route, True))
-            overlaps.may_swing_relay(sheet, table, route, none_running_in)
+            swinging.may_swing_relay(sheet, table, route, none_running_in)
         if route in table.automatic:
             block_lines.demand_relay(sheet, table, route, arrivals.nothing_leaving[route])
     for lever in station.levers:

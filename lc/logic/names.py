@@ -237,6 +237,10 @@ central = _relay("CCR")
 line_open = _relay("LOR")
 
 
+def none_near(route: str, crossing: str) -> str:
+    return f"{route}@{crossing}.SWXR"
+
+
 def from_closure(closure: str, segment: str) -> str:
     return f"{closure}@{segment}.TAILIN"
 

@@ -6,11 +6,10 @@ A route holds its overlap on `OSR`. Where that can swing there is a further rela
 from collections.abc import Iterator
 
 from lc.logic import names as n
-from lc.logic.form import Delay, Expr, Obstacle, all_of, any_of, no
+from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.open_ways import lies
 from lc.logic.sheet import Sheet
 from lc.logic.train_progress import ran_on
-from lc.messages.refusals import Refusal
 from lc.table.controls import proved_in_overlap
 from lc.table.overlaps import OverlapTrack
 from lc.table.routes import Route
@@ -35,49 +34,6 @@ def track_relay(sheet: Sheet, table: Table, track: OverlapTrack) -> None:
         sheet.relay(
             n.overlap_unreserved(track.id), meaning, all_of(*(way_free(table, *each) for each in track.kept_by))
         )
-
-
-def may_swing_relay(sheet: Sheet, table: Table, route: Route, none_running_in: Expr) -> None:
-    """Before the grants. The points must be home again before a train that enters now could reach them."""
-    presets, first = table.station.presets, route.sections[0]
-    in_time = sum(each.running_s for each in route.segments) >= presets.points_throw_s + presets.worst_reaction_s
-    waiting = all_of(n.lever(route.id), n.watched(first), no(n.entered(first)), none_running_in)
-    no_driver = in_time or all_of(n.approach_clear(route.signal.name), not table.blind_ends(route.signal.name))
-    sheet.relay(n.may_swing(route.id), f"the overlap of {route.id} may swing", all_of(waiting, no_driver))
-
-
-def swing_obstacles(table: Table, onward: Route) -> Iterator[Obstacle]:
-    """To a route that would swing the overlap of the one in rear, where a train could come to harm by that."""
-    post = table.layout.signals_before(onward.segments[0].steps[0])
-    for route in (r for each in post for r in table.ending[each.name] if table.control[r].swings_for(onward)):
-        ways = table.control[route].overlaps
-        for number, way in ((number, each) for number, each in enumerate(ways) if onward in each.followed_for):
-            for section in proved_in_overlap(route, way, table.layout):
-                puts_back = all_of(n.route_control(route.id), no(n.clear(section)))
-                yield puts_back, Refusal.SWINGS_ONTO_TRAIN(route=route.id, section=section)
-            for road in way.track.roads if way.track else ():
-                if not all(each.track and road in each.track.roads for each in ways):
-                    swings = all_of(n.lever(route.id), way_free(table, route, number))
-                    too_late = all_of(swings, no(_road_warns_in_time(table, route, road)))
-                    yield too_late, Refusal.SWINGS_ONTO_ROAD(route=route.id, crossing=road)
-
-
-def _road_warns_in_time(table: Table, route: Route, road: str) -> Expr:
-    """No train that could pass the signal is within the warning distance yet."""
-    crossing, segments = table.crossings[road], table.segments
-    near = [each for each in segments.up_to(route.signal.name) if each in crossing.zone]
-    if not near:
-        return True
-    for segment in near:
-        near += (each for each in segments.before[segment] if each in crossing.zone and each not in near)
-    is_blind = any(
-        table.station.ends.get(each.entry) in ("line", "entry") and crossing.zone[each] < crossing.warning_s
-        for each in near
-    )
-    no_train = all_of(not is_blind, *(n.clear(each.section) for each in near))
-    if route.settings.approach_locking == "stick":
-        return no_train and Delay(no_train, table.station.presets.detection_loss_s)
-    return all_of(n.quick(route.id), any_of(no(n.route_control(route.id)), no_train))
 
 
 def overlap_relays(sheet: Sheet, table: Table, route: Route, stood: Expr) -> None:

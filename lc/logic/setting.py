@@ -14,11 +14,12 @@ from lc.logic.closures import closed_before
 from lc.logic.form import Expr, Obstacle, all_of, any_of, no
 from lc.logic.levers import authority, control_obstacles, direction_allows
 from lc.logic.links import line_obstacles
-from lc.logic.overlaps import swing_obstacles, track_free, way_free, way_in_words
+from lc.logic.overlaps import track_free, way_free, way_in_words
 from lc.logic.points import immovable
 from lc.logic.reservations import KEEPS_FROM_MOVING, RESERVES, LeverLock, held_in_doubt, no_path_needs, section_holders
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
+from lc.logic.swinging import swing_obstacles
 from lc.messages.refusals import Refusal
 from lc.station.model import OPPOSITE
 from lc.station.single_line import INBOUND, OUTBOUND

@@ -63,7 +63,11 @@ class _StationGuesses(RelayWires):
         table, up, down, seen = self._table, self.up, self.down, self._s.seen[section]
         yield no(seen.occupied), up(n.occupied(section))
         yield seen.occupied, down(n.occupied(section))
+        if table.station.lineside.checked:
+            yield seen.entered, down(n.entered(section))
         if section in table.station.lineside.checked:
+            ran_on = self._rules.locking.ran_on.get(section, TRUE)
+            yield from ((ran_on, down(n.ran_on(section, each, section))) for each in table.layout.beside[section])
             yield self._rules.locking.releasing[section], down(n.section_emergency(section))
             yield from implies(self._rules.locking.unreleased[section], self.unbegun(n.checked_out(section)))
 

@@ -141,7 +141,10 @@ class RouteGuesses(RelayWires):
         # Other places know these by the reservations alone.
         yield from implies(promise.timing, (down(n.quick(name)), down(n.never_cleared(name)), *self._reserved(route)))
         yield no(promise.cancelled), down(n.lever(name))
-        yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name))))
+        yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name), n.may_swing(name))))
+        for road in self._table.station.crossings if self._table.control[route].swings else ():
+            relay, missed = n.none_near(name, road), self._rules.roads.missed_near.get((name, road), FALSE)
+            yield from implies(missed, (up(n.READY), down(relay), *self.unbegun(relay)))
 
     def _doubted(self, route: Route, promise: Promise) -> Iterator[Clause]:
         name, section = route.id, route.sections[0]

@@ -65,8 +65,8 @@ def _overlap_points(s: Situation, promise: Promise) -> Iterator[Case]:
         yield s.never(hazard, promise, away, f"points {lever} move {says}", gates.any(*wires))
         if not in_time:
             words = f"points {lever} swing too late to be home {says}"
-            was_held = gates.any(*map(gates.last, wires))
-            yield s.never(hazard, promise, away, words, was_held, promise.signalled, promise.approaching)
+            was_held, is_near = gates.any(*map(gates.last, wires)), gates.any(promise.approaching, promise.missed)
+            yield s.never(hazard, promise, away, words, was_held, promise.signalled, is_near)
 
 
 def _second_train(s: Situation, promise: Promise) -> Iterator[Case]:

@@ -51,6 +51,8 @@ def _unproved(station: Station) -> Iterator[str]:
     clearance = Clearance(layout)
     if any(len({layout.section(each.step) for each, _ in clearance.inside(leg)}) > 1 for _, leg in clearance.legs()):
         yield "Fouling where a joint lies inside the clearance point, beyond the sections listed under `fouling`"
+    if lineside.checked:
+        yield "Check-in, if the next section fails while the section itself is missing its train"
     if lineside.timed:
         yield "The measure of speed at a timed crossing: only the warning for a train from rest is proved"
     if station.crossings:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lc.assurance.formal.approaching import chunks_in
 from lc.assurance.formal.gates import TRUE, no
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.signals import link_after
@@ -14,6 +15,7 @@ class Locking:
         self.lingering: dict[tuple[str, int], int] = {}  # by way and section: a train was there at the mark
         self.releasing: dict[str, int] = {}  # by section with check-in: the operator's release is running
         self.unreleased: dict[str, int] = {}  # and it was not before the mark
+        self.ran_on: dict[str, int] = {}  # and its train has been seen to go on
         self.delayed: dict[tuple[str, float], int] = {}  # by way and seconds: it was set at the mark, less long ago
 
     def cases(self) -> Iterator[Case]:
@@ -41,14 +43,32 @@ class Locking:
         self.unreleased[section] = too_soon
         # Nothing sees a train beyond a line end.
         if not s.layout.leads_out(section):
-            nowhere = (
-                no(gates.any(s.seen[each].shows, gates.last(s.seen[each].shows))) for each in s.layout.beside[section]
-            )
             unasked = gates.any(no(self.releasing[section]), too_soon)
-            words = f"{section} checks out a train that has shown nowhere else"
-            yield s.never(
-                "check-in", section, output, words, gates.rises(wires.permits[output]), s.in_service, unasked, *nowhere
+            words = f"{section} checks out a train that has not run on from it"
+            when = gates.rises(wires.permits[output]), s.in_service, unasked, no(self._ran_on(section))
+            yield s.never("check-in", section, output, words, *when)
+
+    def _ran_on(self, section: str) -> int:
+        """While it held a train, a section that this could run into dropped. The logic may see that a cycle late."""
+        s, gates, layout = self._s, self._s.gates, self._s.layout
+
+        def lately(wire: int) -> int:
+            return gates.any(wire, gates.last(wire))
+
+        onward = [
+            gates.all(lately(s.seen[beyond].entered), lately(s.wires.lie_for(chunk)))
+            for step, beyond in (
+                (x, layout.section(x)) for last in layout.ways_out[section] for x in layout.onward(last)
             )
+            for chunk in chunks_in(beyond, layout)
+            if chunk[0] == step
+            and (chunk in s.through or step in s.promises.nearing.unsignalled or beyond not in layout.junctions)
+        ]
+        is_in = no(gates.last(s.wires.permits["check-out", section]))
+        self.ran_on[section] = gates.sticky(
+            gates.all(gates.any(*onward), lately(s.seen[section].occupied), is_in), is_in
+        )
+        return self.ran_on[section]
 
     def _points(self, promise: Promise) -> Iterator[Case]:
         s, way, name, signal = self._s, promise.way, promise.name, promise.way.signal.name

@@ -30,6 +30,7 @@ class Roads:
     def __init__(self, situation: Situation) -> None:
         self._s = situation
         self.vanishings: list[Vanishing] = []
+        self.missed_near: dict[tuple[str, str], int] = {}  # by way and crossing: a train was near both at the mark
         self.releasing: dict[str, int] = {}  # by crossing: the operator's emergency release is running
 
     def cases(self) -> Iterator[Case]:
@@ -221,7 +222,11 @@ class Roads:
             if all(road != name for road, _ in roads_ahead(tuple(each.step for each in overrun.stretches), s.layout))
         )
         swings = gates.all(counted_on, gates.last(gates.all(promise.signalled, gates.any(*elsewhere))))
-        has_train = gates.any(*(no(s.clear[s.layout.section(each)]) for each in near))
+        sections = [s.layout.section(each) for each in near]
+        if (promise.name, name) not in self.missed_near:
+            showed = gates.all(s.in_service, gates.any(*(s.seen[each].occupied for each in sections)))
+            self.missed_near[promise.name, name] = s.clock.lasting(showed, TRUE, s.presets.detection_loss_s)
+        has_train = gates.any(self.missed_near[promise.name, name], *(no(s.clear[each]) for each in sections))
         words = f"the overlap of {promise.name} swings onto crossing {name} too late for it to be closed for its time"
         when = promise.signalled, swings, has_train, no(self._long_shut(name, away_s))
         yield s.never("open-road", promise, ("signal", signal), words, *when)

@@ -4,7 +4,8 @@
 2. Those for which the true logic's invariants hold are proved, in bulk.
 3. The rest go to the prover one by one, and each run that refutes one is tried on all.
 
-The drills are worked only for a mutant that induction does not prove, since it often lets no train run at all.
+The drills are worked only for a mutant that was seen to differ and that induction does not prove. It often lets no
+train run at all.
 """
 
 import math
@@ -131,7 +132,7 @@ class Fates:
             return _Alone(UNDECIDED)
         if not (doubts := [each for each in model.rules.cases if not invariants.is_proved(each)]):
             return _Alone(PROVED)
-        if failed := Drills(self._table, model.logic).first_failed(deadline):
+        if self._differs(mutant) and (failed := Drills(self._table, model.logic).first_failed(deadline)):
             return _Alone(REFUTED, failed)
         refuter = Refuter(model, invariants.proved, doubts)
         if not (run := refuter.real_run(doubts, range(FIRST_DEPTH), deadline - MUTANT_S / 2)):

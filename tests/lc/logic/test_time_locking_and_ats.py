@@ -148,3 +148,14 @@ def test_a_swing_does_not_put_a_signal_back():
     trace = play("1 set: 1R-2R; 2 occupy: UT; 4 set: 2R-north", 12, station, logic_only=True)
     assert trace.words("refusal") == ["set 2R-north: it would swing the overlap of 1R-2R into UT, which is occupied"]
     assert trace.states("signal", "1R") == ["R", "Y"]
+
+
+def test_an_overlap_does_not_swing_onto_a_road_in_front_of_a_train_that_is_missed():
+    station = (ROOT / "tests/stations/swing-onto-road.yaml").read_text()
+    station = station.replace(
+        "to: a, length: 1200,", "to: w, length: 900, section: VT}\n  - {from: w, to: a, length: 300,"
+    )
+    station += "presets: {signals: {1R: {approach_from: WT}}}"
+    steps = "1 set: 1R-2R; 2 occupy: VT; 10 clear: VT; {} set: 2R-north"
+    refusals = [play(steps.format(at), at + 1, station, logic_only=True).words("refusal") for at in (65, 75)]
+    assert "onto crossing X" in refusals[0][0] and not refusals[1]

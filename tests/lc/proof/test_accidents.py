@@ -114,6 +114,7 @@ STOPS_AT_ONCE = line(
     "points: {1: {}}\npresets: {arrival_release: 20, routes: {H-S: {stops_in: 0T}}}",
     "{w: entry, s: buffer, e: exit}",
 )
+CHECKED = STOPS_AT_ONCE.replace("arrival_release: 20, routes: {H-S: {stops_in: 0T}}", "detection: check-in")
 HEAD_ON = CASES / "behaviour/overlap-head-on/station.yaml"
 STALE_RELEASE = {"K1.XERR": Or(("K1.XRELEASE", "K1.XERR")), "K1.XETR": Delay("K1.XERR", 120)}
 STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR"), ("Loop.LOR", True, "3R-east.ZR")
@@ -145,6 +146,8 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
         (ONTO_A_ROAD, lambda s: edited(s, "1R-2R#1.OFR", False, "2R-north.GR"), "open-road", "swings onto crossing"),
         (CLOSURES, lambda s: edited(s, "Plat.TURNEDCLOSED", "Plat.TURNCLOSED", "Plat.LOR"), "people", "not granted"),
         (CALLED_ON, lambda s: edited(s, "Line.LOR", True, "3R-east.ZR"), "people", "3R lets a train start"),
+        (ONTO_A_ROAD, lambda s: retimed(s, ".SWXR", 5), "open-road", "swings onto crossing"),
+        (CHECKED, lambda s: edited(s, "2T>E.COR", Or(("2T>E.COR", "1T.OCC")), "2T.CHR"), "check-in", "not run on"),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),
