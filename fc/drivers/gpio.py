@@ -1,19 +1,33 @@
 """GPIO pins, through gpiozero."""
 
+import contextlib
 import sys
+import tempfile
 import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from gpiozero import Device
+from gpiozero import BadPinFactory, Device, PinFactoryFallback
 
 LEVELS = {False: frozenset([False]), True: frozenset([True])}
 
 
+def _load_back_end() -> None:
+    with contextlib.ExitStack() as stack, warnings.catch_warnings(record=True, action="always") as passed_over:
+        # As it is imported, lgpio makes a pipe in the working folder, and fails if it may not write there.
+        with contextlib.suppress(OSError):
+            stack.enter_context(contextlib.chdir(stack.enter_context(tempfile.TemporaryDirectory())))
+        try:
+            Device.ensure_pin_factory()
+        except BadPinFactory as error:
+            # gpiozero tells only in a warning why each back end failed.
+            whys = [str(each.message) for each in passed_over or () if each.category is PinFactoryFallback]
+            raise OSError(whys[0].removeprefix("Falling back from ") if whys else error) from None
+
+
 class GpioBank:
     def __init__(self, safe: Mapping[int, bool], active_high: Mapping[int, bool]) -> None:
-        with warnings.catch_warnings(action="ignore"):
-            Device.ensure_pin_factory()
+        _load_back_end()
         # Taken out of gpiozero's hands, which at exit would let every output float.
         self._factory, Device.pin_factory = Device.pin_factory, None
         self._safe, self._levels = safe, dict(safe)

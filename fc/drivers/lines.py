@@ -27,11 +27,15 @@ class Module(NamedTuple):
     host: str
     port: int
     unit: int
-    timeout_ms: int
+    timeout_ms: int  # for one answer
+    oldest_ms: int = 0  # that a reading of its inputs may be; if 0, the timeout
 
 
 class Bank(Protocol):
-    """No call may wait for the outside world. A bank starts with every output at its safe level."""
+    """No call may wait for the outside world. A bank starts with every output at its safe level.
+
+    One that can tell why it is not to be trusted keeps that in `trouble`, as words that go on from its name.
+    """
 
     def write(self, levels: Mapping[int, bool], now: int) -> None:
         """All its outputs, every turn. A bank that works by itself goes back to the safe levels if these stop."""

@@ -1,46 +1,44 @@
-"""A Modbus TCP module, through pymodbus. A thread does the talking, so a slow module never stalls the cycle."""
+"""A Modbus TCP module as a bank of wires. A thread does the talking, so a slow module never stalls the cycle.
 
-import logging
-import socket
-import struct
+The thread writes the coils that have changed, and now and then reads them all back. Between any two of those requests
+it reads the inputs if they are due, so no amount of writing lets them grow old.
+"""
+
+import contextlib
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import Any
-
-from pymodbus.client import ModbusTcpClient
+from itertools import cycle
 
 from fc.drivers.lines import Module
+from fc.drivers.modbus_requests import ILLEGAL_FUNCTION, READ_COILS, READ_INPUTS, ModuleError, Requests, runs, spans
 from protocol.link import NEVER
 
-POLL_S, CLOSING_S = 0.02, 1.5
-READ_INPUTS, WRITE_COILS = 2, 15
-MAX_BITS = 1000
-
-
-def _runs(numbers: Collection[int]) -> Iterator[range]:
-    """Only what is wired is touched: the coils between may be someone else's."""
-    for first in sorted(number for number in numbers if number - 1 not in numbers or not number % MAX_BITS):
-        last = first
-        while last + 1 in numbers and (last + 1) % MAX_BITS:
-            last += 1
-        yield range(first, last + 1)
+POLL_S, CHECK_S = 0.02, 0.1
+# It tries for so long to leave the outputs safe, and is waited for a little longer.
+CLOSING_S, CLOSED_S = 1.0, 1.5
+# A module that fails again and again is left in doubt for longer each time, so that no signal flickers.
+DOUBTS_MS = (0, 1000, 2000, 4000, 8000, 16_000)
+FORGIVEN_MS = 30_000
 
 
 class ModbusBank:
     def __init__(
         self, module: Module, safe: Mapping[int, bool], inputs: Collection[int], clock: Callable[[], int]
     ) -> None:
-        logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
-        self._module, self._safe, self._clock = module, safe, clock
-        self._coil_runs, self._input_runs = list(_runs(safe)), list(_runs(inputs))
-        self._client: Any = ModbusTcpClient(module.host, port=module.port, timeout=module.timeout_ms / 1000, retries=0)
+        self.trouble = ""  # why it was last not trusted
+        self._safe, self._clock, self._requests = safe, clock, Requests(module)
+        self._timeout_ms, self._age_ms = module.timeout_ms, module.oldest_ms or module.timeout_ms
+        self._runs, self._coil_spans, self._input_spans = list(runs(safe)), spans(safe), spans(inputs)
+        self._in_turn = cycle(self._runs)
         self._lock, self._stirred, self._closing = threading.Lock(), threading.Event(), False
         self._wanted, self._wanted_at = safe, NEVER
         self._latest: dict[int, frozenset[bool]] = {}
         self._unread: dict[int, frozenset[bool]] = {}
-        self._written: Mapping[int, bool] = {}
-        self._asked_at, self._failed, self._doubt_until = NEVER, False, 0.0
+        self._written: dict[int, bool] = {}  # a coil that is missing may be at either level
+        self._asked_at, self._failed, self._left_safe = NEVER, False, False
+        self._failures, self._failed_at, self._doubted_until = 0, NEVER, NEVER
+        self._read_at = self._checked_at = -float("inf")
         self._thread = threading.Thread(target=self._talk, daemon=True)
         self._thread.start()
 
@@ -55,70 +53,134 @@ class ModbusBank:
             levels, self._unread = self._latest | self._unread, {}
             failed, self._failed = self._failed, False
             # Aged from when it was asked for, so that a slow answer is an old one.
-            return levels if now - self._asked_at < self._module.timeout_ms and not failed else None
+            if self._asked_at != NEVER and now - self._asked_at >= self._age_ms:
+                self._doubt(f"is too slow: its inputs grow older than {self._age_ms} ms", now)
+            return levels if self._is_trusted(now) and not failed else None
 
     def close(self) -> bool:
         self._closing = True
         self._stirred.set()
-        self._thread.join(CLOSING_S + 4 * self._module.timeout_ms / 1000)
-        return not self._thread.is_alive() and self._written == self._safe
+        self._thread.join(CLOSED_S)
+        return self._left_safe
+
+    def _is_trusted(self, now: int) -> bool:
+        return now - self._asked_at < self._age_ms and now >= self._doubted_until
+
+    def _doubt(self, why: str, now: int) -> None:
+        """With the lock held."""
+        if self._asked_at != NEVER:
+            self._failures = self._failures + 1 if now - self._failed_at < FORGIVEN_MS else 0
+            self._failed_at, self._doubted_until = now, now + DOUBTS_MS[min(self._failures, len(DOUBTS_MS) - 1)]
+        self.trouble, self._asked_at = why, NEVER
+
+    def _due(self) -> Mapping[int, bool]:
+        """A module that has been lost, or a field controller that has stalled, gets the safe levels."""
+        now = self._clock()
+        with self._lock:
+            is_wanted = self._is_trusted(now) and now - self._wanted_at < self._timeout_ms
+            return self._wanted if is_wanted and not self._closing else self._safe
 
     def _talk(self) -> None:
         while not self._closing:
             self._stirred.clear()
-            now = self._clock()
-            with self._lock:
-                # A module that has been lost, or a field controller that has stalled, gets the safe levels.
-                fresh = now - min(self._wanted_at, self._asked_at) < self._module.timeout_ms
-                levels = self._wanted if fresh else self._safe
-            # Break before make: nothing is energised until every withdrawal has been acknowledged.
-            kept = {n: level if level == self._written.get(n) else self._safe[n] for n, level in levels.items()}
-            withdrawn = kept in (levels, self._written) or self._put(kept)
-            if not (withdrawn and self._put(levels) and self._get(now)):
+            try:
+                self._round()
+            except ModuleError as error:
                 with self._lock:
-                    self._failed, self._asked_at = True, NEVER
-            self._stirred.wait(POLL_S)
+                    self._failed = True
+                    self._doubt(str(error), self._clock())
+                self._written = {}
+                time.sleep(POLL_S)
+            self._stirred.wait(self._read_at + POLL_S - time.monotonic())
         self._leave_safe()
 
-    def _leave_safe(self) -> None:
-        # A write that timed out may still land, so after one the safe levels are repeated.
-        start = time.monotonic()
-        doubtful = start < self._doubt_until
-        while (not self._put(self._safe) or doubtful) and time.monotonic() < start + CLOSING_S:
-            time.sleep(POLL_S)
-        self._client.close()
+    def _round(self) -> None:
+        if len(self._written) < len(self._safe):
+            self._make_safe()
+        for _ in self._coil_requests():
+            if self._closing:
+                return
+            self._read_inputs_if_due()
+        self._read_inputs_if_due()
 
-    def _put(self, levels: Mapping[int, bool]) -> bool:
+    def _coil_requests(self) -> Iterator[None]:
+        """Pauses after each. Break before make: nothing is energised until every withdrawal has been acknowledged."""
+        safe, written, levels = self._safe, self._written, self._due()
+        for makes in (False, True):
+            for run in self._runs:
+                due = self._due()
+                kept = (levels[n] == due[n] and (makes or levels[n] == written[n]) for n in run)
+                new = [levels[n] if keeps else safe[n] for n, keeps in zip(run, kept, strict=True)]
+                if new != [written[n] for n in run]:
+                    self._write(run, new)
+                    yield
+        if self._runs and time.monotonic() >= self._checked_at + CHECK_S:
+            yield from self._read_back()
+            # Some modules' own watchdogs are fed only by a write.
+            run, due = next(self._in_turn), self._due()
+            if all(written[n] == due[n] for n in run):
+                self._write(run, [written[n] for n in run])
+                yield
+
+    def _write(self, run: range, levels: list[bool]) -> None:
+        self._requests.write(run, levels)
+        self._written.update(zip(run, levels, strict=True))
+
+    def _read_back(self) -> Iterator[None]:
+        # The list grows if a span has to be split.
+        for index, _ in enumerate(self._coil_spans):
+            try:
+                found = self._requests.read(READ_COILS, self._coil_spans, index)
+            except ModuleError as error:
+                if error.code != ILLEGAL_FUNCTION:
+                    raise
+                # It cannot be asked, so its acknowledgements must do.
+                self._coil_spans = []
+                break
+            for number in (each for each in found if found[each] != self._written[each]):
+                raise ModuleError(f"has coil {number} {'high' if found[number] else 'low'}, which it was not told to")
+            yield
+        self._checked_at = time.monotonic()
+
+    def _make_safe(self) -> None:
         """One run that is refused does not keep the others from their safe levels."""
-        good = True
-        for run in self._coil_runs:
-            values = [(levels if good else self._safe)[number] for number in run]
-            echo = self._ask(self._client.write_coils, WRITE_COILS, run.start, values)
-            good &= echo is not None and (echo.address, echo.count) == (run.start, len(run))
-        self._written = levels if good else {}
-        return good
+        refused = []
+        for run in self._runs:
+            try:
+                self._write(run, [self._safe[number] for number in run])
+            except ModuleError as error:
+                if not error.code:
+                    raise
+                refused.append(error)
+        if refused:
+            raise refused[0]
+        list(self._read_back())
 
-    def _get(self, now: int) -> bool:
-        found: dict[int, frozenset[bool]] = {}
-        for run in self._input_runs:
-            answer = self._ask(self._client.read_discrete_inputs, READ_INPUTS, run.start, count=len(run))
-            if answer is None or len(answer.bits) != (len(run) + 7) // 8 * 8:
-                return False
-            found |= {number: frozenset([bool(answer.bits[index])]) for index, number in enumerate(run)}
+    def _read_inputs_if_due(self) -> None:
+        if time.monotonic() < self._read_at + POLL_S:
+            return
+        self._read_at, now, found = time.monotonic(), self._clock(), dict[int, frozenset[bool]]()
+        for index, _ in enumerate(self._input_spans):
+            levels = self._requests.read(READ_INPUTS, self._input_spans, index)
+            found |= {number: frozenset([level]) for number, level in levels.items()}
+        if not self._input_spans:
+            # Only an answer shows that it is there.
+            run = self._runs[0]
+            self._write(run, [self._written[number] for number in run])
         with self._lock:
             self._latest, self._asked_at = found, now
             self._unread = {number: each | self._unread.get(number, each) for number, each in found.items()}
-        return True
 
-    def _ask(self, request: Callable[..., Any], function: int, *args: object, **more: object) -> Any:
-        try:
-            if self._client.connect():
-                # What has not been sent when the connection is dropped must never be.
-                self._client.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
-                answer = request(*args, **more, device_id=self._module.unit)
-                return answer if answer.function_code == function else None
-        except Exception:
-            # Whatever went wrong, a late answer must not be taken for the next question's.
-            self._client.close()
-            self._doubt_until = time.monotonic() + CLOSING_S
-        return None
+    def _leave_safe(self) -> None:
+        end = time.monotonic() + CLOSING_S
+        while True:
+            is_safe = False
+            with contextlib.suppress(ModuleError):
+                self._make_safe()
+                is_safe = True
+            # A write that timed out may still land, so after one the safe levels are repeated.
+            if time.monotonic() >= end or (is_safe and time.monotonic() >= self._requests.unanswered_at + CLOSING_S):
+                break
+            time.sleep(POLL_S)
+        self._requests.close()
+        self._left_safe = is_safe

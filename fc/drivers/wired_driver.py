@@ -105,5 +105,6 @@ class WiredDriver:
 
     def troubles(self) -> list[str]:
         titles = {name: each.title for name, each in self._plan.banks.items()}
-        silent = [f"{titles.get(name, name)} does not answer in time" for name in self._silent]
+        whys = {name: getattr(self._banks[name], "trouble", "") or "does not answer in time" for name in self._silent}
+        silent = [f"{titles.get(name, name)} {why}" for name, why in whys.items()]
         return silent + [f"{' '.join(device)}: {wired.fault}" for device, wired in self.devices.items() if wired.fault]

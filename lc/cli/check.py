@@ -1,7 +1,8 @@
 """`kubun check`, and the warnings that other commands repeat."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,6 +12,7 @@ from lc.files.problems import InputError, Problem
 from lc.terminal.notes import note
 
 if TYPE_CHECKING:
+    from lc.site.network import Network
     from lc.table.checks.caution import Caution
     from lc.table.checks.review import Review
     from lc.table.line import Line
@@ -80,6 +82,11 @@ def warn(built: "Table | Line") -> None:
     from lc.table.line import Line
 
     repeat_warnings(review_line(Line.of(built)))
+
+
+def warn_of_wiring(network: "Network", controllers: Iterable[str]) -> None:
+    for each in (each for name in controllers for each in network.warnings.get(name, ())):
+        note(replace(each, cause=f"warning: {each.cause}"))
 
 
 def _summary(line: "Line", prefix: str, table: "Table") -> list[str]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lc.cli.check import warn
+from lc.cli.check import warn, warn_of_wiring
 from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, usage_error
 from lc.files.problems import suggest
 from lc.terminal.notes import note
@@ -32,6 +32,7 @@ def deploy(
 
     loaded = load_network(network)
     warn(table := Table(loaded.station))
+    warn_of_wiring(loaded, loaded.controllers)
     proof = proof_records(loaded, table).status()
     for folder in write_bundles(loaded, out, new_keys, Path(proof["record"]) if proof["record"] else None):
         print(f"{folder}: {', '.join(name.strip() for name in loaded.hosts.get(folder.name, ['the broker']))}")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lc.cli.check import warn
+from lc.cli.check import warn, warn_of_wiring
 from lc.cli.common import (
     DEFAULT_NETWORK,
     DEFAULT_SITE,
@@ -216,7 +216,9 @@ def field(
         raise usage_error(f"unknown field controller '{name}'", suggest(name, site.controllers))
     if safe:
         make_safe(site.io.get(name), site.addresses_of(site.ids[name]))
-    elif site.is_testbed:
+        return
+    warn_of_wiring(site, [name])
+    if site.is_testbed:
         from lc.faults.faulty_field import FaultyFieldController
 
         start_afresh(FaultyFieldController, field_plan(site, name))

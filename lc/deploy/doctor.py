@@ -1,42 +1,32 @@
-"""Is this host fit to run its units, and does it hear the others? It only listens, so it disturbs nothing."""
+"""Is this host fit to run its units, and does it hear the others? It only asks, so it disturbs nothing."""
 
 import contextlib
-import errno
 import importlib.util
-import json
 import os
-import select
 import socket
 import stat
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple, cast
 
-from lc.channel.neighbours import neighbour_ids
+from lc.deploy.findings import FAILED, OK, WARNING, Finding
 from lc.deploy.proofs import proof_records
+from lc.deploy.unit_checks import asked, panel_port, unit_findings
 from lc.files.problems import InputError
-from lc.runtime.supervision import Hearing, window_name
+from lc.runtime.supervision import Hearing
 from lc.site.disk import free_megabytes, nearest_existing
-from lc.site.keys import identity_of, key_file, link_key_file, read_keys
+from lc.site.keys import key_file, link_key_file, read_keys
 from lc.site.network import MONITOR_UNIT, Network
 from lc.site.proof_record import NOT_PROVED, PROVED, in_words
-from lc.station.wiring import wire
 from lc.table.table import Table
-from protocol.port import CHANNELS, FIRST_CONSOLE, Port
-from protocol.telegram import Cause
-from protocol.udp import bound_socket, now_ms
+from protocol.port import CHANNELS, FIRST_CONSOLE
+from protocol.udp import bound_socket
 
-OK, WARNING, FAILED = "ok", "warning", "FAILED"
+__all__ = ["FAILED", "OK", "WARNING", "Finding", "examine", "examine_files"]
+
 NAP_S, NAPS = 0.005, 200
 DATAGRAM_COST = 1024
 FULL_MB = 1
-
-
-class Finding(NamedTuple):
-    check: str
-    result: str
-    words: str
 
 
 def examine_files(network: Network, host: str) -> Iterator[Finding]:
@@ -48,6 +38,7 @@ def _files(network: Network, host: str) -> Iterator[Finding]:
     names = network.hosts[host]
     yield _configuration(network)
     yield from _keys(network, names)
+    yield from (Finding("wiring", WARNING, str(each)) for name in names for each in network.warnings.get(name, ()))
     banks = (bank for name in names if name in network.io for bank in network.io[name].banks.values())
     for package, extra in sorted({(bank.package, bank.extra) for bank in banks}):
         if importlib.util.find_spec(package) is None:
@@ -55,17 +46,16 @@ def _files(network: Network, host: str) -> Iterator[Finding]:
 
 
 def examine(network: Network, host: str) -> Iterator[Finding]:
-    names, files = network.hosts[host], list(_files(network, host))
-    yield from files
+    names = network.hosts[host]
+    yield from _files(network, host)
     yield _state_folder(network.state)
     yield _disk(network.state, network.monitor.thresholds.disk_free)
-    answers = {name: _asked(network, network.ids[name]) for name in names if name != MONITOR_UNIT}
+    answers = {name: asked(network, network.ids[name]) for name in names if name != MONITOR_UNIT}
     yield _proof(network, {name: heard for name, heard in answers.items() if heard and name in CHANNELS})
     for name, heard in answers.items():
-        yield from _unit(network, name, heard, has_keys=not any("cannot be used" in each.words for each in files))
-        yield from _io(network, name)
+        yield from unit_findings(network, name, heard)
     if MONITOR_UNIT in names and network.monitor.listen:
-        yield _panel_port(network.monitor.listen)
+        yield panel_port(network.monitor.listen)
     yield _jitter(network.station.presets.cycle_ms)
     if not CHANNELS.keys().isdisjoint(names):
         yield _buffer(len(network.ids))
@@ -133,96 +123,6 @@ def _disk(folder: Path, least_mb: float) -> Finding:
     if free_mb < FULL_MB:
         return Finding("disk", FAILED, f"{words}. Make room: a channel that cannot write stops voting.")
     return Finding("disk", WARNING, f"{words}. Make room.") if free_mb < least_mb else Finding("disk", OK, words)
-
-
-def _unit(network: Network, name: str, heard: Hearing | None, has_keys: bool) -> Iterator[Finding]:
-    unit = network.ids[name]
-    where = " and ".join(f"{host}:{port}" for host, port in network.addresses[unit])
-    if heard is not None:
-        yield Finding(f"port of {name}", OK, f"it is running on {where}")
-        if heard.get("configuration") != network.station.configuration_hash.hex():
-            yield Finding("configuration", FAILED, f"{name} runs another station file than the one here. Restart it.")
-    else:
-        try:
-            with contextlib.ExitStack() as held:
-                sockets = [held.enter_context(bound_socket(address)) for address in network.addresses[unit]]
-                yield Finding(f"port of {name}", WARNING, f"it is not running; {where} is free for it")
-                heard = _listened(network, unit, sockets) if has_keys else None
-        except OSError as error:
-            why = "another program has it" if error.errno == errno.EADDRINUSE else "this host has no such address"
-            yield Finding(f"port of {name}", FAILED, f"{where}: {why}")
-    if heard is None:
-        return
-    called = {number: each for each, number in {**network.ids, **neighbour_ids(network.station)}.items()}
-    troubles = {
-        "another station file on": heard["foreign"],
-        "other keys on": heard["other_keys"],
-        "nothing is heard from": heard["unheard"],
-    }
-    told: set[int] = set()
-    for words, units in troubles.items():
-        if peers := [peer for peer in units if peer not in told]:
-            told.update(peers)
-            yield Finding(
-                f"peers of {name}", FAILED, f"{words} {', '.join(called.get(peer, '?') for peer in peers[:12])}"
-            )
-    if not told:
-        yield Finding(f"peers of {name}", OK, "all are heard, with the same station file")
-
-
-def _asked(network: Network, unit: int) -> Hearing | None:
-    """What the running unit says that it hears."""
-    with contextlib.suppress(OSError, ValueError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
-        sock.bind("")
-        sock.settimeout(3)
-        sock.sendto(b"?", window_name(network.addresses[unit][0]))
-        return cast(Hearing, dict(json.loads(sock.recv(65535))))
-    return None
-
-
-def _listened(network: Network, unit: int, sockets: list[socket.socket]) -> Hearing:
-    """In a stopped unit's place: its peers never stop calling it."""
-    port = Port(identity_of(network, unit))
-    end = now_ms() + 2 * network.station.presets.timeout_ms
-    authentic = set()
-    while (left_ms := end - now_ms()) > 0:
-        for sock in select.select(sockets, [], [], left_ms / 1000)[0]:
-            port.receive(sock.recv(65535), now_ms(), sockets.index(sock))
-            authentic.add(port.proved_source)
-    silent = {peer: link for peer, link in port.links.items() if peer not in authentic}
-    return {
-        "configuration": network.station.configuration_hash.hex(),
-        "foreign": [peer for peer, link in silent.items() if link.rejected[Cause.CONFIGURATION]],
-        "other_keys": [peer for peer, link in silent.items() if link.rejected[Cause.MAC]],
-        "unheard": list(silent),
-    }
-
-
-def _io(network: Network, name: str) -> Iterator[Finding]:
-    io = network.io.get(name)
-    devices = (device for wiring in wire(network.station) if wiring.name == name for device in wiring.devices)
-    if emulated := [" ".join(device) for device in devices if not io or device not in io.devices]:
-        yield Finding(f"I/O of {name}", WARNING, f"emulated: {', '.join(emulated)}")
-    for bank, settings in io.banks.items() if io else ():
-        if settings.address:
-            try:
-                socket.create_connection(settings.address, 2).close()
-                yield Finding(f"I/O of {name}", OK, f"{bank} takes a connection")
-            except OSError as error:
-                yield Finding(f"I/O of {name}", FAILED, f"{bank} takes no connection ({error})")
-        elif not any(os.access(chip, os.R_OK | os.W_OK) for chip in Path("/dev").glob("gpiochip*")):
-            yield Finding(
-                f"I/O of {name}", WARNING, "no GPIO chip is open to this user; the service has the group gpio"
-            )
-
-
-def _panel_port(address: tuple[str, int]) -> Finding:
-    try:
-        socket.create_server(address, family=socket.AF_INET6 if ":" in address[0] else socket.AF_INET).close()
-    except OSError as error:
-        taken = error.errno == errno.EADDRINUSE
-        return Finding("port of the panel", OK if taken else FAILED, "something listens there" if taken else str(error))
-    return Finding("port of the panel", WARNING, "the monitor is not running; the port is free for it")
 
 
 def _jitter(cycle_ms: int) -> Finding:

@@ -2,7 +2,8 @@
 
 import contextlib
 import errno
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 from fc.drivers.lines import Bank
 from fc.drivers.wired_driver import IoPlan
@@ -15,7 +16,7 @@ from protocol.udp import bound_socket, now_ms
 def open_banks(io: IoPlan, file: str) -> Iterator[dict[str, Bank]]:
     """Each that can be is opened and left safe, whatever is wrong with another."""
     banks, problems = {}, []
-    # The host's own pins come first, since closing them cannot keep the others waiting.
+    # The host's own pins come first: taking them changes the working folder for a moment.
     for name, settings in sorted(io.banks.items(), key=lambda item: item[1].address is not None):
         try:
             banks[name] = io.open(name, now_ms)
@@ -30,11 +31,18 @@ def open_banks(io: IoPlan, file: str) -> Iterator[dict[str, Bank]]:
         if not problems:
             yield banks
     finally:
-        for name in (name for name, bank in banks.items() if not bank.close()):
+        for name in close_banks(banks):
             cause = f"{io.banks[name].title} has not confirmed its safe levels"
             problems.append(Problem(file, None, cause, "Its outputs may still be on. Cut their supply."))
     if problems:
         raise InputError(*problems)
+
+
+def close_banks(banks: Mapping[str, Bank]) -> list[str]:
+    """All at once, so that a dead module keeps no other waiting. Returns those that are not known to be safe."""
+    with ThreadPoolExecutor(max(len(banks), 1)) as pool:
+        closing = {name: pool.submit(bank.close) for name, bank in banks.items()}
+    return [name for name, each in closing.items() if not each.result()]
 
 
 def make_safe(io: IoPlan | None, addresses: UnitAddresses) -> None:

@@ -5,10 +5,10 @@ import json
 import os
 import pickle
 import sys
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NoReturn
 
 from fc.controller import FieldController
 from fc.drivers.base import DeviceDriver
@@ -17,7 +17,7 @@ from fc.drivers.emulated import EmulatedDriver, Model
 from fc.drivers.lines import Bank
 from fc.drivers.wired_driver import IoPlan, WiredDriver
 from lc.channel.retained import FileStore
-from lc.runtime.field_io import open_banks
+from lc.runtime.field_io import close_banks, open_banks
 from lc.runtime.restart import restart_process
 from lc.runtime.serve import runner_for, serve
 from lc.site.addresses import UnitAddresses
@@ -64,7 +64,7 @@ class LiveFieldController(FieldController):
     def run(self) -> None:
         plan, drivers = self._plan, list[DeviceDriver]([self._emulation])
         # The port first: a second copy of a running controller must not touch its wires.
-        runner = runner_for(plan.addresses, self, self._restart_if_asked)
+        runner = runner_for(plan.addresses, self, self._restart_if_asked, io_troubles=self._io_troubles)
         with contextlib.ExitStack() as safe:
             if plan.io:
                 self._banks = safe.enter_context(open_banks(plan.io, plan.addresses.file))
@@ -74,6 +74,9 @@ class LiveFieldController(FieldController):
                 print(f"{plan.wiring.name} has real I/O, but these are only emulated: {names}.", file=sys.stderr)
             self.driver = CombinedDriver(plan.wiring.devices, drivers)
             serve(runner)
+
+    def _io_troubles(self) -> list[str]:
+        return self.driver.details().get("io_troubles", [])
 
     def obey(self, request: Request, now: int) -> None:
         before = self.port.mode
@@ -88,22 +91,29 @@ class LiveFieldController(FieldController):
             self.restart()
 
     def restart(self) -> None:
-        for bank in self._banks.values():
-            bank.close()
+        close_banks(self._banks)
         restart_process()
 
 
-def start_afresh(controller: type[LiveFieldController], plan: FieldPlan) -> NoReturn:
-    """Reading a large station takes memory that is never given back, so the same command starts again without it."""
-    file = os.memfd_create("plan", 0)
-    os.write(file, pickle.dumps((controller, plan)))
-    os.execve(sys.executable, sys.orig_argv, {**os.environ, PLAN: str(file)})
+def start_afresh(controller: type[LiveFieldController], plan: FieldPlan) -> None:
+    """Reading a large station takes memory that is never given back, so the same command starts again without it.
+
+    The plan holds keys, and the disk may be full, so it goes through a pipe. One that does not fit is run as it is.
+    """
+    handed, (reading, writing) = zlib.compress(pickle.dumps((controller, plan))), os.pipe()
+    os.set_blocking(writing, False)
+    is_whole = os.write(writing, handed) == len(handed)
+    os.close(writing)
+    if is_whole:
+        os.set_inheritable(reading, True)
+        os.execve(sys.executable, sys.orig_argv, {**os.environ, PLAN: str(reading)})
+    os.close(reading)
+    controller(plan).run()
 
 
 def run_handed_plan() -> None:
-    with open(int(os.environ.pop(PLAN)), "rb") as file:
-        file.seek(0)
-        controller, plan = pickle.load(file)
+    with open(int(os.environ.pop(PLAN)), "rb") as pipe:
+        controller, plan = pickle.loads(zlib.decompress(pipe.read()))
     controller(plan).run()
 
 

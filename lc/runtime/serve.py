@@ -10,7 +10,7 @@ from collections.abc import Awaitable, Callable
 
 from lc.files.problems import InputError, Problem
 from lc.runtime.supervision import Supervision
-from lc.site.addresses import UnitAddresses
+from lc.site.addresses import UnitAddresses, written
 from protocol.port import Unit
 from protocol.udp import Runner
 
@@ -20,7 +20,11 @@ ENDS_WITHIN_S = 1.8
 
 
 def runner_for(
-    addresses: UnitAddresses, unit: Unit, after_poll: Callable[[], None] = lambda: None, fingerprint: bytes = b""
+    addresses: UnitAddresses,
+    unit: Unit,
+    after_poll: Callable[[], None] = lambda: None,
+    fingerprint: bytes = b"",
+    io_troubles: Callable[[], list[str]] | None = None,
 ) -> Runner:
     def polled() -> None:
         supervision.tend()
@@ -29,12 +33,12 @@ def runner_for(
     try:
         runner = Runner(unit, addresses.own, addresses.peers, polled)
     except OSError as error:
-        where = " and ".join(f"{host}:{port}" for host, port in addresses.own)
+        where = " and ".join(map(written, addresses.own))
         remedy = "Is the unit already running? Is this the host with that address?"
         raise InputError(
             Problem(addresses.file, None, f"cannot listen on {where} ({error.strerror})", remedy)
         ) from None
-    supervision = Supervision(unit.port, addresses.own[0], fingerprint)
+    supervision = Supervision(unit.port, addresses.own[0], fingerprint, io_troubles)
     return runner
 
 
@@ -75,3 +79,5 @@ def serve_until_stopped(work: Callable[[], Awaitable[None]]) -> None:
         has_finished.set()
 
     asyncio.run(until_told_to_stop())
+    # The caller may have more to do.
+    has_finished.clear()

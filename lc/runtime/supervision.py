@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import socket
+from collections.abc import Callable
 from typing import NotRequired, TypedDict
 
 from protocol.port import Port
@@ -39,7 +40,10 @@ def window_name(address: Address) -> str:
 
 
 class Supervision:
-    def __init__(self, port: Port, address: Address, fingerprint: bytes = b"") -> None:
+    def __init__(
+        self, port: Port, address: Address, fingerprint: bytes = b"", io_troubles: Callable[[], list[str]] | None = None
+    ) -> None:
+        self._io_troubles = io_troubles
         self._port, self._fingerprint, self._tend_at = port, fingerprint, 0
         self._window = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self._window.setblocking(False)
@@ -59,6 +63,8 @@ class Supervision:
                 heard = hearing(self._port, now)
                 if self._fingerprint:
                     heard["fingerprint"] = self._fingerprint.hex()
+                if self._io_troubles:
+                    heard["io_troubles"] = self._io_troubles()[:MAX_LISTED]
                 self._window.sendto(json.dumps(heard).encode(), asker)
 
 
@@ -70,6 +76,7 @@ class Hearing(TypedDict):
     foreign: list[int]
     other_keys: list[int]
     fingerprint: NotRequired[str]  # of a channel's equations
+    io_troubles: NotRequired[list[str]]  # of a field controller
 
 
 def hearing(port: Port, now: int) -> Hearing:

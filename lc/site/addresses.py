@@ -22,6 +22,11 @@ def read_address(text: str, line: int | None, problems: Problems) -> Address:
     return LOOPBACK, -(line or 0)
 
 
+def written(address: Address) -> str:
+    host, port = address
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback

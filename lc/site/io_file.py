@@ -7,7 +7,7 @@ from fc.drivers.banks import BankSettings, ModbusModule, Pins
 from fc.drivers.lines import Line, Module, Output
 from fc.drivers.wired import LAMPS_OF, Terminals, terminal_names
 from fc.drivers.wired_driver import IoPlan
-from lc.files.problems import Problems
+from lc.files.problems import Problem, Problems
 from lc.files.shapes import SECONDS, Choice, Entries, MapOf, Name, Number, Record, Shape
 from lc.site.addresses import read_address
 from lc.station.model import Station
@@ -52,6 +52,9 @@ IO = Record(
     }
 )
 MODULE_TIMEOUT_S = 0.2
+# A Raspberry Pi pulls these high until a program takes them, and the rest of its header low. See the table of
+# alternative functions in Broadcom's "BCM2711 ARM Peripherals". The board itself pulls the two of I2C.
+PULLED_HIGH, ON_THE_HEADER, ALWAYS_PULLED_HIGH = range(9), range(28), (2, 3)
 
 
 class IoReader:
@@ -61,16 +64,20 @@ class IoReader:
         self._station, self._problems = station, problems
         self._taken: dict[tuple[object, ...], int] = {}
         self._host = ""
+        self.warnings: list[Problem] = []  # of the controller that was read last
         self._modules: dict[str, Module] = {}
         self._legends: Mapping[Device, Sequence[str]] | None = None
 
     def read(self, entry: Entries, wiring: Wiring, host: str) -> IoPlan:
         self._host, self._modules, problems = host, {}, self._problems
+        self.warnings = []
         for name, module in entry.value("modules", {}).items():
             if module and module.get("address"):
                 address = read_address(module["address"], module.line, problems)
                 timeout_ms = round(1000 * module.value("timeout", MODULE_TIMEOUT_S))
-                self._modules[name] = Module(*address, module.value("unit", 1), timeout_ms)
+                # A reading stands while the request after it, and the next reading, are answered.
+                oldest_ms = 0 if module.get("timeout") else min(3 * timeout_ms, self._station.presets.timeout_ms)
+                self._modules[name] = Module(*address, module.value("unit", 1), timeout_ms, oldest_ms)
                 if timeout_ms > self._station.presets.timeout_ms:
                     cause = f"module '{name}' may be silent for longer than a telegram"
                     problems.add(module.line, cause, f"Give it at most {self._station.presets.timeout_ms} ms.")
@@ -138,15 +145,28 @@ class IoReader:
         if on_when_safe is not None and entry.get("safe") and (safe_high == line.active_high) != on_when_safe:
             cause = f"{what} would be {'off' if on_when_safe else 'on'} at its safe level, which is not restrictive"
             self._problems.add(entry.line, cause, "Check 'active' and 'safe' against the circuit.")
-        elif safe_high and line.bank != _PINS and on_when_safe is not None and not what.startswith("'R' of signal"):
+        elif on_when_safe is None or what.startswith("'R' of signal"):
+            # A heartbeat that stands still, and a dark signal, are restrictive at either level.
+            pass
+        elif line.bank == _PINS and line.number in ON_THE_HEADER and safe_high != (line.number in PULLED_HIGH):
+            level, others = ("low", "0 to 8") if safe_high else ("high", "9 to 27")
+            cause = f"{what} is permissive while a Raspberry Pi boots, which pulls GPIO {line.number} {level}"
+            self._warn(entry, cause, f"Use one of GPIO {others}, or fit a resistor that holds it at its safe level.")
+        elif safe_high and line.bank != _PINS:
             cause = f"{what} would be permissive when the module clears its coils"
             self._problems.add(entry.line, cause, "Wire it so that its safe level is low.")
         return Output(line, safe_high, self._line(entry["readback"], "input") if entry.get("readback") else None)
+
+    def _warn(self, entry: Entries, cause: str, remedy: str) -> None:
+        self.warnings.append(Problem(self._problems.file, entry.line, cause, remedy))
 
     def _line(self, entry: Entries, bit: str) -> Line:
         place: tuple[object, ...]
         if entry.keys() & {"gpio", "module", bit} == {"gpio"}:
             bank, number, place = _PINS, entry.value("gpio", -entry.line), (self._host,)
+            if bit == "input" and number in ALWAYS_PULLED_HIGH and entry.get("active") == "high":
+                cause = f"a broken wire would read as active, since a Raspberry Pi always pulls GPIO {number} high"
+                self._warn(entry, cause, "Use another pin, or make it active low.")
         elif entry.keys() & {"gpio", "module", bit} == {"module", bit}:
             module, number = entry.value("module", "?"), entry.value(bit, -entry.line)
             bank, place = _bank_of(module), (*self._modules.get(module, (module,))[:3], bit)

@@ -3,14 +3,14 @@
 import ipaddress
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from fc.drivers.wired_driver import IoPlan
 from lc.channel.neighbours import neighbour_ids
 from lc.files.document import read_text
-from lc.files.problems import Problems
+from lc.files.problems import Problem, Problems
 from lc.files.shapes import Choice, Either, Entries, Lined, ListOf, MapOf, Name, Record, Version, read_record
 from lc.site.addresses import UnitAddresses, read_address
 from lc.site.io_file import IO, IoReader
@@ -59,6 +59,7 @@ class Network:
     this_host: str | None  # these two are a bundle's
     configuration: str | None
     neighbours: Mapping[int, tuple[Address, ...]]  # where the channels beyond the links are reached
+    warnings: Mapping[str, list[Problem]] = field(default_factory=dict)  # of each field controller's wiring
 
     def addresses_of(self, unit: int) -> UnitAddresses:
         via = self.addresses.get(EMULATOR) if unit != EMULATOR else None
@@ -126,13 +127,14 @@ def load_network(path: Path) -> Network:
                 listed[unit].line, "this unit is not on the same networks as A", "Give all one address, or all two."
             )
     problems.raise_any()
-    hosts, io = _hosts(entries, addresses, ids, problems), {}
+    hosts, io, warnings = _hosts(entries, addresses, ids, problems), {}, {}
     reader, wirings = IoReader(station, problems), {wiring.name: wiring for wiring in wire(station)}
     for host, name in ((host, name) for host, names in hosts.items() for name in names):
         if "io" in units.get(name, ()) and name not in wirings:
             problems.add(units[name].line_of("io"), f"channel {name} has 'io'", "Only a field controller has wires.")
         elif "io" in units.get(name, ()):
             io[name] = reader.read(units[name]["io"], wirings[name], host)
+            warnings[name] = reader.warnings
     problems.raise_any()
     keys, state = (path.parent / entries.value(key, key) for key in ("keys", "state"))
     medium, this_host, configuration = (
@@ -141,7 +143,20 @@ def load_network(path: Path) -> Network:
         entries.get("configuration"),
     )
     return Network(
-        path, station, keys, state, medium, ids, addresses, monitor, hosts, io, this_host, configuration, neighbours
+        path,
+        station,
+        keys,
+        state,
+        medium,
+        ids,
+        addresses,
+        monitor,
+        hosts,
+        io,
+        this_host,
+        configuration,
+        neighbours,
+        warnings,
     )
 
 

@@ -175,7 +175,9 @@ def test_the_bundles_run_on_their_hosts_and_feed_their_watchdogs(network, tmp_pa
             station.write("presets: {approach_release: 200}\n")
         assert any("the bundle's was" in each for each in doctor("pi-b"))
         found = "\n".join(doctor("east-node"))
-        assert all(each in found for each in ("others may read", "nothing is heard from C", "takes no connection"))
+        assert all(each in found for each in ("others may read", "nothing is heard from C", "takes no connection")), (
+            found
+        )
 
 
 @pytest.mark.skipif(not shutil.which("mosquitto_pub"), reason="this needs mosquitto and mosquitto-clients")
