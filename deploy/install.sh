@@ -2,7 +2,8 @@
 # Installs this bundle as a new release beside the running one, and switches to it.
 #
 #   sudo ./install.sh kubun-0.1.0-py3-none-any.whl    Kubun itself, and this configuration
-#   sudo ./install.sh                                 this configuration, on the Kubun that is installed
+#   sudo ./install.sh                                 this configuration, on the Kubun that is installed,
+#                                                     or on the bundle's own if it was made with --offline
 #   sudo ./install.sh --rollback                      back to the release before
 #
 # With DESTDIR set it only lays the files out under that folder.
@@ -46,6 +47,12 @@ if [ "${1:-}" = --rollback ]; then
     switch_to "$(readlink "$root/previous")"
     exit
 fi
+if [ -d "$bundle/wheels" ]; then
+    host=$(uname -m)-$(python3 -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+    wheels=$bundle/wheels/$host
+    [ -d "$wheels" ] || fail "This bundle has no wheels for $host. Deploy with: --platform ${host%-*} --python ${host##*-}"
+    [ -n "${1:-}" ] || set -- "$bundle"/wheels/kubun-*.whl
+fi
 [ -z "${1:-}" ] || [ -f "$1" ] || fail "$1 is no file. Build a wheel with: pip wheel --no-deps ."
 [ -n "${1:-}" ] || [ -e "$root/current/venv" ] || fail "Kubun is not installed here yet. Give its wheel."
 [ -n "$(find "$bundle/systemd" -name '*.service')" ] || fail "This bundle has no units. Copy it again."
@@ -56,12 +63,23 @@ fi
 
 system sh -c 'id kubun >/dev/null 2>&1 || useradd --system --user-group --home /var/lib/kubun --shell /usr/sbin/nologin kubun'
 umask 022
+# Raspberry Pi OS has this group and its rule. Debian and Ubuntu have neither, and systemd would not start the unit.
+if grep -qs '^SupplementaryGroups=gpio' "$bundle"/systemd/*.service; then
+    system sh -c 'getent group gpio >/dev/null || groupadd --system gpio'
+    mkdir -p "${DESTDIR:-}/etc/udev/rules.d"
+    echo 'SUBSYSTEM=="gpio", KERNEL=="gpiochip*", GROUP="gpio", MODE="0660"' >"${DESTDIR:-}/etc/udev/rules.d/60-kubun.rules"
+    system sh -c 'udevadm control --reload && udevadm trigger --settle --subsystem-match=gpio' || true
+fi
 mkdir -p "$root/releases"
 release=$(mktemp -d "$root/releases/$(date -u +%Y%m%d-%H%M%S)-XXXX")
 trap 'rm -rf "$release"' EXIT
 chmod 755 "$release"
 cp -R "$bundle/site" "$bundle/systemd" "$release"
-if [ -n "${1:-}" ]; then
+if [ -d "$bundle/wheels" ]; then
+    python3 -m venv --without-pip "$release/venv"
+    "$release/venv/bin/python" "$(echo "$wheels"/pip-*.whl)/pip" --isolated install -q --no-index --find-links "$wheels" \
+        "$1$(cat "$bundle/extras")"
+elif [ -n "${1:-}" ]; then
     python3 -m venv "$release/venv"
     "$release/venv/bin/pip" install -q "$1$(cat "$bundle/extras")"
 else

@@ -2,13 +2,13 @@
 -- Copy it to ~/.local/lib/wireshark/plugins/, or give tshark -X lua_script:kubun.lua
 local kubun = Proto("kubun", "Kubun safety telegram")
 local HEADER_SIZE, CRC_SIZE, MAC_SIZE = 53, 4, 16
-local KINDS = {[1] = "report", [2] = "command", [3] = "peer", [4] = "request", [5] = "status"}
+local KINDS = {[1] = "report", [2] = "command", [3] = "peer", [4] = "request", [5] = "status", [6] = "part"}
 local CHANNELS = {[1] = "A", [2] = "B", [3] = "C"}
 
 -- A field with no size has a two-byte length before it.
 local HEADER = {
     {name = "version", size = 1, field = ProtoField.uint8("kubun.version", "version", base.DEC)},
-    {name = "kind", size = 1, field = ProtoField.uint8("kubun.kind", "kind", base.DEC, {[1] = "report", [2] = "command", [3] = "peer", [4] = "request", [5] = "status"})},
+    {name = "kind", size = 1, field = ProtoField.uint8("kubun.kind", "kind", base.DEC, {[1] = "report", [2] = "command", [3] = "peer", [4] = "request", [5] = "status", [6] = "part"})},
     {name = "mode", size = 1, field = ProtoField.uint8("kubun.mode", "mode", base.DEC, {[0] = "service", [1] = "test", [2] = "maintenance"})},
     {name = "configuration", size = 4, field = ProtoField.uint32("kubun.configuration", "configuration", base.HEX)},
     {name = "source", size = 2, field = ProtoField.uint16("kubun.source", "source", base.DEC)},
@@ -54,6 +54,14 @@ local PAYLOADS = {
         {name = "cycle", size = 8, field = ProtoField.uint64("kubun.status.cycle", "cycle", base.DEC)},
         {name = "relays", size = nil, field = ProtoField.bytes("kubun.status.relays", "relays")},
         {name = "details", size = nil, field = ProtoField.string("kubun.status.details", "details")},
+    },
+    [6] = {
+        {name = "kind", size = 1, field = ProtoField.uint8("kubun.part.kind", "kind", base.DEC, {[1] = "report", [2] = "command", [3] = "peer", [4] = "request", [5] = "status", [6] = "part"})},
+        {name = "first", size = 8, field = ProtoField.uint64("kubun.part.first", "first", base.DEC)},
+        {name = "index", size = 2, field = ProtoField.uint16("kubun.part.index", "index", base.DEC)},
+        {name = "count", size = 2, field = ProtoField.uint16("kubun.part.count", "count", base.DEC)},
+        {name = "digest", size = 16, field = ProtoField.bytes("kubun.part.digest", "digest")},
+        {name = "piece", size = nil, field = ProtoField.bytes("kubun.part.piece", "piece")},
     },
 }
 local rest = {

@@ -10,6 +10,7 @@ A rejected telegram may still be echoed, or two ends that had lost each other wo
 from collections import Counter
 from enum import Enum
 
+from protocol.parts import Assembly
 from protocol.telegram import Cause, Header
 
 NEVER = -(1 << 62)
@@ -40,6 +41,7 @@ class Link:
         self.peer_boot = 0
         self.clock_offset_ms = 0
         self.heard_on = [NEVER] * NETWORKS
+        self.assembly = Assembly()
         self._own_boot = own_boot
         self._sequence = 0
         self._sequence_on = [0] * NETWORKS

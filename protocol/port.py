@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from protocol import telegram
+from protocol.layout import MalformedError
 from protocol.link import Harmless, Link
+from protocol.parts import FRAME_PAYLOAD, split
 from protocol.status import Counters
 from protocol.telegram import Cause, Header, Kind, Mode
 
@@ -79,6 +81,21 @@ class Port:
         header += (*link.echo(now), len(payload))
         return to, telegram.encode(header, payload, self._seed, link.key)
 
+    def send_whole(self, to: int, kind: Kind, payload: bytes, now: int, most: int = FRAME_PAYLOAD) -> list[Datagram]:
+        """In parts, if it is longer than `most`."""
+        if len(payload) <= most:
+            return [self.send(to, kind, payload, now)]
+        link = self.links.get(to) or self.consoles[to]
+        return [self.send(to, Kind.PART, each, now) for each in split(kind, payload, link.sent + 1)]
+
+    def _assembled(self, part: Message) -> Message | None:
+        try:
+            whole = part.link.assembly.add(part.payload)
+        except MalformedError:
+            self.reject(Cause.PAYLOAD, part.link)
+            return None
+        return whole and Message(part.header._replace(kind=whole[0]), whole[1], part.link)
+
     def receive(self, data: bytes, now: int, network: int = 0) -> Message | None:
         self.proved_source = None
         header = telegram.read_header(data)
@@ -88,7 +105,7 @@ class Port:
         outcome = self._check(data, header, now, network)
         if isinstance(outcome, Message):
             self.verdict = None
-            return outcome
+            return self._assembled(outcome) if header.kind == Kind.PART else outcome
         self.verdict = outcome
         if isinstance(outcome, Cause):
             link = self.links.get(header.source)

@@ -51,6 +51,7 @@ class Kind(IntEnum):
     PEER = 3  # channel → channel
     REQUEST = 4  # console → channel or field controller
     STATUS = 5  # channel or field controller → console
+    PART = 6  # of a payload that is too long for one frame
 
 
 class Mode(IntEnum):

@@ -109,7 +109,8 @@ class Channel:
         if self._leaving_since is not None:
             self._leave(self._leaving_since, now)
         if agreement.advance(now):
-            out += [self.port.send(p, Kind.PEER, self.word_for(p).pack(), now) for p in agreement.seals.peers]
+            for peer in agreement.seals.peers:
+                out += self.port.send_whole(peer, Kind.PEER, self.word_for(peer).pack(), now)
         for commit in self._commits:
             out += self._command(commit, now)
             self._health.committed(now)

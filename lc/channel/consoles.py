@@ -64,7 +64,7 @@ class Consoles:
         if cycle and values != self._packed[0]:
             self._packed = (values, zlib.compress(self._engine.machine.fingerprint + values, 1))
         out, relays = [], self._packed[1] if cycle else b""
-        room = MAX_PAYLOAD - len(STATUS.pack(cycle, relays, b""))
+        room = max(MAX_PAYLOAD - len(STATUS.pack(cycle, relays, b"")), MAX_PAYLOAD // 2)
         for console, link in self._port.consoles.items():
             if now < link.fresh_until or console in self.waiting:
                 asked = self._orders.get(console, {})
@@ -72,7 +72,7 @@ class Consoles:
                     (n, self._engine.refusal(why) if why else None) for n, _, why in memory.answers if n in asked
                 )
                 payload = STATUS.pack(cycle, relays, _with_answers(status, answers, room))
-                out.append(self._port.send(console, Kind.STATUS, payload, now))
+                out += self._port.send_whole(console, Kind.STATUS, payload, now, MAX_PAYLOAD)
         self.waiting.clear()
         return out
 

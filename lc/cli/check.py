@@ -90,11 +90,14 @@ def warn_of_wiring(network: "Network", controllers: Iterable[str]) -> None:
 
 
 def _summary(line: "Line", prefix: str, table: "Table") -> list[str]:
+    from lc.channel.limits import too_large
     from lc.logic.generate import generate_logic
     from lc.station.assumptions import SLOW_KMH
     from lc.station.wiring import wire
     from lc.table.warning_times import approaches, too_short
 
+    if refused := list(too_large(table)):
+        raise InputError(*refused)
     sight_s = {name: line.sight_s(prefix, name) for name in table.links}
     equations = generate_logic(table).equations
     if refused := list(too_short(table, sight_s)):

@@ -1,6 +1,8 @@
 """Commands for real hosts."""
 
 import json
+import os
+import re
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +14,8 @@ from lc.cli.common import DEFAULT_NETWORK, FAILED, AsJson, usage_error
 from lc.files.problems import suggest
 from lc.terminal.notes import note
 
+_MACHINES = {"aarch64": "aarch64", "arm64": "aarch64", "x86_64": "x86_64", "amd64": "x86_64"}
+
 
 def deploy(
     network: Annotated[Path, typer.Argument(metavar="NETWORK", help="The network file.", show_default=False)],
@@ -19,6 +23,13 @@ def deploy(
     new_keys: Annotated[
         bool, typer.Option("--new-keys", help="Replace every key; all hosts then need theirs.")
     ] = False,
+    offline: Annotated[bool, typer.Option("--offline", help="Put Kubun and every wheel in each bundle.")] = False,
+    platform: Annotated[
+        str | None, typer.Option(metavar="MACHINE", help="For --offline: aarch64 or x86_64. By default this one's.")
+    ] = None,
+    python: Annotated[
+        list[str] | None, typer.Option(metavar="VERSION", help="For --offline. By default 3.11 and 3.13.")
+    ] = None,
 ) -> None:
     """Write a bundle for each host: configuration, its own keys, systemd units and an installer.
 
@@ -27,14 +38,22 @@ def deploy(
     from lc import Table
     from lc.deploy.bundles import write_bundles
     from lc.deploy.proofs import proof_records
+    from lc.deploy.wheels import Platform
     from lc.site.network import load_network
     from lc.site.proof_record import PROVED, in_words
 
+    if (platform or python) and not offline:
+        raise usage_error("--platform and --python choose the wheels of --offline", "Add --offline.")
+    if (machine := _MACHINES.get((platform or os.uname().machine).lower(), "")) == "" and offline:
+        raise usage_error(f"unknown platform '{platform or os.uname().machine}'", "Give --platform aarch64 or x86_64.")
+    for each in (each for each in python or () if not re.fullmatch(r"3\.(1[1-9]|[2-9]\d)", each)):
+        raise usage_error(f"'{each}' is not a Python that Kubun runs on", "Write it like 3.11.")
+    wheels = Platform(machine, dict.fromkeys(python or ("3.11", "3.13"))) if offline else None
     loaded = load_network(network)
     warn(table := Table(loaded.station))
     warn_of_wiring(loaded, loaded.controllers)
     proof = proof_records(loaded, table).status()
-    for folder in write_bundles(loaded, out, new_keys, Path(proof["record"]) if proof["record"] else None):
+    for folder in write_bundles(loaded, out, new_keys, Path(proof["record"]) if proof["record"] else None, wheels):
         print(f"{folder}: {', '.join(name.strip() for name in loaded.hosts.get(folder.name, ['the broker']))}")
     note(f"Copy each to its host alone, and run its install.sh there. Keep {loaded.keys} safe, and out of git.")
     if proof["state"] == PROVED:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 from lc.deploy.broker import broker_files
 from lc.deploy.services import services
 from lc.deploy.templates import template
+from lc.deploy.wheels import Platform, write_wheels
 from lc.files.document import Node, Scalar, parse, read_text
 from lc.files.problems import InputError, Problem, Problems, fold
 from lc.files.writing import as_yaml
@@ -25,7 +27,9 @@ _MARK = ".kubun-bundles"
 _FILES = {("web", "certificate"), ("web", "private_key"), ("mqtt", "password_file"), ("mqtt", "ca_file")}
 
 
-def write_bundles(network: Network, out: Path, new_keys: bool, proof_record: Path | None = None) -> list[Path]:
+def write_bundles(
+    network: Network, out: Path, new_keys: bool, proof_record: Path | None = None, offline: Platform | None = None
+) -> list[Path]:
     """All or nothing. Keys are made once, beside the network file, so that a later bundle fits the earlier ones."""
     _check(network, out)
     out.parent.mkdir(parents=True, exist_ok=True)
@@ -42,8 +46,13 @@ def write_bundles(network: Network, out: Path, new_keys: bool, proof_record: Pat
             read_keys(keyed, unit)
         (draft := Path(scratch, "bundles")).mkdir(mode=0o700)
         (draft / _MARK).touch()
+        if offline:
+            extras = {each for host in network.hosts for each in _extras(network, host)}
+            write_wheels(Path(scratch, "wheels"), offline, extras)
         for host in network.hosts:
             _write_host(network, keyed.keys, host, draft / host)
+            if offline:
+                shutil.copytree(Path(scratch, "wheels"), draft / host / "wheels")
             if proof_record:
                 _write(draft / host / "site" / SITE_FOLDER / proof_record.name, proof_record.read_bytes())
         broker = network.monitor.broker
@@ -88,6 +97,11 @@ def _write(path: Path, data: bytes, mode: int = 0o644) -> None:
         file.write(data)
 
 
+def _extras(network: Network, host: str) -> list[str]:
+    plans = (network.io[name] for name in network.hosts[host] if name in network.io)
+    return sorted({bank.extra for each in plans for bank in each.banks.values()})
+
+
 def _write_host(network: Network, keys: Path, host: str, folder: Path) -> None:
     names, site = network.hosts[host], folder / "site"
     settings: dict[str, Any] = _as_data(parse(read_text(network.file), Problems(str(network.file))))
@@ -112,8 +126,7 @@ def _write_host(network: Network, keys: Path, host: str, folder: Path) -> None:
     _write(site / "network.yaml", _as_text(settings).encode())
     for file, text in services(network, host):
         _write(folder / "systemd" / file, text.encode())
-    banks = {bank for name in names if name in network.io for bank in network.io[name].banks.values()}
-    extras = ",".join(sorted({bank.extra for bank in banks}))
+    extras = ",".join(_extras(network, host))
     _write(folder / "extras", f"[{extras}]\n".encode() if extras else b"")
     _write(folder / "install.sh", template("install.sh").encode(), 0o755)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from construct import Bytes
 
 from lc.deploy.templates import filled
-from protocol import payloads, telegram
+from protocol import parts, payloads, telegram
 from protocol.layout import BLOB, Layout
 from protocol.port import CHANNEL_NAMES, FIRST_CONSOLE, FIRST_FIELD_CONTROLLER
 from protocol.telegram import Kind, Mode
@@ -15,6 +15,7 @@ _PAYLOADS = {
     Kind.COMMAND: payloads.COMMAND,
     Kind.PEER: payloads.PEER,
     Kind.STATUS: payloads.STATUS,
+    Kind.PART: parts.PART,
 }
 _WORDS = {"kind": Kind, "mode": Mode, "standing": payloads.Standing}
 

@@ -11,8 +11,7 @@ from protocol.port import CHANNELS, FIRST_FIELD_CONTROLLER
 CURRENT = "/opt/kubun/current"
 INSTALLED_NETWORK = f"{CURRENT}/site/network.yaml"
 _NO_DEVICES = "PrivateDevices=yes"
-# lgpio makes its pipes in the working directory.
-_PINS = "SupplementaryGroups=gpio\nDevicePolicy=closed\nDeviceAllow=char-gpiochip rw\nWorkingDirectory=/var/lib/kubun"
+_PINS = "SupplementaryGroups=gpio\nDevicePolicy=closed\nDeviceAllow=char-gpiochip rw"
 
 
 def _word(text: str) -> str:

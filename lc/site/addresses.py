@@ -15,7 +15,8 @@ def read_address(text: str, line: int | None, problems: Problems) -> Address:
     host, _, port = text.rpartition(":")
     try:
         if 0 < int(port) < 65536:
-            return str(ipaddress.ip_address(host.strip("[] ") or LOOPBACK)), int(port)
+            found = ipaddress.ip_address(host.strip("[] ") or LOOPBACK)
+            return str(getattr(found, "ipv4_mapped", None) or found), int(port)
     except ValueError:
         pass
     problems.add(line, f"'{text}' is not an IP address and a port", "Write it like 127.0.0.1:7101.")

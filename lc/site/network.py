@@ -2,7 +2,7 @@
 
 import ipaddress
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from lc.channel.neighbours import neighbour_ids
 from lc.files.document import read_text
 from lc.files.problems import Problem, Problems
 from lc.files.shapes import Choice, Either, Entries, Lined, ListOf, MapOf, Name, Record, Version, read_record
-from lc.site.addresses import UnitAddresses, read_address
+from lc.site.addresses import UnitAddresses, read_address, written
 from lc.site.io_file import IO, IoReader
 from lc.site.monitor_settings import MONITOR, MonitorSettings, read_monitor
 from lc.station.loader import load_station
@@ -23,6 +23,7 @@ from protocol.udp import Address
 
 # No unit can have this name, since names are trimmed.
 MONITOR_UNIT = " monitor"
+ONE_FAMILY = "Give one network IPv4 addresses alone, or IPv6 alone. A second network may use the other."
 
 _PATH = Name(limit=4096)
 _ADDRESSES = Either(Lined(Name()), ListOf(Lined(Name()), "an address"))
@@ -116,9 +117,7 @@ def load_network(path: Path) -> Network:
     addresses = {
         unit: _addresses(entry.value("address", []), taken, problems) for unit, entry in listed.items() if entry
     }
-    neighbours = _neighbours(
-        entries.value("links", Entries(0)), station, len(addresses.get(CHANNELS["A"], ())), problems
-    )
+    neighbours = _neighbours(entries.value("links", Entries(0)), station, addresses.get(CHANNELS["A"], ()), problems)
     monitor = read_monitor(entries.get("monitor"), path.parent, problems)
     problems.raise_any()
     for unit, own in addresses.items():
@@ -126,6 +125,8 @@ def load_network(path: Path) -> Network:
             problems.add(
                 listed[unit].line, "this unit is not on the same networks as A", "Give all one address, or all two."
             )
+        elif unlike := _unlike(own, addresses[CHANNELS["A"]]):
+            problems.add(listed[unit].line, unlike, ONE_FAMILY)
     problems.raise_any()
     hosts, io, warnings = _hosts(entries, addresses, ids, problems), {}, {}
     reader, wirings = IoReader(station, problems), {wiring.name: wiring for wiring in wire(station)}
@@ -160,7 +161,9 @@ def load_network(path: Path) -> Network:
     )
 
 
-def _neighbours(links: Entries, station: Station, networks: int, problems: Problems) -> dict[int, tuple[Address, ...]]:
+def _neighbours(
+    links: Entries, station: Station, of_a: Sequence[Address], problems: Problems
+) -> dict[int, tuple[Address, ...]]:
     """All three of a testbed's are at its emulator, so these may be alike."""
     ids, found = neighbour_ids(station), {}
     for name, entry in links.items():
@@ -169,9 +172,19 @@ def _neighbours(links: Entries, station: Station, networks: int, problems: Probl
             continue
         for channel, given in (entry or {}).items():
             found[ids[f"{name}/{channel}"]] = own = _addresses(given or [], {}, problems)
-            if len(own) != networks:
+            if len(own) != len(of_a):
                 problems.add(entry.line_of(channel), "this is not on the same networks as A", "Give one for each.")
+            elif unlike := _unlike(own, of_a):
+                problems.add(entry.line_of(channel), unlike, ONE_FAMILY)
     return found
+
+
+def _unlike(own: Sequence[Address], of_a: Sequence[Address]) -> str:
+    for ours, theirs in zip(own, of_a, strict=True):
+        versions = [ipaddress.ip_address(host).version for host, _ in (ours, theirs)]
+        if versions[0] != versions[1] and min(ours[1], theirs[1]) > 0:
+            return f"{written(ours)} is IPv{versions[0]}, and cannot reach A, which is IPv{versions[1]}"
+    return ""
 
 
 def _hosts(
