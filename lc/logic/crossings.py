@@ -86,10 +86,18 @@ class _Crossing:
             n.crossing_reported(self.name),
             *map(n.clear, road_sections),
             *(any_of(n.clear(each.section), no(ahead.get(each, False)), self.slow[each]) for each in self.approaches),
+            *(no(all_of(self._lost_by_its_route(each), ahead.get(each, False))) for each in self.approaches),
             *(no(self._unseen_train(segment, way)) for segment, way in ahead.items()),
             *(no(self._delayed(route)) for route in self.ways.routes),
             none_on_the_way_in(self.table, ahead, self.control.zone),
         )
+
+    def _lost_by_its_route(self, segment: Segment) -> Expr:
+        """A train that vanished before the way to the road was open is not remembered here. Its route knows."""
+        routes = (each for each in self.table.over_segment[segment] if each not in self.table.permanent)
+        if self.ahead[segment] is True or all(each.segments[-1] is segment for each in routes):
+            return False
+        return all_of(n.out_of_sequence(segment.section), no(n.unreserved(segment.id)))
 
     def _road(self, remembered: dict[Segment, str]) -> None:
         """Road users who see the barriers fall again at once stop heeding them, so a road opens for a least time.

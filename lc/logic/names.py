@@ -238,7 +238,7 @@ line_open = _relay("LOR")
 
 
 def none_near(route: str, crossing: str) -> str:
-    return f"{route}@{crossing}.SWXR"
+    return f"{route}@{crossing}.SWXR" if crossing else f"{route}.SWPR"
 
 
 def from_closure(closure: str, segment: str) -> str:

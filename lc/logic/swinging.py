@@ -10,25 +10,24 @@ from lc.logic.sheet import Sheet
 from lc.messages.refusals import Refusal
 from lc.table.controls import proved_in_overlap
 from lc.table.routes import Route
-from lc.table.segments import Segment
 from lc.table.table import Table
+from lc.table.zones import Zone, zone_behind
 
 
 def may_swing_relay(sheet: Sheet, table: Table, route: Route, none_running_in: Expr) -> None:
-    """Before the grants. The points must be home again before a train that enters now could reach them."""
-    presets, first = table.station.presets, route.sections[0]
-    in_time = sum(each.running_s for each in route.segments) >= presets.points_throw_s + presets.worst_reaction_s
+    """Before the grants. The points must be home again before any train could reach them."""
+    presets, first, signal = table.station.presets, route.sections[0], route.signal.name
     waiting = all_of(n.lever(route.id), n.watched(first), no(n.entered(first)), none_running_in)
-    no_train = all_of(n.approach_clear(route.signal.name), not table.blind_ends(route.signal.name))
-    # An approach that has just cleared may only be missing its train.
-    is_stick = route.settings.approach_locking == "stick"
-    unseen = no_train and (
-        Delay(no_train, presets.detection_loss_s) if is_stick else all_of(no_train, n.quick(route.id))
-    )
-    no_driver = in_time or unseen
+    short_s = presets.points_throw_s + presets.worst_reaction_s - sum(each.running_s for each in route.segments)
+    if short_s > 0:
+        seeds = {each: each.running_s for each in table.segments.up_to(signal)}
+        zone = zone_behind(seeds, short_s, lambda each: each.running_s, table.rear_of)
+        none_near = _none_near(sheet, table, route, "", zone, short_s)
+        waiting = all_of(waiting, n.approach_clear(signal), not table.blind_ends(signal), none_near)
     for road in _roads_swung_onto(table, route):
-        _none_near_relay(sheet, table, route, road)
-    sheet.relay(n.may_swing(route.id), f"the overlap of {route.id} may swing", all_of(waiting, no_driver))
+        if near := _near_the_road(table, route, road):
+            _none_near(sheet, table, route, road, near, table.crossings[road].warning_s)
+    sheet.relay(n.may_swing(route.id), f"the overlap of {route.id} may swing", waiting)
 
 
 def swing_obstacles(table: Table, onward: Route) -> Iterator[Obstacle]:
@@ -56,25 +55,21 @@ def _roads_swung_onto(table: Table, route: Route) -> list[str]:
     return [road for road in dict.fromkeys(chain(*roads)) if not all(road in each for each in roads)]
 
 
-def _near_the_road(table: Table, route: Route, road: str) -> list[Segment]:
+def _near_the_road(table: Table, route: Route, road: str) -> Zone:
     """What lies before a route's signal, and within the warning distance."""
     zone, segments = table.crossings[road].zone, table.segments
     near = [each for each in segments.up_to(route.signal.name) if each in zone]
     for segment in near:
         near += (each for each in segments.before[segment] if each in zone and each not in near)
-    return near
+    return {each: zone[each] for each in near}
 
 
-def _none_near_relay(sheet: Sheet, table: Table, route: Route, road: str) -> None:
-    crossing, name = table.crossings[road], n.none_near(route.id, road)
-    if not (near := _near_the_road(table, route, road)):
-        return
-    is_blind = any(
-        table.station.ends.get(each.entry) in ("line", "entry") and crossing.zone[each] < crossing.warning_s
-        for each in near
-    )
-    sections = list(dict.fromkeys(each.section for each in near))
+def _none_near(sheet: Sheet, table: Table, route: Route, road: str, zone: Zone, reach_s: float) -> Expr:
+    """Of a road, or else of the points. A zone that has just cleared may only be missing its train."""
+    name, ends = n.none_near(route.id, road), table.station.ends
+    is_blind = any(ends.get(each.entry) in ("line", "entry") and away_s < reach_s for each, away_s in zone.items())
+    sections = list(dict.fromkeys(each.section for each in zone))
     clear, none_shown = all_of(*map(n.clear, sections)), all_of(*(no(n.occupied(each)) for each in sections))
     has_gone = any_of(name, no(n.READY), Delay(clear, table.station.presets.detection_loss_s))
-    meaning = f"no train before {route.signal.name} is within the warning distance of {road}, or may be missed there"
-    sheet.relay(name, meaning, all_of(not is_blind, none_shown, has_gone))
+    meaning = f"no train before {route.signal.name} may be too near {road or 'the points'} for {route.id} to swing"
+    return all_of(sheet.relay(name, meaning, all_of(not is_blind, none_shown, has_gone)), clear)

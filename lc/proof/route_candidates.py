@@ -141,9 +141,9 @@ class RouteGuesses(RelayWires):
         # Other places know these by the reservations alone.
         yield from implies(promise.timing, (down(n.quick(name)), down(n.never_cleared(name)), *self._reserved(route)))
         yield no(promise.cancelled), down(n.lever(name))
-        yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name), n.may_swing(name))))
-        for road in self._table.station.crossings if self._table.control[route].swings else ():
-            relay, missed = n.none_near(name, road), self._rules.roads.missed_near.get((name, road), FALSE)
+        yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name))))
+        for road in ("", *self._table.station.crossings) if self._table.control[route].swings else ():
+            relay, missed = n.none_near(name, road), self._s.missed_near.get((name, road), FALSE)
             yield from implies(missed, (up(n.READY), down(relay), *self.unbegun(relay)))
 
     def _doubted(self, route: Route, promise: Promise) -> Iterator[Clause]:
@@ -213,6 +213,10 @@ class RouteGuesses(RelayWires):
         turns = self.timers(*(n.set_back(name, section) for section in route.sections))
         yield from implies(train.relies[-1], (no(each.began_before) for each in turns))
         for index, section in enumerate(route.sections[:-1]):
+            if dropped_out := self._rules.roads.dropped_out.get((name, index)):
+                # The crossing's part knows the route by these two alone.
+                known = up(n.out_of_sequence(section)), down(n.unreserved(route.segments[index].id))
+                yield from implies(dropped_out, (train.lost[index], train.uncleared[index], *known))
             yield from implies(train.lost[index], self.unbegun(passed_name(self._table, route, section))[:1])
             yield no(train.lost[index]), no(self._gone(route, index)), train.reached[index + 1]
 

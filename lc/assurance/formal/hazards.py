@@ -59,13 +59,14 @@ def _overlap_points(s: Situation, promise: Promise) -> Iterator[Case]:
     for lever in overlap.fixed:
         words = f"points {lever} move {says}"
         yield s.never(_hazard(lever, steps, s.layout), promise, ("points", lever), words, overlap.is_needed)
-    in_time = running_s(way.steps, s.layout) >= s.presets.points_throw_s + s.presets.worst_reaction_s
+    short_s = s.presets.points_throw_s + s.presets.worst_reaction_s - running_s(way.steps, s.layout)
     for (lever, position), wires in overlap.holding().items():
         hazard, away = _hazard(lever, steps, s.layout), ("drive", lever, OPPOSITE[position])
         yield s.never(hazard, promise, away, f"points {lever} move {says}", gates.any(*wires))
-        if not in_time:
+        if short_s > 0:
             words = f"points {lever} swing too late to be home {says}"
-            was_held, is_near = gates.any(*map(gates.last, wires)), gates.any(promise.approaching, promise.missed)
+            was_held = gates.any(*map(gates.last, wires))
+            is_near = gates.any(promise.approaching, s.train_within(promise, short_s, ""))
             yield s.never(hazard, promise, away, words, was_held, promise.signalled, is_near)
 
 

@@ -51,6 +51,8 @@ def _unproved(station: Station) -> Iterator[str]:
     clearance = Clearance(layout)
     if any(len({layout.section(each.step) for each, _ in clearance.inside(leg)}) > 1 for _, leg in clearance.legs()):
         yield "Fouling where a joint lies inside the clearance point, beyond the sections listed under `fouling`"
+    if any(station.settings(each).overlap for each in station.signals.values()) and station.points:
+        yield "How soon a signal goes back to stop if points fail while its overlap swings"
     if lineside.checked:
         yield "Check-in, if the next section fails while the section itself is missing its train"
     if lineside.timed:

@@ -30,7 +30,7 @@ class Roads:
     def __init__(self, situation: Situation) -> None:
         self._s = situation
         self.vanishings: list[Vanishing] = []
-        self.missed_near: dict[tuple[str, str], int] = {}  # by way and crossing: a train was near both at the mark
+        self.dropped_out: dict[tuple[str, int], int] = {}  # by way and section: it misses all that it had of a train
         self.releasing: dict[str, int] = {}  # by crossing: the operator's emergency release is running
 
     def cases(self) -> Iterator[Case]:
@@ -107,11 +107,27 @@ class Roads:
         for last, (away_s, is_open) in near.items():
             onward = [layout.section(each) for each in layout.onward(last)]
             for chunk in (each for each in chunks_to(last, layout) if each not in on_the_road):
+                if chunk in s.through and away_s < within_s:
+                    missed = gates.any(*(self._dropped_out(each, chunk) for each in s.through[chunk].promises))
+                    words = f"{layout.section(last)} is missing a train that has since been given the way to it"
+                    yield words, gates.all(missed, s.wires.lie_for(chunk), is_open)
                 way = gates.all(s.wires.lie_for(chunk), is_open)
                 if away_s < within_s:
                     from_behind = gates.all(s.in_service, *(no(s.seen[each].shows) for each in onward))
                     lost = self._vanishing(name, chunk, from_behind, way, onward)
                     yield f"{layout.section(last)} is missing a train that has the way to it", lost
+
+    def _dropped_out(self, promise: Promise, chunk: Chunk) -> int:
+        s, index, train = self._s, promise.chunks.index(chunk), self._s.trains[promise.name]
+        if not promise.way.signal.is_main or promise.is_plain_block or chunk == promise.chunks[-1]:
+            return FALSE
+        if (key := (promise.name, index)) not in self.dropped_out:
+            is_lost = s.gates.all(train.lost[index], no(train.reached[index + 1]))
+            # With a train showing behind, it could have turned back.
+            rear, section = (s.layout.berth(promise.way.signal.name), *promise.way.sections)[index : index + 2]
+            drops_out = s.gates.all(is_lost, s.seen[section].left, no(s.seen[rear].occupied))
+            self.dropped_out[key] = s.gates.sticky(drops_out, is_lost)
+        return self.dropped_out[key]
 
     def _from_outside(
         self, name: str, place: str, over: list[tuple[Chunk, float]], near: dict[Step, Near]
@@ -215,18 +231,13 @@ class Roads:
         s, gates, overlap = self._s, self._s.gates, self._s.overlaps[promise.name]
         away_s, signal = running_s(promise.way.steps, s.layout) + reach_s, promise.way.signal.name
         within_s = s.presets.crossing_close_s + s.presets.crossing_lead_s - away_s
-        near = s.promises.nearing.within([(promise.chunks[0], 0.0)], within_s, lambda *_: TRUE)
         elsewhere = (
             wire
             for overrun, wire in zip(overlap.overruns, overlap.counted_on, strict=True)
             if all(road != name for road, _ in roads_ahead(tuple(each.step for each in overrun.stretches), s.layout))
         )
         swings = gates.all(counted_on, gates.last(gates.all(promise.signalled, gates.any(*elsewhere))))
-        sections = [s.layout.section(each) for each in near]
-        if (promise.name, name) not in self.missed_near:
-            showed = gates.all(s.in_service, gates.any(*(s.seen[each].occupied for each in sections)))
-            self.missed_near[promise.name, name] = s.clock.lasting(showed, TRUE, s.presets.detection_loss_s)
-        has_train = gates.any(self.missed_near[promise.name, name], *(no(s.clear[each]) for each in sections))
+        has_train = s.train_within(promise, within_s, name)
         words = f"the overlap of {promise.name} swings onto crossing {name} too late for it to be closed for its time"
         when = promise.signalled, swings, has_train, no(self._long_shut(name, away_s))
         yield s.never("open-road", promise, ("signal", signal), words, *when)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lc.assurance.flanks import found_flank
 from lc.assurance.formal.approaching import Chunk
 from lc.assurance.formal.clock import Clock
-from lc.assurance.formal.gates import FALSE, no
+from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.overlaps import Overlap
 from lc.assurance.formal.promises import Promise, Promises
 from lc.assurance.formal.trains import Moves, Train
@@ -71,6 +71,7 @@ class Situation:
         self.into = {section: self.signals(each) for section, each in into.items()}
         self.mains_into = {s: self.signals([p for p in each if p.way.signal.is_main]) for s, each in into.items()}
         self.through = {chunk: self.signals(each) for chunk, each in through.items()}
+        self.missed_near: dict[tuple[str, str], int] = {}
         self.flanks = {name: self._flank(way) for name, way in ways.items()}
 
     def _flank(self, way: Way) -> dict[str, str]:
@@ -99,6 +100,15 @@ class Situation:
     def running_in(self, chunk: Chunk) -> int:
         """A train has come into it at the end of its way, and may still be moving."""
         return self.gates.any(*(each.arriving for each in self.through[chunk].promises if each.chunks[-1] == chunk))
+
+    def train_within(self, promise: Promise, seconds: float, of: str) -> int:
+        """A train is so near a signal, or showed there at the mark and may be missed since. `of` is only a label."""
+        gates, near = self.gates, self.promises.nearing.within([(promise.chunks[0], 0.0)], seconds, lambda *_: TRUE)
+        sections = [self.layout.section(each) for each in near]
+        if (key := (promise.name, of)) not in self.missed_near:
+            showed = gates.all(self.in_service, gates.any(*(self.seen[each].occupied for each in sections)))
+            self.missed_near[key] = self.clock.lasting(showed, TRUE, self.presets.detection_loss_s)
+        return gates.any(self.missed_near[key], *(no(self.clear[each]) for each in sections))
 
     def home(self, lever: str, position: str) -> int:
         """Detected so, and no drive the other way can still be on its way to the points."""

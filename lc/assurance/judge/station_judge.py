@@ -16,7 +16,7 @@ from lc.assurance.judge.special_equipment import SpecialEquipment
 from lc.assurance.ways import Way, leads_up_to, may_come_unseen, overlap_levers, roads_ahead, way_from
 from lc.station.clearance import Clearance
 from lc.station.layout import Layout, Step
-from lc.station.model import Station
+from lc.station.model import OPPOSITE, Station
 from lc.station.speeds import surely_warned_s
 
 OnBreach = Callable[[str, str, int], None]
@@ -34,6 +34,7 @@ class Judge:
         self._states: dict[tuple[str, str], str] = {}
         self._device_count = sum(map(len, station.devices.values())) + len(station.equipment.levers)
         self._warning_since: dict[str, int] = {}
+        self._overdue_at: dict[str, int] = {}  # by lever that is not detected: when it must be taken to have failed
         self._occupancy = Occupancy()
         self._practice = SpecialEquipment(self._layout, self._states, self._occupancy)
         self._cab_signals = CabSignals(self._layout, self._states)
@@ -60,6 +61,10 @@ class Judge:
         self._forget_set_back(now)
         before = self._states.get((kind, name))
         self._states[kind, name] = state
+        if kind == "points" and state in OPPOSITE:
+            self._overdue_at.pop(name, None)
+        elif kind == "points" and (state == "moving" or name not in self._overdue_at):
+            self._overdue_at[name] = now + round(3000 * self._station.presets.points_throw_s) + self._worst_ms
         if kind == "section":
             self._section_changed(name, state == "occupied", now)
         elif kind == "signal":
@@ -223,7 +228,8 @@ class Judge:
                 self.deadline = min(self.deadline, due)
 
     def _arming_times(self) -> Iterator[int]:
-        """A false-start transponder comes to be wrong by time alone."""
+        """A false-start transponder, and a swing that never ends, come to be wrong by time alone."""
+        yield from self._overdue_at.values()
         for each in self._station.transponders.values():
             section = self._station.tracks[each.place.track].section
             if each.kind == "false-start" and section in self._occupancy.occupied:
@@ -236,6 +242,9 @@ class Judge:
             yield from ((name, f"signal {name} {words}") for words in self._wrong_aspect(way, ways))
             further = self._practice.wrong_aspect(way, levers_are_fresh=now > self._disturbed_until)
             yield from ((name, f"signal {name} {words}") for words in further)
+            for lever, position in overlap_levers(way, self._layout, self._lie) if self._overdue_at else ():
+                if not position and now >= self._overdue_at.get(lever, FOREVER):
+                    yield name, f"signal {name} shows proceed though points {lever}, in its overlap, stay undetected"
             for section in way.sections:
                 if (other := promised_to.setdefault(section, name)) != name:
                     yield name, f"signals {other} and {name} both show proceed into section {section}"

@@ -1,7 +1,6 @@
 """Moves that the presets and special conditions must not mistake for the ones that they are meant for."""
 
 import pytest
-from logic_support import edited
 from support import ASAHI, ROOT, cautions, line, play, table_of
 
 from lc import InputError
@@ -120,42 +119,3 @@ def test_a_short_time_for_stopping_does_not_free_points_under_a_train_that_is_mi
     steps = "1 train: A, from: west, length: 250, plan: [1R-2R]; 2 miss: 11T, after: 5, for: 57"
     trace = play(f"{steps}; 135 throw: 11, to: reverse", 140, ROOT / "tests/stations/stops-short.yaml", logic_only=True)
     assert trace.at(135, "section", "11T") == "clear" and trace.states("points", "11") == ["normal"]
-
-
-def test_an_overlap_does_not_swing_toward_a_train_that_is_running_in():
-    station = ROOT / "tests/stations/swing-against.yaml"
-    steps = (
-        "11 train: B, from: north, speed: 25; 101 set: 1R-2R; 110 train: A, from: west, overrun: 95; 158 set: 41R-42R"
-    )
-    trace = play(steps, 160, station, logic_only=True)
-    assert trace.words("refusal") == ["set 41R-42R: points 12 are held by route 1R-2R, for its overlap"]
-    trace = play(steps, 230, station, clean=False, logic_only=True, logic=edited(station, "UT[v>u].REST", True, ".SWR"))
-    assert "collision: trains B and A meet in UT" in trace.words("breach")
-
-
-@pytest.mark.parametrize("more", ["", "presets: {approach_locking: stick}"])
-@pytest.mark.one_in(2)
-def test_an_overlap_swings_onto_a_road_only_while_there_is_time_to_close_it(more):
-    station = (ROOT / "tests/stations/swing-onto-road.yaml").read_text() + more
-    steps = "60 set: 1R-2R; 70 train: A, from: west, overrun: 95; {} set: 2R-north"
-    assert not play(steps.format(65), 80, station, logic_only=True).words("refusal")
-    refusals = play(steps.format(128), 170, station, logic_only=True).words("refusal")
-    assert refusals == ["set 2R-north: it would swing the overlap of 1R-2R onto crossing X, with a train too near"]
-
-
-def test_a_swing_does_not_put_a_signal_back():
-    station = (ROOT / "tests/stations/swing-onto-road.yaml").read_text() + "presets: {overlap_locking: clear}"
-    trace = play("1 set: 1R-2R; 2 occupy: UT; 4 set: 2R-north", 12, station, logic_only=True)
-    assert trace.words("refusal") == ["set 2R-north: it would swing the overlap of 1R-2R into UT, which is occupied"]
-    assert trace.states("signal", "1R") == ["R", "Y"]
-
-
-def test_an_overlap_does_not_swing_onto_a_road_in_front_of_a_train_that_is_missed():
-    station = (ROOT / "tests/stations/swing-onto-road.yaml").read_text()
-    station = station.replace(
-        "to: a, length: 1200,", "to: w, length: 900, section: VT}\n  - {from: w, to: a, length: 300,"
-    )
-    station += "presets: {signals: {1R: {approach_from: WT}}}"
-    steps = "1 set: 1R-2R; 2 occupy: VT; 10 clear: VT; {} set: 2R-north"
-    refusals = [play(steps.format(at), at + 1, station, logic_only=True).words("refusal") for at in (65, 75)]
-    assert "onto crossing X" in refusals[0][0] and not refusals[1]

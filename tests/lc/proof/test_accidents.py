@@ -115,6 +115,8 @@ STOPS_AT_ONCE = line(
     "{w: entry, s: buffer, e: exit}",
 )
 CHECKED = STOPS_AT_ONCE.replace("arrival_release: 20, routes: {H-S: {stops_in: 0T}}", "detection: check-in")
+SLOW_POINTS = (ROOT / "tests/stations/slow-points.yaml").read_text().replace("throw: 15", "throw: 30")
+MISSED = ROOT / "tests/stations/missed-near-road.yaml"
 HEAD_ON = CASES / "behaviour/overlap-head-on/station.yaml"
 STALE_RELEASE = {"K1.XERR": Or(("K1.XRELEASE", "K1.XERR")), "K1.XETR": Delay("K1.XERR", 120)}
 STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR"), ("Loop.LOR", True, "3R-east.ZR")
@@ -148,6 +150,14 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
         (CALLED_ON, lambda s: edited(s, "Line.LOR", True, "3R-east.ZR"), "people", "3R lets a train start"),
         (ONTO_A_ROAD, lambda s: retimed(s, ".SWXR", 5), "open-road", "swings onto crossing"),
         (CHECKED, lambda s: edited(s, "2T>E.COR", Or(("2T>E.COR", "1T.OCC")), "2T.CHR"), "check-in", "not run on"),
+        (SLOW_POINTS, lambda s: retimed(s, ".SWPR", 5), "derailment", "swing too late"),
+        (
+            SLOW_POINTS,
+            lambda s: edited(s, lambda e: e in ("V1T.TPR", "V1T.OCC"), lambda e: e == "V1T.TPR", (".SWR", ".SWPR")),
+            "derailment",
+            "swing too late",
+        ),
+        (MISSED, lambda s: edited(s, "V1T.SEQUENCE", False, ("X.XNR", "X.XR")), "open-road", "has since been given"),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),
