@@ -8,10 +8,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lc.benchmark import logic, processes, proofs, virtual
+from lc.benchmark import hosts, logic, processes, proofs, virtual
 from lc.benchmark.line import ROUTES_A_STATION, line_text
 from lc.benchmark.terminus import terminus_text
+from lc.channel.limits import MAX_ROUTES
 from lc.onboard.trials import trial_stop
+
+# Each of these takes many minutes, so it is measured only if it is named.
+LONG_PARTS = ("largest", "idle", "ending", "week")
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,9 @@ class Benchmark:
             "sim": self._sim,
             "proof": self._proof,
             "stops": self._stops,
+            "largest": self._largest,
+            "idle": self._idle,
+            "ending": self._ending,
             "week": self._week,
         }
 
@@ -104,6 +111,21 @@ class Benchmark:
         errors = sorted(100 * abs(trial_stop(seed).error_m) for seed in range(10 if self._quick else 1000))
         yield Figure(f"Stopping error, the worst of {len(errors):,} stops", errors[-1], "cm", 35)
         yield Figure("Stopping error, 99th percentile", errors[math.ceil(0.99 * len(errors)) - 1], "cm", 10)
+
+    def _largest(self) -> Iterator[Figure]:
+        stations = 6 if self._quick else MAX_ROUTES // ROUTES_A_STATION
+        put_back, longest_ms = hosts.under_loss(stations, 5 if self._quick else 60)
+        yield Figure(f"Signals put back, {stations * ROUTES_A_STATION:,} routes live with 1% loss", put_back, "", 0)
+        yield Figure("  the longest cycle", longest_ms, "ms", 500)
+
+    def _idle(self) -> Iterator[Figure]:
+        megabytes = hosts.idle_mb_a_day(self._examples / "stations/sakuradai.yaml", 10 if self._quick else 600)
+        yield Figure("What an idle monitor writes", megabytes, "MB a day", 50)
+
+    def _ending(self) -> Iterator[Figure]:
+        rounds = 2 if self._quick else 100
+        seconds = hosts.longest_ending_s(self._examples / "template.yaml", rounds)
+        yield Figure(f"From SIGTERM to the end of any process, the longest of {rounds} rounds", seconds, "s", 2)
 
     def _week(self) -> Iterator[Figure]:
         days = list(virtual.daily_mb(self._examples / "template.yaml", 7))

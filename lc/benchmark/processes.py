@@ -18,6 +18,7 @@ from lc.site.network import Network
 from protocol.devices import Device
 
 PATIENCE_S = 60.0
+WITHOUT_MONITOR = SiteOptions(monitor=False)
 
 
 def resident_mb(pid: int | str) -> float:
@@ -26,17 +27,17 @@ def resident_mb(pid: int | str) -> float:
 
 
 @contextlib.contextmanager
-def _site(text: str) -> Iterator[Network]:
+def temporary_site(text: str, options: SiteOptions = WITHOUT_MONITOR) -> Iterator[Network]:
     with tempfile.TemporaryDirectory(prefix="kubun-bench-") as folder:
         (station := Path(folder, "line.yaml")).write_text(text)
-        yield write_site(station, Path(folder), DISPOSABLE, SiteOptions(monitor=False))
+        yield write_site(station, Path(folder), DISPOSABLE, options)
 
 
-async def _in_service(connection: Connection) -> None:
+async def in_service(connection: Connection, patience_s: float = PATIENCE_S) -> None:
     def voting() -> bool:
         return sum(key[0] == "channel" and state == "voting" for key, state in connection.states.items()) == 3
 
-    if not await connection.until(voting, PATIENCE_S) or (await connection.order(Command("commission"))).refusal:
+    if not await connection.until(voting, patience_s) or (await connection.order(Command("commission"))).refusal:
         raise RuntimeError("the benchmark's station did not come into service")
 
 
@@ -48,11 +49,11 @@ def memory_mb(text: str) -> tuple[float, float]:
         for name in (field, "A", "B", "C"):
             launcher.start(name)
         async with connection.running():
-            await _in_service(connection)
+            await in_service(connection)
             await asyncio.sleep(3)
         return resident_mb(launcher.processes[field].pid), resident_mb(launcher.processes["A"].pid)
 
-    with _site(text) as network, contextlib.ExitStack() as stack:
+    with temporary_site(text) as network, contextlib.ExitStack() as stack:
         launcher = Launcher(network, lambda name, words: None)
         stack.push(launcher)
         return asyncio.run(measure(network, launcher))
@@ -82,7 +83,7 @@ def occupancy_to_lamp_ms(samples: int) -> list[float]:
             network, lambda kind, name, state, now: heard.update({(name, str(state)): time.perf_counter()})
         )
         async with connection.running():
-            await _in_service(connection)
+            await in_service(connection)
             await asyncio.sleep(3)
             each = (
                 one_signal(connection, f"{s}WH", f"{s}WH-{s}ES1", f"{s}P1T", samples // stations)
@@ -90,5 +91,8 @@ def occupancy_to_lamp_ms(samples: int) -> list[float]:
             )
             return sorted(ms for times in await asyncio.gather(*each) for ms in times)
 
-    with _site(line_text(stations, 2 * stations, "{clear_delay: 0.1}")) as network, Launcher(network, lambda *_: None):
+    with (
+        temporary_site(line_text(stations, 2 * stations, "{clear_delay: 0.1}")) as network,
+        Launcher(network, lambda *_: None),
+    ):
         return asyncio.run(measure(network))

@@ -14,7 +14,10 @@ from lc.terminal.notes import note
 def bench(
     parts: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PART]...", help="logic, cycle, lamp, memory, sim, proof, stops; week if it is named."),
+        typer.Argument(
+            metavar="[PART]...",
+            help="logic, cycle, lamp, memory, sim, proof, stops; and if named, largest, idle, ending, week.",
+        ),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="The smallest size only, and few samples.")] = False,
     as_json: AsJson = False,
@@ -26,14 +29,14 @@ def bench(
 
     Example: kubun bench logic cycle
     """
-    from lc.benchmark.figures import Benchmark, Figure, machine
+    from lc.benchmark.figures import LONG_PARTS, Benchmark, Figure, machine
     from lc.terminal.tables import print_table
 
     benchmark = Benchmark(examples_folder(), quick, station or ())
     for part in (part for part in parts or () if part not in benchmark.parts):
         raise usage_error(f"unknown part '{part}'", suggest(part, benchmark.parts))
     figures: list[Figure] = []
-    for part in parts or [each for each in benchmark.parts if each != "week"]:
+    for part in parts or [each for each in benchmark.parts if each not in LONG_PARTS]:
         note(f"Measuring: {part}")
         figures += benchmark.parts[part]()
     if as_json:
