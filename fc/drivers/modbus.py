@@ -11,8 +11,20 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import cycle
 
 from fc.drivers.lines import Module
-from fc.drivers.modbus_requests import ILLEGAL_FUNCTION, READ_COILS, READ_INPUTS, ModuleError, Requests, runs, spans
+from fc.drivers.modbus_requests import (
+    ILLEGAL_FUNCTION,
+    MAX_BITS,
+    READ_COILS,
+    READ_INPUTS,
+    WRITE_COILS,
+    ModuleError,
+    Requests,
+    runs,
+    spans,
+)
 from protocol.link import NEVER
+
+__all__ = ["CLOSING_S", "MAX_BITS", "POLL_S", "READ_INPUTS", "WRITE_COILS", "ModbusBank"]
 
 POLL_S, CHECK_S = 0.02, 0.1
 # It tries for so long to leave the outputs safe, and is waited for a little longer.

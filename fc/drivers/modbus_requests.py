@@ -14,8 +14,8 @@ from fc.drivers.lines import Module
 
 READ_COILS, READ_INPUTS, WRITE_COILS = 1, 2, 15
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
-# The limits and the exceptions are those of the Modbus Application Protocol Specification V1.1b3.
-MOST_READ, MOST_WRITTEN = 2000, 1968
+# The limit and the exceptions are those of the Modbus Application Protocol Specification V1.1b3.
+MAX_BITS = 1968
 MEANINGS = {
     ILLEGAL_FUNCTION: "illegal function",
     ILLEGAL_ADDRESS: "illegal data address",
@@ -42,7 +42,7 @@ def runs(numbers: Collection[int]) -> Iterator[range]:
     """For writing, with no gaps: the coils between may be someone else's."""
     run = range(0)
     for number in sorted(numbers):
-        if run and (number != run.stop or len(run) == MOST_WRITTEN):
+        if run and (number != run.stop or len(run) == MAX_BITS):
             yield run
             run = range(0)
         run = range(run.start if run else number, number + 1)
@@ -53,7 +53,7 @@ def spans(numbers: Collection[int]) -> list[list[int]]:
     """For reading: the fewest requests, each from one wired number to another."""
     found: list[list[int]] = []
     for number in sorted(numbers):
-        if not found or number - found[-1][0] >= MOST_READ:
+        if not found or number - found[-1][0] >= MAX_BITS:
             found.append([])
         found[-1].append(number)
     return found

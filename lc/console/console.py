@@ -20,7 +20,7 @@ from lc.messages.refusals import Refusal
 from protocol.layout import MalformedError
 from protocol.link import NEVER
 from protocol.payloads import STATUS, pack_details, unpack_details
-from protocol.port import CHANNEL_NAMES, Datagram, Identity, Message, Port
+from protocol.port import CHANNEL_NAMES, EMULATOR, Datagram, Identity, Message, Port
 from protocol.status import ChannelStatus, FieldStatus, UnitRequest
 from protocol.telegram import MAX_PAYLOAD, Cause, Kind
 from protocol.vote import Vote, Word
@@ -32,6 +32,7 @@ ALARM_SETTLE_MS = 500
 JOINING_TIMEOUTS = 12
 # Orders with long names wait their turn. The rest of the telegram is for whatever else is asked of a channel.
 MAX_ORDER_BYTES = MAX_PAYLOAD // 2
+_OF_ANY_DRIVER = frozenset(("states", "voting", "mode", "milliamps", "accepted", "rejected"))
 
 
 class Console:
@@ -97,7 +98,11 @@ class Console:
             self.call_now(now)
         changed = raw != self._raw_details.get(unit)
         if changed:
-            details = self.details[unit] = unpack_details(raw)
+            details = unpack_details(raw)
+            needed = ChannelStatus.__required_keys__ if unit in CHANNEL_NAMES else _OF_ANY_DRIVER
+            if unit != EMULATOR and not details.keys() >= needed:
+                raise MalformedError("not a whole status")
+            self.details[unit] = details
             # The telegram has proved that one of this station's own units sent it.
             if unit in CHANNEL_NAMES:
                 self.channels[unit] = cast(ChannelStatus, details)

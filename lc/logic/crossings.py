@@ -13,13 +13,14 @@ from collections.abc import Mapping
 from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
 from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.incoming import not_from_within
 from lc.logic.open_ways import passable
 from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.restart import NOT_READY
 from lc.logic.road_ways import RoadWays
 from lc.logic.sheet import Sheet
 from lc.logic.train_progress import gone_toward, still_shows
-from lc.logic.vanished import none_on_the_way_in
+from lc.logic.vanished import lost_by_its_route, none_on_the_way_in
 from lc.messages.alarms import Alarm
 from lc.messages.refusals import Refusal
 from lc.station.layout import Step
@@ -81,23 +82,18 @@ class _Crossing:
     def _no_train(self, ahead: Mapping[Segment, Expr]) -> Expr:
         station = self.table.station
         road_sections = [station.tracks[place.track].section for place in station.crossings[self.name]]
+        opened_later = (each for each in self.approaches if self.ahead[each] is not True)
         return all_of(
             n.READY,
             n.crossing_reported(self.name),
             *map(n.clear, road_sections),
             *(any_of(n.clear(each.section), no(ahead.get(each, False)), self.slow[each]) for each in self.approaches),
-            *(no(all_of(self._lost_by_its_route(each), ahead.get(each, False))) for each in self.approaches),
+            # A train that vanished before the way was open is not remembered here.
+            *(no(all_of(lost_by_its_route(self.table, each), ahead.get(each, False))) for each in opened_later),
             *(no(self._unseen_train(segment, way)) for segment, way in ahead.items()),
             *(no(self._delayed(route)) for route in self.ways.routes),
             none_on_the_way_in(self.table, ahead, self.control.zone),
         )
-
-    def _lost_by_its_route(self, segment: Segment) -> Expr:
-        """A train that vanished before the way to the road was open is not remembered here. Its route knows."""
-        routes = (each for each in self.table.over_segment[segment] if each not in self.table.permanent)
-        if self.ahead[segment] is True or all(each.segments[-1] is segment for each in routes):
-            return False
-        return all_of(n.out_of_sequence(segment.section), no(n.unreserved(segment.id)))
 
     def _road(self, remembered: dict[Segment, str]) -> None:
         """Road users who see the barriers fall again at once stop heeding them, so a road opens for a least time.
@@ -210,18 +206,21 @@ class _Crossing:
         return name
 
     def _road_memory(self, segment: Segment) -> str:
-        segments, section = self.table.segments, segment.section
+        table, segments, section = self.table, self.table.segments, segment.section
         rear = [each for each in segments.before[segment] if each in self.ahead]
-        announced = any_of(*(no(n.no_train(self.name, each.id)) for each in rear))
-        train = all_of(n.entered(section), n.READY, any_of(announced, self._reserved(segment)))
-        ways = segments.in_section[section]
-        beside = [each.section for way in ways for each in segments.after[way]]
-        runs_out = any(self.table.station.ends.get(way.exit) in ("line", "exit") for way in ways)
-        return self._memory(
-            segment,
-            train,
-            all_of(n.left(section), any_of(runs_out, *(still_shows(self.table, each) for each in beside))),
-        )
+        announced = any_of(*(no(n.no_train(self.name, each.id)) for each in rear), self._reserved(segment))
+        if passable(table, segment) is True:
+            # No route tells of it, and the warning may start in this very section.
+            announced = any_of(announced, *(n.occupied(each.section) for each in segments.before[segment]))
+        beside = [each.section for way in segments.in_section[section] for each in segments.after[way]]
+        shows = any_of(*(still_shows(table, each) for each in beside))
+        gone = all_of(n.left(section), any_of(table.layout.leads_out(section), shows))
+        if table.station.ends.get(segment.entry) in ("line", "entry"):
+            # Nothing tells a train from outside from a flicker, or from one that has gone back.
+            announced = not_from_within(table, segment)
+            forgotten = Delay(n.clear(section), table.station.presets.detection_loss_s)
+            gone = any_of(all_of(n.left(section), shows), forgotten)
+        return self._memory(segment, all_of(n.entered(section), n.READY, announced), gone)
 
     def _reserved(self, segment: Segment) -> Expr:
         way = passable(self.table, segment)

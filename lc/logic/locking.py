@@ -8,7 +8,7 @@ from lc.logic.overlaps import in_place
 from lc.logic.release import Release
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
-from lc.logic.vanished import none_on_the_way_in
+from lc.logic.vanished import lost_by_its_route, none_on_the_way_in
 from lc.messages.alarms import Alarm
 from lc.messages.refusals import Refusal
 from lc.table.routes import Route
@@ -27,8 +27,9 @@ def approach_relay(sheet: Sheet, table: Table, signal: str) -> Expr:
     if all(route in table.permanent for route in table.from_signal[signal]):
         return False
     blind = (all_of(passable(table, each), ahead[each]) for each in table.blind_ends(signal))
-    if (none_lost := none_on_the_way_in(table, ahead, zone)) is not True:
-        meaning = f"no train has vanished on its way into the approach of {signal}"
+    within = (no(all_of(lost_by_its_route(table, each), ahead[each])) for each in zone)
+    if (none_lost := all_of(none_on_the_way_in(table, ahead, zone), *within)) is not True:
+        meaning = f"no train has vanished in the approach of {signal}, or on its way there"
         none_lost = sheet.relay(n.none_lost_before(signal), meaning, none_lost)
     return any_of(*blind, no(none_lost))
 

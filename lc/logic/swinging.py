@@ -23,11 +23,17 @@ def may_swing_relay(sheet: Sheet, table: Table, route: Route, none_running_in: E
         seeds = {each: each.running_s for each in table.segments.up_to(signal)}
         zone = zone_behind(seeds, short_s, lambda each: each.running_s, table.rear_of)
         none_near = _none_near(sheet, table, route, "", zone, short_s)
-        waiting = all_of(waiting, n.approach_clear(signal), not table.blind_ends(signal), none_near)
+        no_train = all_of(n.approach_clear(signal), not table.blind_ends(signal), none_near)
+        waiting = all_of(waiting, any_of(_never_seen(route), no_train))
     for road in _roads_swung_onto(table, route):
         if near := _near_the_road(table, route, road):
             _none_near(sheet, table, route, road, near, table.crossings[road].warning_s)
     sheet.relay(n.may_swing(route.id), f"the overlap of {route.id} may swing", waiting)
+
+
+def _never_seen(route: Route) -> Expr:
+    """Its signal is at stop, and any train can stop there. It clears only once points and road are ready."""
+    return all_of(n.quick(route.id), no(n.route_control(route.id)))
 
 
 def swing_obstacles(table: Table, onward: Route) -> Iterator[Obstacle]:
@@ -41,9 +47,9 @@ def swing_obstacles(table: Table, onward: Route) -> Iterator[Obstacle]:
                 yield puts_back, Refusal.SWINGS_ONTO_TRAIN(route=route.id, section=section)
             for road in _roads_swung_onto(table, route):
                 if way.track and road in way.track.roads and (near := _near_the_road(table, route, road)):
-                    never_seen = all_of(n.quick(route.id), no(n.route_control(route.id)))
                     in_time = any_of(
-                        never_seen, all_of(n.none_near(route.id, road), *(n.clear(each.section) for each in near))
+                        _never_seen(route),
+                        all_of(n.none_near(route.id, road), *(n.clear(each.section) for each in near)),
                     )
                     too_late = all_of(n.lever(route.id), way_free(table, route, number), no(in_time))
                     yield too_late, Refusal.SWINGS_ONTO_ROAD(route=route.id, crossing=road)

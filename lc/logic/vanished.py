@@ -32,6 +32,14 @@ def none_on_the_way_in(table: Table, ahead: Mapping[Segment, Expr], zone: Collec
     )
 
 
+def lost_by_its_route(table: Table, segment: Segment) -> Expr:
+    """A route still holds it for a train that it no longer shows."""
+    routes = (each for each in table.over_segment[segment] if each not in table.permanent)
+    if all(each.segments[-1] is segment for each in routes):
+        return False
+    return all_of(n.out_of_sequence(segment.section), no(n.unreserved(segment.id)))
+
+
 def _leads_on(table: Table, segment: Segment) -> bool:
     """Nothing sees a train beyond an end that has no link."""
     return bool(table.segments.after[segment]) or segment.exit in table.link_at

@@ -7,7 +7,7 @@ train with the way to it is nearer than that, and that a signal which stands nea
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lc.assurance.formal.approaching import Chunk, Near, chunks_in, chunks_to
+from lc.assurance.formal.approaching import Chunk, Near, chunks_from_outside, chunks_in, chunks_to
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.situation import Case, Situation
@@ -87,15 +87,23 @@ class Roads:
                 yield f"a train in {section} has the way to it", s.gates.all(no(s.clear[section]), leads_out, is_open)
 
     def _on_it(self, name: str, over: list[tuple[Chunk, float]]) -> Iterator[tuple[str, int]]:
-        s = self._s
+        s, outside = self._s, chunks_from_outside(self._s.layout)
         for chunk, _ in over:
             section = s.layout.section(chunk[0])
-            ends = (s.station.ends.get(s.layout.target(last)) for last in s.layout.ways_out[section])
-            # Nothing sees a train beyond a line end, so there a miss looks like leaving.
-            if not any(end in ("line", "exit") for end in ends) and chunk in s.through:
+            beside, words = s.layout.beside[section], f"{section} is missing a train that is on the road"
+            rears = [s.layout.section(each) for each in s.promises.nearing.before(chunk)]
+            if chunk in outside and not rears:
+                alone = s.gates.all(s.in_service, *(no(s.seen[each].shows) for each in beside))
+                yield words, self._vanishing(name, chunk, alone, TRUE, beside, may_leave_unseen=True)
+            elif s.layout.leads_out(section):
+                # Nothing sees a train beyond a line end, so there a miss looks like leaving.
+                continue
+            elif chunk in s.through:
                 sent = s.gates.any(*(self._had(p, section) for p in s.through[chunk].promises if not p.is_plain_block))
-                lost = self._vanishing(name, chunk, s.gates.all(s.in_service, sent), TRUE, s.layout.beside[section])
-                yield f"{section} is missing a train that is on the road", lost
+                yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, sent), TRUE, beside)
+            elif chunk in outside:
+                runs_on = s.gates.any(*(s.seen[each].occupied for each in rears))
+                yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, runs_on), TRUE, beside)
 
     def _had(self, promise: Promise, section: str) -> int:
         index = promise.way.sections.index(section)
@@ -162,7 +170,9 @@ class Roads:
                     pending.append(onward)
         return True
 
-    def _vanishing(self, name: str, chunk: Chunk, rightly: int, way: int, onward: list[str]) -> int:
+    def _vanishing(
+        self, name: str, chunk: Chunk, rightly: int, way: int, onward: list[str], may_leave_unseen: bool = False
+    ) -> int:
         s, gates, clock, layout = self._s, self._s.gates, self._s.clock, self._s.layout
         section = layout.section(chunk[0])
         seen, loss_s = s.seen[section], min(s.presets.detection_loss_s, s.presets.emergency_release_s)
@@ -172,7 +182,9 @@ class Roads:
         vanishes = gates.all(seen.left, gates.last(gates.all(came, way)), *untold, unreleased)
         stays = gates.all(seen.clear, way)
         behind = (no(s.seen[layout.section(step)].shows) for step in s.promises.nearing.before(chunk))
-        for_good = clock.lasting(gates.all(vanishes, *behind), stays, s.presets.emergency_release_s)
+        for_good = clock.lasting(
+            gates.all(vanishes, *behind, int(not may_leave_unseen)), stays, s.presets.emergency_release_s
+        )
         lost = gates.any(clock.lasting(vanishes, stays, loss_s), for_good)
         self.vanishings.append(Vanishing(name, chunk, came, lost, for_good))
         return lost

@@ -72,3 +72,10 @@ def test_an_overlap_does_not_swing_onto_a_road_in_front_of_a_train_that_is_misse
     steps = "1 set: 1R-2R; 2 occupy: VT; 10 clear: VT; {} set: 2R-north"
     refusals = [play(steps.format(at), at + 1, station, logic_only=True).words("refusal") for at in (65, 75)]
     assert "onto crossing X" in refusals[0][0] and not refusals[1]
+
+
+def test_a_train_at_a_block_signal_does_not_keep_the_one_before_it_from_its_route():
+    station = (ROOT / "tests/stations/swing-onto-road.yaml").read_text().replace("kind: home", "kind: block")
+    steps = "1 occupy: 1T; 2 occupy: WT; 10 set: 2R-north"
+    trace = play(steps, 11, station + "presets: {points_throw: 15, overlap: 100}", logic_only=True)
+    assert trace.at(9, "route", "1R-2R") != "idle" and not trace.words("refusal")

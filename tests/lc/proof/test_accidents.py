@@ -117,6 +117,12 @@ STOPS_AT_ONCE = line(
 CHECKED = STOPS_AT_ONCE.replace("arrival_release: 20, routes: {H-S: {stops_in: 0T}}", "detection: check-in")
 SLOW_POINTS = (ROOT / "tests/stations/slow-points.yaml").read_text().replace("throw: 15", "throw: 30")
 MISSED = ROOT / "tests/stations/missed-near-road.yaml"
+ROAD_FIRST = line(
+    ["w a 900 W,name:t", "a b 600 A", "b e 600 E"],
+    "{H: {kind: home, at: b, into: E}}",
+    "crossings: {X: {over: [{track: t, at: 850}]}}",
+    "{w: entry, e: exit}",
+).replace(",name:", ", name: ")
 HEAD_ON = CASES / "behaviour/overlap-head-on/station.yaml"
 STALE_RELEASE = {"K1.XERR": Or(("K1.XRELEASE", "K1.XERR")), "K1.XETR": Delay("K1.XERR", 120)}
 STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR"), ("Loop.LOR", True, "3R-east.ZR")
@@ -158,6 +164,7 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
             "swing too late",
         ),
         (MISSED, lambda s: edited(s, "V1T.SEQUENCE", False, ("X.XNR", "X.XR")), "open-road", "has since been given"),
+        (ROAD_FIRST, lambda s: rewired(s, {"X@W[w>a].XSR": True}), "open-road", "is on the road"),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),
