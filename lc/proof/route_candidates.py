@@ -97,6 +97,8 @@ class RouteGuesses(RelayWires):
     def approach(self, route: Route) -> Iterator[Clause]:
         if promise := self._s.promises.of.get(route.id):
             yield no(promise.approaching), self.down(n.approach_clear(route.signal.name))
+            is_missed = self._rules.locking.missed_near.get(route.signal.name, FALSE)
+            yield no(is_missed), self.down(n.none_lost_before(route.signal.name))
 
     def _reserved(self, route: Route) -> list[int]:
         return [self.down(n.released(route.id, each)) for each in route.sections]
@@ -140,6 +142,9 @@ class RouteGuesses(RelayWires):
             yield from implies(marked, self.unbegun(n.timed_out(name), n.emergency_due(name)))
         # Other places know these by the reservations alone.
         yield from implies(promise.timing, (down(n.quick(name)), down(n.never_cleared(name)), *self._reserved(route)))
+        held = up(n.READY), up(n.not_entered(name)), down(n.quick(name)), *self._held(route, *route.sections)
+        unbegun = self.unbegun(n.timed_out(name), n.emergency_due(name))
+        yield from implies(self._rules.locking.seen_by_missed.get(name, FALSE), (*held, *unbegun))
         yield no(promise.cancelled), down(n.lever(name))
         yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name))))
         for road in ("", *self._table.station.crossings) if self._table.control[route].swings else ():
@@ -213,8 +218,8 @@ class RouteGuesses(RelayWires):
         turns = self.timers(*(n.set_back(name, section) for section in route.sections))
         yield from implies(train.relies[-1], (no(each.began_before) for each in turns))
         for index, section in enumerate(route.sections[:-1]):
-            if dropped_out := self._rules.roads.dropped_out.get((name, index)):
-                # The crossing's part knows the route by these two alone.
+            if dropped_out := self._s.dropped_out.get((name, index)):
+                # Other places know the route by these two alone.
                 known = up(n.out_of_sequence(section)), down(n.unreserved(route.segments[index].id))
                 yield from implies(dropped_out, (train.lost[index], train.uncleared[index], *known))
             yield from implies(train.lost[index], self.unbegun(passed_name(self._table, route, section))[:1])

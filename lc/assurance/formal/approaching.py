@@ -69,6 +69,7 @@ class Approaching:
             for index, step in enumerate(way.steps):
                 self._over[step].append((name, way, index))
         station = layout.station
+        self.zones: dict[str, list[tuple[Step, int]]] = {}  # by signal: each step out of a section, and its way open
         self._top_kmh = max(track.speed for track in station.tracks)
         traps = {detector.end for detector in station.equipment.detectors.values()}
         pending = [layout.leaving[end][0] for end, kind in station.ends.items() if kind != "exit" and end not in traps]
@@ -131,6 +132,7 @@ class Approaching:
             reach = 0.01 + next((away for step, away, _ in found(SEARCH_M) if layout.section(step) == start), 0.0)
         gates, clear = self._wires.gates, self._wires.clear
         zone, told = found(reach), list[int]()
+        self.zones[signal.name] = [(step, way) for step, _, way in zone]
         for chunk, away in ((chunk, away) for step, away, _ in zone for chunk in chunks_to(step, layout)):
             link, away = (
                 self._wires.link_at(end := layout.origin(chunk[0])),

@@ -65,9 +65,9 @@ def _overlap_points(s: Situation, promise: Promise) -> Iterator[Case]:
         yield s.never(hazard, promise, away, f"points {lever} move {says}", gates.any(*wires))
         if short_s > 0:
             words = f"points {lever} swing too late to be home {says}"
-            was_held = gates.any(*map(gates.last, wires))
+            was_held, may_pass = gates.any(*map(gates.last, wires)), gates.any(promise.signalled, promise.timing)
             is_near = gates.any(promise.approaching, s.train_within(promise, short_s, ""))
-            yield s.never(hazard, promise, away, words, was_held, promise.signalled, is_near)
+            yield s.never(hazard, promise, away, words, was_held, may_pass, is_near)
 
 
 def _second_train(s: Situation, promise: Promise) -> Iterator[Case]:

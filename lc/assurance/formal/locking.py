@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lc.assurance.formal.approaching import chunks_in
+from lc.assurance.formal.approaching import chunks_in, chunks_to
 from lc.assurance.formal.gates import TRUE, no
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.signals import link_after
@@ -16,6 +16,8 @@ class Locking:
         self.releasing: dict[str, int] = {}  # by section with check-in: the operator's release is running
         self.unreleased: dict[str, int] = {}  # and it was not before the mark
         self.ran_on: dict[str, int] = {}  # and its train has been seen to go on
+        self.missed_near: dict[str, int] = {}  # by signal: its approach has been missing a train since the mark
+        self.seen_by_missed: dict[str, int] = {}  # by way: and that train's driver has seen the signal clear
         self.delayed: dict[tuple[str, float], int] = {}  # by way and seconds: it was set at the mark, less long ago
 
     def cases(self) -> Iterator[Case]:
@@ -29,6 +31,7 @@ class Locking:
         for promise in s.promises.of.values():
             yield from self._points(promise)
             yield from self._track(promise)
+            yield from self._missed(promise) if not promise.is_plain_block else ()
             yield from self._delays(promise)
 
     def _check_in(self, section: str) -> Iterator[Case]:
@@ -94,6 +97,29 @@ class Locking:
             words = f"clears into {section} while a train may be unable to stop at {signal}"
             case = s.never_clear("approach", promise, rivals, words, promise.waiting, no(promise.signalled))
             yield from (case, case._replace(rule="collision"))
+
+    def _missed(self, promise: Promise) -> Iterator[Case]:
+        """A signal clears for a train that is already being missed. Its points stand for the whole route."""
+        s, gates, way, signal = self._s, self._s.gates, promise.way, promise.way.signal.name
+        if not (levers := dict.fromkeys(each for section in way.sections for each in s.layout.section_levers[section])):
+            return
+        if signal not in self.missed_near:
+            zone = (
+                (chunk, wire) for step, wire in s.promises.nearing.zones[signal] for chunk in chunks_to(step, s.layout)
+            )
+            missing = ((s.missing(chunk), is_open) for chunk, is_open in zone)
+            self.missed_near[signal] = gates.any(
+                *(gates.all(each, gates.last(each), wire) for each, wire in missing if each)
+            )
+        if is_missed := self.missed_near[signal]:
+            first = s.seen[way.sections[0]]
+            goes_on = gates.all(is_missed, first.clear, no(s.clock.gone(way.settings.approach_release)))
+            self.seen_by_missed[promise.name] = wire = gates.sticky(
+                gates.all(gates.last(promise.signalled), goes_on), goes_on
+            )
+            for lever in levers:
+                words = f"points {lever} are driven while a missed train may be unable to stop at {signal}"
+                yield s.never("approach", promise, ("points", lever), words, wire)
 
     def _delays(self, promise: Promise) -> Iterator[Case]:
         s, way, name = self._s, promise.way, promise.name

@@ -30,7 +30,6 @@ class Roads:
     def __init__(self, situation: Situation) -> None:
         self._s = situation
         self.vanishings: list[Vanishing] = []
-        self.dropped_out: dict[tuple[str, int], int] = {}  # by way and section: it misses all that it had of a train
         self.releasing: dict[str, int] = {}  # by crossing: the operator's emergency release is running
 
     def cases(self) -> Iterator[Case]:
@@ -116,26 +115,13 @@ class Roads:
             onward = [layout.section(each) for each in layout.onward(last)]
             for chunk in (each for each in chunks_to(last, layout) if each not in on_the_road):
                 if chunk in s.through and away_s < within_s:
-                    missed = gates.any(*(self._dropped_out(each, chunk) for each in s.through[chunk].promises))
                     words = f"{layout.section(last)} is missing a train that has since been given the way to it"
-                    yield words, gates.all(missed, s.wires.lie_for(chunk), is_open)
+                    yield words, gates.all(s.missing(chunk), s.wires.lie_for(chunk), is_open)
                 way = gates.all(s.wires.lie_for(chunk), is_open)
                 if away_s < within_s:
                     from_behind = gates.all(s.in_service, *(no(s.seen[each].shows) for each in onward))
                     lost = self._vanishing(name, chunk, from_behind, way, onward)
                     yield f"{layout.section(last)} is missing a train that has the way to it", lost
-
-    def _dropped_out(self, promise: Promise, chunk: Chunk) -> int:
-        s, index, train = self._s, promise.chunks.index(chunk), self._s.trains[promise.name]
-        if not promise.way.signal.is_main or promise.is_plain_block or chunk == promise.chunks[-1]:
-            return FALSE
-        if (key := (promise.name, index)) not in self.dropped_out:
-            is_lost = s.gates.all(train.lost[index], no(train.reached[index + 1]))
-            # With a train showing behind, it could have turned back.
-            rear, section = (s.layout.berth(promise.way.signal.name), *promise.way.sections)[index : index + 2]
-            drops_out = s.gates.all(is_lost, s.seen[section].left, no(s.seen[rear].occupied))
-            self.dropped_out[key] = s.gates.sticky(drops_out, is_lost)
-        return self.dropped_out[key]
 
     def _from_outside(
         self, name: str, place: str, over: list[tuple[Chunk, float]], near: dict[Step, Near]

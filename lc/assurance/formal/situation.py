@@ -72,6 +72,7 @@ class Situation:
         self.mains_into = {s: self.signals([p for p in each if p.way.signal.is_main]) for s, each in into.items()}
         self.through = {chunk: self.signals(each) for chunk, each in through.items()}
         self.missed_near: dict[tuple[str, str], int] = {}
+        self.dropped_out: dict[tuple[str, int], int] = {}  # by way and section: it misses all that it had of a train
         self.flanks = {name: self._flank(way) for name, way in ways.items()}
 
     def _flank(self, way: Way) -> dict[str, str]:
@@ -109,6 +110,20 @@ class Situation:
             showed = gates.all(self.in_service, gates.any(*(self.seen[each].occupied for each in sections)))
             self.missed_near[key] = self.clock.lasting(showed, TRUE, self.presets.detection_loss_s)
         return gates.any(self.missed_near[key], *(no(self.clear[each]) for each in sections))
+
+    def missing(self, chunk: Chunk) -> int:
+        """Its track circuit has lost the head of a train in mid-route, and none shows behind to have turned back."""
+        found = []
+        for promise in self.through[chunk].promises if chunk in self.through else ():
+            way, index, train = promise.way, promise.chunks.index(chunk), self.trains[promise.name]
+            if way.signal.is_main and not promise.is_plain_block and chunk != promise.chunks[-1]:
+                if (key := (promise.name, index)) not in self.dropped_out:
+                    rear, section = (self.layout.berth(way.signal.name), *way.sections)[index : index + 2]
+                    is_lost = self.gates.all(train.lost[index], no(train.reached[index + 1]))
+                    drops_out = self.gates.all(is_lost, self.seen[section].left, no(self.seen[rear].occupied))
+                    self.dropped_out[key] = self.gates.sticky(drops_out, is_lost)
+                found.append(self.dropped_out[key])
+        return self.gates.any(*found)
 
     def home(self, lever: str, position: str) -> int:
         """Detected so, and no drive the other way can still be on its way to the points."""

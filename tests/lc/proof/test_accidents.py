@@ -123,6 +123,7 @@ ROAD_FIRST = line(
     "crossings: {X: {over: [{track: t, at: 850}]}}",
     "{w: entry, e: exit}",
 ).replace(",name:", ", name: ")
+MISSED_ON_APPROACH = SLOW_POINTS.replace("  2R: {kind: starter, at: c, into: 12T}\n", "")
 HEAD_ON = CASES / "behaviour/overlap-head-on/station.yaml"
 STALE_RELEASE = {"K1.XERR": Or(("K1.XRELEASE", "K1.XERR")), "K1.XETR": Delay("K1.XERR", 120)}
 STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR"), ("Loop.LOR", True, "3R-east.ZR")
@@ -165,6 +166,8 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
         ),
         (MISSED, lambda s: edited(s, "V1T.SEQUENCE", False, ("X.XNR", "X.XR")), "open-road", "has since been given"),
         (ROAD_FIRST, lambda s: rewired(s, {"X@W[w>a].XSR": True}), "open-road", "is on the road"),
+        (SLOW_POINTS, lambda s: edited(s, "1R-2R.QR", True, ".SWR"), "derailment", "swing too late"),
+        (MISSED_ON_APPROACH, lambda s: rewired(s, {"1R.AVR": True}), "approach", "a missed train may be unable"),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),
