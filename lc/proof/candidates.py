@@ -121,6 +121,8 @@ class _StationGuesses(RelayWires):
                     segment.section,
                     implies(moving, (down(n.at_rest(segment.id)), *self.unbegun(n.at_rest(segment.id)))),
                 )
+                there = rules.incoming.there[chunk]
+                yield segment.section, [(no(there), down(n.none_came_in(segment.id)))]
         for name, each in station.transponders.items():
             yield station.tracks[each.place.track].section, self._transponder(name)
         yield from ((closed[0], self._closure(name)) for name, closed in station.equipment.closures.items())

@@ -1,4 +1,7 @@
-"""A train that comes in at a line end has no route. No shunt move is let go against it until it must have stopped."""
+"""A train that comes in at a line end has no route.
+
+No shunt move is let go against it until it must have stopped, and no train while it is there.
+"""
 
 from collections.abc import Iterator
 
@@ -12,21 +15,29 @@ class Incoming:
     def __init__(self, situation: Situation) -> None:
         self._s = situation
         self.moving: dict[Chunk, int] = {}  # it came in at the mark
+        self.there: dict[Chunk, int] = {}
 
     def cases(self) -> Iterator[Case]:
         s, layout = self._s, self._s.layout
-        for chunk, rears in chunks_from_outside(layout).items():
+        outside = chunks_from_outside(layout)
+        # With no main signal to come up to, trains are not meant to come that way.
+        homes = (
+            c for c in outside for step in layout.onward(c[-1]) if any(x.is_main for x in layout.signals_before(step))
+        )
+        ways_in = {each for chunk in homes for each in (chunk, *outside[chunk])}
+        for chunk, rears in outside.items():
             section, against = layout.section(chunk[0]), {step.reversed() for step in chunk}
             sent = s.into[section].promises if section in s.into else ()
-            for promise in (each for each in sent if not each.way.signal.is_main and against & set(each.way.steps)):
-                signal = promise.way.signal.name
-                for each in (*rears, chunk):
-                    words = f"signal {signal} lets a shunt move go against a train in {layout.section(each[0])}"
-                    yield s.never(
-                        "collision", promise, ("signal", signal), words, promise.signalled, self._moving(each)
-                    )
+            for promise in (each for each in sent if against & set(each.way.steps)):
+                way, signal = promise.way, promise.way.signal.name
+                for each in (*rears, chunk) if chunk in ways_in or not way.signal.is_main else ():
+                    self._follow(each)
+                    where, move = layout.section(each[0]), "train" if way.signal.is_main else "shunt move"
+                    words = f"signal {signal} lets a {move} go against a train in {where}"
+                    coming = (self.there if way.signal.is_main else self.moving)[each]
+                    yield s.never("collision", promise, ("signal", signal), words, promise.signalled, coming)
 
-    def _moving(self, chunk: Chunk) -> int:
+    def _follow(self, chunk: Chunk) -> None:
         s, gates, section = self._s, self._s.gates, self._s.layout.section(chunk[0])
         if chunk not in self.moving:
             sent = (
@@ -38,4 +49,4 @@ class Incoming:
             seen, elsewhere = s.seen[section], gates.any(*(s.seen[each].shows for each in within))
             comes = gates.all(seen.entered, gates.last(seen.clear), no(elsewhere))
             self.moving[chunk] = s.clock.lasting(comes, no(seen.clear), stopped_after_s(chunk, s.layout))
-        return self.moving[chunk]
+            self.there[chunk] = gates.sticky(comes, no(seen.clear))

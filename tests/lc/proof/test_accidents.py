@@ -124,6 +124,12 @@ ROAD_FIRST = line(
     "{w: entry, e: exit}",
 ).replace(",name:", ", name: ")
 MISSED_ON_APPROACH = SLOW_POINTS.replace("  2R: {kind: starter, at: c, into: 12T}\n", "")
+ENDS_SHORT = line(
+    ["w a 900 W", "a b 600 A", "b c 300 P", "c e 300 Q"],
+    "{H: {kind: home, at: b, into: P}, S: {kind: starter, at: c, into: P}, T: {kind: starter, at: a, into: W}}",
+    "presets: {overlap: 0}",
+    "{w: line, e: buffer}",
+)
 HEAD_ON = CASES / "behaviour/overlap-head-on/station.yaml"
 STALE_RELEASE = {"K1.XERR": Or(("K1.XRELEASE", "K1.XERR")), "K1.XETR": Delay("K1.XERR", 120)}
 STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR"), ("Loop.LOR", True, "3R-east.ZR")
@@ -168,6 +174,7 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
         (ROAD_FIRST, lambda s: rewired(s, {"X@W[w>a].XSR": True}), "open-road", "is on the road"),
         (SLOW_POINTS, lambda s: edited(s, "1R-2R.QR", True, ".SWR"), "derailment", "swing too late"),
         (MISSED_ON_APPROACH, lambda s: rewired(s, {"1R.AVR": True}), "approach", "a missed train may be unable"),
+        (ENDS_SHORT, lambda s: rewired(s, {"W[w>a].NIPR": True}), "collision", "lets a train go against a train in W"),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),
