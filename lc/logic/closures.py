@@ -22,7 +22,7 @@ def closure_relays(sheet: Sheet, table: Table, name: str) -> dict[str, Expr]:
     """
     sections, standing = table.station.equipment.closures[name], standing_relays(sheet, table, name)
     over = (route for section in sections for route in table.over_section[section])
-    obstacles = [*held_by(over, table), *_coming(sheet, table, name), *_moving_inside(table, name, standing)]
+    obstacles = [*held_by(over, table), *_coming(sheet, table, name), *_moving_inside(sheet, table, name, standing)]
     closed, opened = turn_relay(sheet, name, "closed", *obstacles), turn_relay(sheet, name, "open")
     sheet.relay(
         n.line_open(name),
@@ -56,18 +56,31 @@ def _coming(sheet: Sheet, table: Table, name: str) -> Iterator[Obstacle]:
         yield no(n.none_vanished(segment.id)), Refusal.TRAIN_VANISHED_NEAR(section=segment.section)
 
 
-def _moving_inside(table: Table, name: str, standing: Mapping[str, Expr]) -> Iterator[Obstacle]:
+def _moving_inside(sheet: Sheet, table: Table, name: str, standing: Mapping[str, Expr]) -> Iterator[Obstacle]:
     sections, layout = table.station.equipment.closures[name], table.layout
     started = {signal: all_of(n.proceed(signal), stands) for signal, stands in standing.items()}
     for route in table.control:
         if behind := table.run_ups.closures_before(route.signal.name).get(name):
-            starts = all_of(no(n.idle(route.id)), no(all_of(*map(n.clear, behind))))
+            has_a_train = no(all_of(*map(n.clear, behind)))
+            starts = any_of(
+                all_of(no(n.idle(route.id)), has_a_train), _draws_up(sheet, table, name, route, has_a_train)
+            )
             yield starts, Refusal.TRAIN_DRAWING_UP(signal=route.signal.name, route=route.id)
     yield from ((each, Refusal.TRAIN_SIGNALLED_OUT(signal=signal)) for signal, each in started.items())
     for section in sections:
         yield _may_be_moving(table, section, any_of(*started.values())), Refusal.TRAIN_STILL_MOVING(section=section)
     for lever in dict.fromkeys(lever for section in sections for lever in layout.section_levers[section]):
         yield from ((n.drive(lever, position), Refusal.POINTS_MOVING(lever=lever)) for position in OPPOSITE)
+
+
+def _draws_up(sheet: Sheet, table: Table, closure: str, route: Route, has_a_train: Expr) -> Expr:
+    """If the signal is put back, a train that has started from beyond its approach still runs up to it."""
+    if not (seconds := table.run_ups.slowest_s(route.signal.name)):
+        return False
+    name, is_set = n.draws_through(closure, route.id), n.lever(route.id)
+    goes_on = all_of(name, n.not_entered(route.id), no(Delay(no(is_set), seconds)))
+    meaning = f"a train may be drawing up through closure {closure}, for route {route.id}"
+    return sheet.relay(name, meaning, any_of(all_of(is_set, has_a_train), goes_on))
 
 
 def _may_be_moving(table: Table, section: str, started: Expr) -> Expr:

@@ -10,7 +10,6 @@ from lc.logic.open_ways import open_ahead, passable
 from lc.logic.overlaps import way_free
 from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.sheet import Sheet
-from lc.station.assumptions import SLOW_SHUNT_KMH, run_in_s
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route
 from lc.table.segments import Segment
@@ -47,10 +46,7 @@ class RoadWays:
         if name not in self._sheet:
             is_set = any_of(*(no(n.idle(route.id)) for route in table.from_signal[signal]))
             # If the signal is put back, a train that has started still runs up to it.
-            furthest = max(table.segments.before[way[-1]], key=lambda each: each.length, default=way[-1])
-            metres = furthest.length + sum(each.length for each in way)
-            limit_s = furthest.running_s + sum(each.running_s for each in way)
-            has_stopped = Delay(no(is_set), run_in_s(table.station.presets, metres, limit_s, SLOW_SHUNT_KMH))
+            has_stopped = Delay(no(is_set), table.run_ups.time_over_s(way))
             goes = any_of(all_of(is_set, no(routed)), all_of(name, no(has_stopped)))
             self._sheet.relay(name, f"a train may be drawing up to {signal} over a road", all_of(is_there, goes))
         for segment in way:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
+from lc.station.assumptions import SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout
 from lc.table.routes import Route
 from lc.table.segments import Segment, Segments
@@ -38,6 +39,16 @@ class RunUps:
                 found.append(segment)
                 pending += segments.before[segment]
         return found
+
+    def slowest_s(self, signal: str) -> float:
+        """For the slowest train to draw up from the far end, and stop. 0 if the signal has no run-up."""
+        return self.time_over_s(self._ways[signal]) if self._ways[signal] else 0.0
+
+    def time_over_s(self, way: Sequence[Segment]) -> float:
+        furthest = max(self._segments.before[way[-1]], key=lambda each: each.length, default=way[-1])
+        metres = furthest.length + sum(each.length for each in way)
+        limit_s = furthest.running_s + sum(each.running_s for each in way)
+        return run_in_s(self._layout.station.presets, metres, limit_s, SLOW_SHUNT_KMH)
 
     def closures_before(self, signal: str) -> dict[str, list[str]]:
         """The closures that a train may have to move in to reach a signal, each with where such a train stands."""

@@ -146,3 +146,14 @@ def test_the_judge_goes_by_a_closure_that_is_shown_in_force_too():
     steps = "2 set: 1R-2R; 3 train: A, from: west; 76 turn: Work, to: closed"
     trace = play(steps, 90, LOOP, clean=False, logic_only=True, logic=logic)
     assert "people: train A runs in closure Work" in trace.words("breach")
+
+
+@pytest.mark.parametrize("section", ["0T", "1T", "3T"])
+@pytest.mark.one_in(3)
+def test_a_closure_waits_for_a_train_that_draws_up_to_a_signal_that_was_put_back(section):
+    station = (ROOT / "tests/stations/run-up-closure.yaml").read_text().replace("[1T]", f"[{section}]")
+    steps = """1 train: A, from: west, length: 40, plan: [1R-3R, {reverse: 10}]; 400 set: 2L-west; 405 cancel: 2L-west
+        407 turn: C, to: closed; 700 turn: C, to: closed"""
+    trace = play(steps, 701, station, logic_only=True)
+    assert trace.words("refusal") == ["turn C closed: a train may be drawing up to 2L, for route 2L-west"]
+    assert trace.at(701, "closure", "C") == "closed"
