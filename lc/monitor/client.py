@@ -41,7 +41,7 @@ class ConsoleClient:
         self._connection = Connection(network)
 
     def give(self, sent: Sent) -> Reply:
-        gate = CommandGate(self._connection, History(self._connection.network.history_file, may_do_without=True))
+        gate = CommandGate(self._connection, History(self._connection.network.history_file, going_on_after=InputError))
         # The console's key is the login here, and whoever holds it can do anything.
         user = User(f"console:{_login()}", Role.MAINTAINER)
         return self._connection.visit(lambda: gate.submit(user, "ctl", stamped(sent)))

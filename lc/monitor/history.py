@@ -55,11 +55,17 @@ _WITH_CODE = "SELECT e.*, code FROM ({}) e LEFT JOIN codes ON words = state AND 
 Change = tuple[str, str, str]  # kind, name, state
 
 
-_DISK_TROUBLES = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY)
+_DISK_TROUBLES = (
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_READONLY,
+)
 
 
 class DiskError(InputError):
-    """The file may be sound, but the disk does not let it be used."""
+    """The file may be sound, but the disk or another program does not let it be used."""
 
 
 def _opened(path: Path, create: bool) -> sqlite3.Connection:
@@ -102,13 +108,13 @@ def _lay_out(db: sqlite3.Connection, is_new: bool, may_write: bool) -> None:
 
 
 class History:
-    def __init__(self, path: Path, create: bool = True, may_do_without: bool = False) -> None:
-        """With `may_do_without`, a file that cannot be used gives an empty history that refuses every write."""
+    def __init__(self, path: Path, create: bool = True, going_on_after: type[InputError] | None = None) -> None:
+        """After that kind of error, it is an empty history that refuses every write."""
         self.path, self.trouble = path, ""
         try:
             self._use(_opened(path, create))
-        except DiskError as error:
-            if not may_do_without:
+        except InputError as error:
+            if not (going_on_after and isinstance(error, going_on_after)):
                 raise
             self._use(sqlite3.connect(":memory:"))
             _lay_out(self.db, is_new=True, may_write=True)

@@ -16,7 +16,7 @@ from lc.messages.message import Message
 from lc.monitor.actions import FaultInjection
 from lc.monitor.alarm_log import AlarmLog, ListedAlarm, shown
 from lc.monitor.command_gate import CommandGate
-from lc.monitor.history import Change, History
+from lc.monitor.history import Change, DiskError, History
 from lc.monitor.live_state import STALE, LiveState, UnitState
 from lc.monitor.thresholds import ThresholdWatch, low_disk
 from lc.monitor.timeline import LONGEST_GAP_S
@@ -61,7 +61,7 @@ class MonitorState(TypedDict):
 class Monitor:
     def __init__(self, network: Network, faults: FaultInjection | None = None) -> None:
         self.network, self.faults = network, faults
-        self.history = History(network.history_file, may_do_without=True)
+        self.history = History(network.history_file, going_on_after=DiskError)
         self.users = Users(network.users_file)
         self.users.all()
         self.connection = Connection(network, lambda *_: self._stirred.set())
@@ -184,7 +184,8 @@ class Monitor:
         if is_due := elapsed - self._tended_at >= TEND_EVERY_S:
             self._tended_at = elapsed
             self._disk = low_disk(self.network.state, settings.thresholds.disk_free)
-            history.try_again() if history.trouble else None
+            if history.trouble:
+                history.try_again()
         if self._changes or self._trouble or elapsed - self._marked_at >= IDLE_SAVE_S:
             self._record(now)
         while self._unsaved_alarms:

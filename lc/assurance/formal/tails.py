@@ -32,7 +32,8 @@ class Tails:
             for step in layout.onward(chunk[-1]):
                 rears[step].append(self.reaches[chunk])
                 for each in chunks_in(layout.section(step), layout):
-                    heapq.heappush(pending, (away_m, each)) if each[0] == step else None
+                    if each[0] == step:
+                        heapq.heappush(pending, (away_m, each))
         self.at_signal = {name: gates.any(*rears[step]) for name, step in layout.first_step.items() if rears.get(step)}
 
     def _follow(self, chunk: Chunk, behind: int, is_inside: bool) -> None:

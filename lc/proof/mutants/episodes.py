@@ -128,7 +128,8 @@ class Episode:
         controls = [self._model.table.control[each] for each in routes]
         turns = ((f"turn {way}", name) for each in controls for name, way in each.directions.items())
         for pulses in (self._pulse(*turns), self._pulse(*(("set", each.ahead.id) for each in controls if each.ahead))):
-            self._do(2 * self._settling, *pulses) if pulses else None
+            if pulses:
+                self._do(2 * self._settling, *pulses)
         self._do(self._settling, *self._pulse(*((v, each.id) for each in routes for v in ("set", "local set"))))
 
     def _set_rival(self) -> None:

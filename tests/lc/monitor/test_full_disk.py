@@ -126,3 +126,12 @@ def test_an_idle_monitor_writes_nothing_between_its_marks_of_life(tmp_path):
         assert site.http("/api/samples?series=cycle/A")[1]["cycle/A"], "what is not yet saved is shown all the same"
         os.kill(monitor.pid, signal.SIGTERM)
         assert monitor.wait() == 0
+
+
+@pytest.mark.long
+def test_a_damaged_history_does_not_keep_a_signal_from_being_held(tmp_path):
+    with Site(tmp_path) as site:
+        site.start_station()
+        site.network.history_file.write_text(damage := "not a database" * 99)
+        assert [site.ctl(verb, "signal", "1R").returncode for verb in ("hold", "lift")] == [0, 1]
+        assert site.network.history_file.read_text() == damage
