@@ -4,7 +4,6 @@ It may be as long as the longest train. So it is followed out of the closure, fo
 """
 
 import heapq
-from collections.abc import Mapping
 from itertools import count
 
 from lc.logic import names as n
@@ -12,7 +11,7 @@ from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.sheet import Sheet
 from lc.station.assumptions import LONGEST_TRAIN_M
 from lc.station.model import OPPOSITE
-from lc.table.segments import Segment
+from lc.table.segments import Segment, depth_first
 from lc.table.table import Table
 
 
@@ -32,20 +31,6 @@ def _within_a_train(table: Table, closure: str) -> dict[Segment, float]:
     return found
 
 
-def _rear_first(wanted: list[Segment], rears: Mapping[Segment, list[Segment]]) -> list[Segment]:
-    """These and all behind them, each after those that it reads. Round a loop, one is read a cycle late."""
-    ordered, met = list[Segment](), set[Segment]()
-    pending = [(each, False) for each in wanted]
-    while pending:
-        segment, is_ready = pending.pop()
-        if is_ready:
-            ordered.append(segment)
-        elif segment not in met:
-            met.add(segment)
-            pending += ((segment, True), *((each, False) for each in rears[segment]))
-    return ordered
-
-
 def standing_relays(sheet: Sheet, table: Table, closure: str) -> dict[str, Expr]:
     """Returns, by signal, whether such a train may be standing at it."""
     segments, inside = table.segments, table.station.equipment.closures[closure]
@@ -54,7 +39,8 @@ def standing_relays(sheet: Sheet, table: Table, closure: str) -> dict[str, Expr]
     leading_in = {
         way: [each for each in segments.before[way] if each in ways and way.section not in inside] for way in ways
     }
-    for segment in _rear_first([each for berths in signals.values() for each in berths], leading_in):
+    # Each after those that it reads. Round a loop, one is read a cycle late.
+    for segment in depth_first((each for berths in signals.values() for each in berths), leading_in.__getitem__):
         name, clear, rears = n.from_closure(closure, segment.id), n.clear(segment.section), segments.before[segment]
         # With a train on both sides of it, a section that clears may only be missing that train.
         missing = all_of(name, no(Delay(clear, table.station.presets.detection_loss_s)))

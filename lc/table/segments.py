@@ -1,7 +1,7 @@
 """Segment routes (区分進路): the directed ways through each section."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,6 +39,21 @@ def reversed_levers(points: Mapping[str, str]) -> int:
 
 def running_s(layout: Layout, step: Step, metres: float) -> float:
     return metres / (layout.track(step).speed / 3.6)
+
+
+def depth_first(firsts: Iterable[Segment], leads_to: Callable[[Segment], Iterable[Segment]]) -> list[Segment]:
+    """These and all that they lead to, each after those that it leads to, except round a loop."""
+    finished, begun = list[Segment](), set[Segment]()
+    for first in firsts:
+        pending = [(first, False)]
+        while pending:
+            segment, is_done = pending.pop()
+            if is_done:
+                finished.append(segment)
+            elif segment not in begun:
+                begun.add(segment)
+                pending += [(segment, True), *((each, False) for each in leads_to(segment))]
+    return finished
 
 
 class Segments:
@@ -139,21 +154,13 @@ class Segments:
 
         A segment route comes after all that lead into it, except round a loop, which is cut.
         """
-        layout, finished, begun = self._layout, list[Segment](), set[Segment]()
+        layout = self._layout
 
         def onward(segment: Segment) -> list[Segment]:
             signals = layout.signals_before(self.after[segment][0].steps[0]) if self.after[segment] else []
             return [] if signals and signals[0].is_main else self.after[segment]
 
-        for first in (each for step in layout.first_step.values() for each in self.starting[step]):
-            pending = [(first, False)]
-            while pending:
-                segment, is_done = pending.pop()
-                if is_done:
-                    finished.append(segment)
-                elif segment not in begun:
-                    begun.add(segment)
-                    pending += [(segment, True), *((each, False) for each in onward(segment))]
+        finished = depth_first((each for step in layout.first_step.values() for each in self.starting[step]), onward)
         behind: dict[Segment, list[Segment]] = {segment: [] for segment in reversed(finished)}
         done = set[Segment]()
         for segment in behind:

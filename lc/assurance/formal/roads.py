@@ -45,10 +45,12 @@ class Roads:
             ]
             warning_s = s.presets.crossing_close_s + s.presets.crossing_lead_s
             near = s.promises.nearing.within(over, warning_s, s.promises.now)
-            for words, wire in (*self._on_it(name, over), *self._coming(name, over, near)):
-                yield s.never(
-                    "open-road", sections[0], ("crossing", name), f"crossing {name} is open while {words}", wire
-                )
+            for plainness, missed in ((1, self._on_it(name, over)), (0, self._coming(name, over, near))):
+                for words, wire in missed:
+                    says = f"crossing {name} is open while {words}"
+                    yield s.never("open-road", sections[0], ("crossing", name), says, wire)._replace(
+                        plainness=plainness
+                    )
             for words, wire in self._shown(sections, near, surely_warned_s(s.station, name)):
                 case = s.never(
                     "crossing", sections[0], ("crossing", name), f"crossing {name} is open while {words}", wire

@@ -54,8 +54,8 @@ def test_nor_may_a_closure_be_granted_round_a_train_whose_route_is_setting():
 @pytest.mark.long
 def test_nor_may_a_block_signal_start_it():
     station = platform("block", CLOSURE + "\npresets: {overlap: 0}")
-    steps = f"0 occupy: 3T; {ARRIVES}; 140 turn: Work, to: closed; 142 clear: 3T"
-    only_the_edit_is_a_breach(station, edited(station, n.line_open("Work"), True, "S-e.ZR"), steps, 150, STARTS)
+    steps = f"0 occupy: 3T; {ARRIVES}; 300 turn: Work, to: closed; 302 clear: 3T"
+    only_the_edit_is_a_breach(station, edited(station, n.line_open("Work"), True, "S-e.ZR"), steps, 310, STARTS)
 
 
 @pytest.mark.long
