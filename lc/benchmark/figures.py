@@ -11,7 +11,6 @@ from pathlib import Path
 from lc.benchmark import hosts, logic, processes, proofs, virtual
 from lc.benchmark.line import ROUTES_A_STATION, line_text
 from lc.benchmark.terminus import terminus_text
-from lc.channel.limits import MAX_ROUTES
 from lc.onboard.trials import trial_stop
 
 # Each of these takes many minutes, so it is measured only if it is named.
@@ -113,7 +112,7 @@ class Benchmark:
         yield Figure("Stopping error, 99th percentile", errors[math.ceil(0.99 * len(errors)) - 1], "cm", 10)
 
     def _largest(self) -> Iterator[Figure]:
-        stations = 6 if self._quick else MAX_ROUTES // ROUTES_A_STATION
+        stations = 6 if self._quick else 63
         put_back, longest_ms = hosts.under_loss(stations, 5 if self._quick else 60)
         yield Figure(f"Signals put back, {stations * ROUTES_A_STATION:,} routes live with 1% loss", put_back, "", 0)
         yield Figure("  the longest cycle", longest_ms, "ms", 500)

@@ -30,7 +30,7 @@ def under_loss(stations: int, seconds: float) -> tuple[int, float]:
     async def measure(network: Network, launcher: Launcher) -> tuple[int, float]:
         connection = Connection(network, lambda kind, name, state, now: shown.extend([str(state)] * (name in homes)))
         async with connection.running():
-            await in_service(connection, 5 * PATIENCE_S)
+            await in_service(connection, 5 * PATIENCE_S, CONTROLLERS)
             await asyncio.sleep(3)
             for home in homes:
                 await connection.order(Command("set", f"{home}-{home[:-2]}ES1"))

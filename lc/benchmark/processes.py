@@ -33,12 +33,16 @@ def temporary_site(text: str, options: SiteOptions = WITHOUT_MONITOR) -> Iterato
         yield write_site(station, Path(folder), DISPOSABLE, options)
 
 
-async def in_service(connection: Connection, patience_s: float = PATIENCE_S) -> None:
+async def in_service(connection: Connection, patience_s: float = PATIENCE_S, controllers: int = 0) -> None:
     def voting() -> bool:
         return sum(key[0] == "channel" and state == "voting" for key, state in connection.states.items()) == 3
 
-    if not await connection.until(voting, patience_s) or (await connection.order(Command("commission"))).refusal:
-        raise RuntimeError("the benchmark's station did not come into service")
+    if not await connection.until(voting, patience_s):
+        raise RuntimeError("the benchmark's channels did not come to vote")
+    # A large station's field controllers may still be starting, and leave the channels little time.
+    await connection.until(lambda: len(connection.console.fields) >= controllers, patience_s)
+    if refusal := (await connection.order(Command("commission"))).refusal:
+        raise RuntimeError(f"the benchmark's station did not come into service: {refusal}")
 
 
 def memory_mb(text: str) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""The largest station that runs live. A larger one can still be tabled, drawn, proved and simulated."""
+"""What one controller is not asked to run. A larger station can still be tabled, drawn, proved and simulated."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from lc.files.problems import Problem
 from lc.station.wiring import wire
 from lc.table.table import Table
 
-# `kubun bench largest` runs a station of this size. Beyond it, a channel on a small host cannot keep its cycle.
+# A cycle in which the whole station changes, as at commissioning, must still end within the telegram timeout.
 MAX_ROUTES, MAX_DEVICES, MAX_CONTROLLERS = 4000, 6000, 600
 
 
