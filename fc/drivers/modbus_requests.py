@@ -14,7 +14,7 @@ from fc.drivers.lines import Module
 
 READ_COILS, READ_INPUTS, WRITE_COILS = 1, 2, 15
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
-# The limit and the exceptions are those of the Modbus Application Protocol Specification V1.1b3.
+# The most coils that one request may write.
 MAX_BITS = 1968
 MEANINGS = {
     ILLEGAL_FUNCTION: "illegal function",

@@ -52,8 +52,8 @@ IO = Record(
     }
 )
 MODULE_TIMEOUT_S = 0.2
-# A Raspberry Pi pulls these high until a program takes them, and the rest of its header low. See the table of
-# alternative functions in Broadcom's "BCM2711 ARM Peripherals". The board itself pulls the two of I2C.
+# A Raspberry Pi pulls these high until a program takes them, and the rest of its header low.
+# The board itself pulls the two of I2C.
 PULLED_HIGH, ON_THE_HEADER, ALWAYS_PULLED_HIGH = range(9), range(28), (2, 3)
 
 
