@@ -1,7 +1,10 @@
 """A train that comes in at a line end. It has no route, so nothing is sent toward it until it has passed a signal.
 
-This matters where a route out ends short of the line end, and so does not prove all the track that such a train is on.
+This matters where a route out ends short of the line end or turns aside before it, and so does not prove all the track
+that such a train is on.
 """
+
+from collections.abc import Iterator
 
 from lc.logic import names as n
 from lc.logic.form import Expr, Obstacle, all_of, any_of, no
@@ -29,11 +32,20 @@ class Incoming:
         self._ways_in = table.segments.ways_in
         self._met: dict[Route, list[Segment]] = {}
         self.against: dict[Route, list[Obstacle]] = {
-            route: [self._obstacle(each) for each in self._within(route) or self._beyond(route)]
-            if self._ways_in
-            else []
-            for route in table.control
+            route: list(map(self._obstacle, self._nearest(route))) if self._ways_in else [] for route in table.control
         }
+
+    def _nearest(self, route: Route) -> dict[Segment, None]:
+        return dict.fromkeys((*(self._within(route) or self._beyond(route)), *self._from_the_side(route)))
+
+    def _from_the_side(self, route: Route) -> Iterator[Segment]:
+        """Those that lead to points at which the route turns aside. Points that lie against a train do not stop it."""
+        segments = self._table.segments
+        for segment in route.segments:
+            back = [step.reversed() for step in segment.steps]
+            for each in (each for each in segments.in_section[segment.section] if each in self._ways_in):
+                if each.steps[0] != back[-1] and not set(back).isdisjoint(each.steps):
+                    yield from (rear for rear in segments.before[each] if rear in self._ways_in)
 
     def _toward(self, segment: Segment) -> list[Segment]:
         """The ways in that run against a segment route."""

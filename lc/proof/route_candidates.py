@@ -148,8 +148,9 @@ class RouteGuesses(RelayWires):
         yield no(promise.cancelled), down(n.lever(name))
         yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name))))
         for road in ("", *self._table.station.crossings) if self._table.control[route].swings else ():
-            relay, missed = n.none_near(name, road), self._s.missed_near.get((name, road), FALSE)
-            yield from implies(missed, (up(n.READY), down(relay), *self.unbegun(relay)))
+            relay = n.none_near(name, road)
+            for missed in self._s.showed_near[name, road].values():
+                yield from implies(missed, (up(n.READY), down(relay), *self.unbegun(relay)))
 
     def _doubted(self, route: Route, promise: Promise) -> Iterator[Clause]:
         name, section = route.id, route.sections[0]

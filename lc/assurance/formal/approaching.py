@@ -46,15 +46,17 @@ def chunks_in(section: str, layout: Layout) -> Iterator[Chunk]:
         )
 
 
+def chunks_from(first: Step, layout: Layout) -> Iterator[Chunk]:
+    return (each for each in chunks_in(layout.section(first), layout) if each[0] == first)
+
+
 def chunks_from_outside(layout: Layout) -> dict[Chunk, tuple[Chunk, ...]]:
     """Those that a train from a line end reaches before any signal, each with the ones that it comes by."""
     found: dict[Chunk, tuple[Chunk, ...]] = {}
     ends = (end for end, kind in layout.station.ends.items() if kind in ("line", "entry"))
     pending = [(layout.leaving[end][0], tuple[Chunk, ...]()) for end in ends]
     for first, rears in pending:
-        for chunk in (
-            each for each in chunks_in(layout.section(first), layout) if each[0] == first and each not in found
-        ):
+        for chunk in (each for each in chunks_from(first, layout) if each not in found):
             found[chunk] = rears
             pending += ((each, (*rears, chunk)) for each in layout.onward(chunk[-1]) if not layout.signals_before(each))
     return found

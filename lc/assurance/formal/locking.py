@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lc.assurance.formal.approaching import chunks_in, chunks_to
+from lc.assurance.formal.approaching import chunks_from, chunks_to
 from lc.assurance.formal.gates import TRUE, no
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.signals import link_after
@@ -63,9 +63,8 @@ class Locking:
             for step, beyond in (
                 (x, layout.section(x)) for last in layout.ways_out[section] for x in layout.onward(last)
             )
-            for chunk in chunks_in(beyond, layout)
-            if chunk[0] == step
-            and (chunk in s.through or step in s.promises.nearing.unsignalled or beyond not in layout.junctions)
+            for chunk in chunks_from(step, layout)
+            if chunk in s.through or step in s.promises.nearing.unsignalled or beyond not in layout.junctions
         ]
         is_in = no(gates.last(s.wires.permits["check-out", section]))
         self.ran_on[section] = gates.sticky(

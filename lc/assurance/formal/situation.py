@@ -71,7 +71,8 @@ class Situation:
         self.into = {section: self.signals(each) for section, each in into.items()}
         self.mains_into = {s: self.signals([p for p in each if p.way.signal.is_main]) for s, each in into.items()}
         self.through = {chunk: self.signals(each) for chunk, each in through.items()}
-        self.missed_near: dict[tuple[str, str], int] = {}
+        # By way and label, then by sections: a train showed in one of them at the mark, and may be missed since.
+        self.showed_near: dict[tuple[str, str], dict[tuple[str, ...], int]] = defaultdict(dict)
         self.dropped_out: dict[tuple[str, int], int] = {}  # by way and section: it misses all that it had of a train
         self.flanks = {name: self._flank(way) for name, way in ways.items()}
 
@@ -105,11 +106,11 @@ class Situation:
     def train_within(self, promise: Promise, seconds: float, of: str) -> int:
         """A train is so near a signal, or showed there at the mark and may be missed since. `of` is only a label."""
         gates, near = self.gates, self.promises.nearing.within([(promise.chunks[0], 0.0)], seconds, lambda *_: TRUE)
-        sections = [self.layout.section(each) for each in near]
-        if (key := (promise.name, of)) not in self.missed_near:
+        sections, known = tuple(map(self.layout.section, near)), self.showed_near[promise.name, of]
+        if sections not in known:
             showed = gates.all(self.in_service, gates.any(*(self.seen[each].occupied for each in sections)))
-            self.missed_near[key] = self.clock.lasting(showed, TRUE, self.presets.detection_loss_s)
-        return gates.any(self.missed_near[key], *(no(self.clear[each]) for each in sections))
+            known[sections] = self.clock.lasting(showed, TRUE, self.presets.detection_loss_s)
+        return gates.any(known[sections], *(no(self.clear[each]) for each in sections))
 
     def missing(self, chunk: Chunk) -> int:
         """Its track circuit has lost the head of a train in mid-route, and none shows behind to have turned back."""

@@ -3,7 +3,7 @@
 import heapq
 from collections import defaultdict
 
-from lc.assurance.formal.approaching import Chunk, chunks_in
+from lc.assurance.formal.approaching import Chunk, chunks_from, chunks_in
 from lc.assurance.formal.gates import no
 from lc.assurance.formal.situation import Situation
 from lc.station.assumptions import LONGEST_TRAIN_M
@@ -31,9 +31,8 @@ class Tails:
             away_m = 0.0 if is_inside or on_sight else away_m + sum(layout.track(step).length for step in chunk)
             for step in layout.onward(chunk[-1]):
                 rears[step].append(self.reaches[chunk])
-                for each in chunks_in(layout.section(step), layout):
-                    if each[0] == step:
-                        heapq.heappush(pending, (away_m, each))
+                for each in chunks_from(step, layout):
+                    heapq.heappush(pending, (away_m, each))
         self.at_signal = {name: gates.any(*rears[step]) for name, step in layout.first_step.items() if rears.get(step)}
 
     def _follow(self, chunk: Chunk, behind: int, is_inside: bool) -> None:
