@@ -241,6 +241,10 @@ def none_near(route: str, crossing: str) -> str:
     return f"{route}@{crossing}.SWXR" if crossing else f"{route}.SWPR"
 
 
+def none_stood(crossing: str, signal: str) -> str:
+    return f"{crossing}@{signal}.NSTR"
+
+
 def draws_through(closure: str, route: str) -> str:
     return f"{closure}@{route}.DRAWS"
 

@@ -27,7 +27,7 @@ class RoadWays:
             for segment in track.roads.get(control.name, ()):
                 self._overlaps[segment] += track.kept_by
         self._drawing_up: dict[Segment, Expr] = defaultdict(bool)
-        self.turned_back: dict[str, Expr] = {}  # by signal: a train that has no route stands beyond the road
+        self.none_beyond: dict[str, Expr] = {}  # by signal: no train is beyond the road, and near it
         for signal, way in table.run_ups.over_a_road.items():
             if not control.over.keys().isdisjoint(way):
                 self._run_up(signal, way)
@@ -40,14 +40,12 @@ class RoadWays:
         behind = [rear for segment in way for rear in table.segments.before[segment]]
         is_there = no(all_of(*(n.clear(each.section) for each in behind)))
         # One that is further off starts the warning in good time as it comes.
-        is_near = no(all_of(*(n.clear(each.section) for each in behind if each in self._control.zone)))
-        routed = no(n.unreserved(way[0].id)) if table.over_segment[way[0]] else False
-        self.turned_back[signal] = all_of(is_near, no(routed))
+        self.none_beyond[signal] = all_of(*(n.clear(each.section) for each in behind if each in self._control.zone))
         if name not in self._sheet:
             is_set = any_of(*(no(n.idle(route.id)) for route in table.from_signal[signal]))
             # If the signal is put back, a train that has started still runs up to it.
             has_stopped = Delay(no(is_set), table.run_ups.time_over_s(way))
-            goes = any_of(all_of(is_set, no(routed)), all_of(name, no(has_stopped)))
+            goes = any_of(is_set, all_of(name, no(has_stopped)))
             self._sheet.relay(name, f"a train may be drawing up to {signal} over a road", all_of(is_there, goes))
         for segment in way:
             self._drawing_up[segment] = any_of(self._drawing_up[segment], name)
@@ -70,10 +68,12 @@ class RoadWays:
             no_train_stands = any_of(n.clear(route.sections[-1]), no(self._arrivals.nothing_before[route]))
             yield route, all_of(no(way_free(self._table, route, number)), no_train_stands)
 
-    def _is_open(self, segment: Segment) -> Expr:
+    def _unrouted(self, segment: Segment) -> Expr:
         overruns = (held for _, held in self._overruns(segment))
-        unrouted = self._strays.bound_for.get(segment, False), self._drawing_up[segment]
-        return any_of(passable(self._table, segment), *unrouted, *overruns)
+        return any_of(self._strays.bound_for.get(segment, False), self._drawing_up[segment], *overruns)
+
+    def _is_open(self, segment: Segment) -> Expr:
+        return any_of(passable(self._table, segment), self._unrouted(segment))
 
     def signalled(self) -> Mapping[Segment, Expr]:
         """Like `ahead`, without the routes whose signals have yet to clear."""
@@ -84,7 +84,7 @@ class RoadWays:
             if passable(table, segment) is True or not table.permanent.isdisjoint(routes):
                 return self._is_open(segment)
             held = (all_of(no(n.released(r.id, segment.section)), no(self._never_cleared(r))) for r in routes)
-            return any_of(*held, self._strays.bound_for.get(segment, False), *(x for _, x in self._overruns(segment)))
+            return any_of(*held, self._unrouted(segment))
 
         return self._ahead("OCR", self._control.zone, self._control.over, is_open)
 

@@ -22,12 +22,11 @@ def may_swing_relay(sheet: Sheet, table: Table, route: Route, none_running_in: E
     if short_s > 0:
         seeds = {each: each.running_s for each in table.segments.up_to(signal)}
         zone = zone_behind(seeds, short_s, lambda each: each.running_s, table.rear_of)
-        none_near = _none_near(sheet, table, route, "", zone, short_s)
-        no_train = all_of(n.approach_clear(signal), not table.blind_ends(signal), none_near)
+        _none_near_relay(sheet, table, route, "", zone, short_s)
+        no_train = all_of(n.approach_clear(signal), not table.blind_ends(signal), _none_near(route, "", zone))
         waiting = all_of(waiting, any_of(_never_seen(route), no_train))
-    for road in _roads_swung_onto(table, route):
-        if near := _near_the_road(table, route, road):
-            _none_near(sheet, table, route, road, near, table.crossings[road].warning_s)
+    for road, near in _roads_swung_onto(table, route).items():
+        _none_near_relay(sheet, table, route, road, near, table.crossings[road].warning_s)
     sheet.relay(n.may_swing(route.id), f"the overlap of {route.id} may swing", waiting)
 
 
@@ -45,20 +44,18 @@ def swing_obstacles(table: Table, onward: Route) -> Iterator[Obstacle]:
             for section in proved_in_overlap(route, way, table.layout):
                 puts_back = all_of(n.route_control(route.id), no(n.clear(section)))
                 yield puts_back, Refusal.SWINGS_ONTO_TRAIN(route=route.id, section=section)
-            for road in _roads_swung_onto(table, route):
-                if way.track and road in way.track.roads and (near := _near_the_road(table, route, road)):
-                    in_time = any_of(
-                        _never_seen(route),
-                        all_of(n.none_near(route.id, road), *(n.clear(each.section) for each in near)),
-                    )
+            for road, near in _roads_swung_onto(table, route).items():
+                if way.track and road in way.track.roads:
+                    in_time = any_of(_never_seen(route), _none_near(route, road, near))
                     too_late = all_of(n.lever(route.id), way_free(table, route, number), no(in_time))
                     yield too_late, Refusal.SWINGS_ONTO_ROAD(route=route.id, crossing=road)
 
 
-def _roads_swung_onto(table: Table, route: Route) -> list[str]:
-    """Those that lie in some ways of its overlap, and not in others."""
+def _roads_swung_onto(table: Table, route: Route) -> dict[str, Zone]:
+    """Those that lie in some ways of its overlap and not in others, each with where a train is too near it."""
     roads = [each.track.roads if each.track else {} for each in table.control[route].overlaps]
-    return [road for road in dict.fromkeys(chain(*roads)) if not all(road in each for each in roads)]
+    some = (road for road in dict.fromkeys(chain(*roads)) if not all(road in each for each in roads))
+    return {road: near for road in some if (near := _near_the_road(table, route, road))}
 
 
 def _near_the_road(table: Table, route: Route, road: str) -> Zone:
@@ -70,7 +67,11 @@ def _near_the_road(table: Table, route: Route, road: str) -> Zone:
     return {each: zone[each] for each in near}
 
 
-def _none_near(sheet: Sheet, table: Table, route: Route, road: str, zone: Zone, reach_s: float) -> Expr:
+def _none_near(route: Route, road: str, zone: Zone) -> Expr:
+    return all_of(n.none_near(route.id, road), *(n.clear(each.section) for each in zone))
+
+
+def _none_near_relay(sheet: Sheet, table: Table, route: Route, road: str, zone: Zone, reach_s: float) -> None:
     """Of a road, or else of the points. A zone that has just cleared may only be missing its train."""
     name, ends = n.none_near(route.id, road), table.station.ends
     is_blind = any(ends.get(each.entry) in ("line", "entry") and away_s < reach_s for each, away_s in zone.items())
@@ -78,4 +79,4 @@ def _none_near(sheet: Sheet, table: Table, route: Route, road: str, zone: Zone, 
     clear, none_shown = all_of(*map(n.clear, sections)), all_of(*(no(n.occupied(each)) for each in sections))
     has_gone = any_of(name, no(n.READY), Delay(clear, table.station.presets.detection_loss_s))
     meaning = f"no train before {route.signal.name} may be too near {road or 'the points'} for {route.id} to swing"
-    return all_of(sheet.relay(name, meaning, all_of(not is_blind, none_shown, has_gone)), clear)
+    sheet.relay(name, meaning, all_of(not is_blind, none_shown, has_gone))

@@ -123,6 +123,13 @@ class _StationGuesses(RelayWires):
                 )
                 there = rules.incoming.there[chunk]
                 yield segment.section, [(no(there), down(n.none_came_in(segment.id)))]
+        for promise, closure, drawing in rules.run_ups.drawing:
+            signal = promise.way.signal.name
+            relay = n.draws_through(closure, promise.name) if closure else n.drawing_up(signal)
+            unentered = [up(n.not_entered(promise.name)), up(n.READY)] * bool(closure)
+            yield table.layout.berth(signal), implies(drawing, (up(relay), *self.unbegun(relay), *unentered))
+        for signal, road, in_time in rules.run_ups.came_in_time:
+            yield table.layout.berth(signal), [(in_time, down(n.none_stood(road, signal)))]
         for name, each in station.transponders.items():
             yield station.tracks[each.place.track].section, self._transponder(name)
         yield from ((closed[0], self._closure(name)) for name, closed in station.equipment.closures.items())

@@ -62,6 +62,23 @@ def chunks_from_outside(layout: Layout) -> dict[Chunk, tuple[Chunk, ...]]:
     return found
 
 
+def run_ups(layout: Layout, ways: Mapping[str, Way]) -> dict[str, list[Chunk]]:
+    """By signal, nearest first: the plain track before it, that a train can leave by a route and turn back onto."""
+    if not (layout.station.crossings or layout.station.equipment.closures):
+        return {}
+    travelled, found = {step for way in ways.values() for step in way.steps}, dict[str, list[Chunk]]()
+    for name in (name for name, signal in layout.station.signals.items() if signal.kind != "block"):
+        pending = [layout.onward(layout.first_step[name].reversed())[0].reversed()]
+        for chunk in (each for last in pending for each in chunks_to(last, layout)):
+            back = layout.onward(chunk[0].reversed())
+            is_opposed = any(each.is_main for step in back for each in layout.signals_before(step))
+            is_plain = layout.section(chunk[0]) not in layout.junctions and not layout.signals_before(chunk[0])
+            if is_plain and not is_opposed and chunk not in found.get(name, ()) and not travelled.isdisjoint(back):
+                found.setdefault(name, []).append(chunk)
+                pending += (step.reversed() for step in back)
+    return found
+
+
 class Approaching:
     def __init__(self, wires: Wires, ways: Mapping[str, Way]) -> None:
         self._wires, self._layout = wires, wires.layout

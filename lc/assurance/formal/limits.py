@@ -9,7 +9,6 @@ from lc.station.model import Station
 
 NEVER_PROVED = (
     "What is done for a train that runs past a signal at stop beyond the overlap.",
-    "Roads and closures in front of a train that has turned back, and draws up to its signal over unreserved track.",
     "The memory of a train that vanishes on its way into an approach, a closure, a work zone or a single line.",
     "That no train is ever stranded: the drills work one route at a time.",
 )

@@ -26,6 +26,14 @@ class Vanishing(NamedTuple):
     for_good: int  # and no train showed behind it, so it cannot have turned back
 
 
+def long_shut(s: Situation, name: str, away_s: float) -> int:
+    """A train so far off would find the road closed for its time."""
+    shut = s.gates.all(s.wires.barriers_down[name], no(s.wires.permits["crossing", name]))
+    # Barriers that rise unasked are a fault, which another rule deals with.
+    timer = s.clock.timer(shut, max(s.presets.crossing_lead_s - away_s, 0.0))
+    return s.gates.sticky(timer.done, no(s.wires.permits["crossing", name]))
+
+
 class Roads:
     def __init__(self, situation: Situation) -> None:
         self._s = situation
@@ -70,14 +78,6 @@ class Roads:
         long_open = s.clock.timer(gates.last(opens), s.presets.crossing_open_s + s.presets.crossing_close_s).done
         runs = gates.all(s.wires.accepted("release crossing", name), no(gates.last(gates.all(opens, long_open))))
         return gates.sticky(gates.all(s.wires.request("release crossing", name), runs), runs)
-
-    def _long_shut(self, name: str, away_s: float) -> int:
-        """A train so far off would find it closed for its time."""
-        s = self._s
-        shut = s.gates.all(s.wires.barriers_down[name], no(s.wires.permits["crossing", name]))
-        # Barriers that rise unasked are a fault, which another rule deals with.
-        timer = s.clock.timer(shut, max(s.presets.crossing_lead_s - away_s, 0.0))
-        return s.gates.sticky(timer.done, no(s.wires.permits["crossing", name]))
 
     def _shown(self, sections: list[str], near: dict[Step, Near], within_s: float) -> Iterator[tuple[str, int]]:
         s = self._s
@@ -144,7 +144,7 @@ class Roads:
             yield s.never("open-road", place, ("crossing", name), words, way, may_be_near)
             if link:
                 words = f"link {link} is told that the roads are shut, before {name} has been for its time"
-                yield s.never("open-road", place, ("word", link, "SHUT"), words, way, no(self._long_shut(name, away_s)))
+                yield s.never("open-road", place, ("word", link, "SHUT"), words, way, no(long_shut(s, name, away_s)))
 
     def _is_guarded(self, chunk: Chunk, name: str) -> bool:
         """Where no signal stands before the road, nothing can be done, and `kubun check` says so."""
@@ -184,7 +184,7 @@ class Roads:
         if own := [seconds for road, seconds in roads_ahead(way.steps, s.layout) if road == name]:
             away_s, is_open = own[0], TRUE
         if away_s < warning_s:
-            opens, long_shut = s.wires.permits["crossing", name], self._long_shut(name, away_s)
+            opens, is_shut = s.wires.permits["crossing", name], long_shut(s, name, away_s)
             words = (
                 f"signal {way.signal.name} lets a train reach crossing {name} "
                 f"before it has been closed for {s.presets.crossing_lead_s:g} s"
@@ -193,7 +193,7 @@ class Roads:
                 gates.rises(promise.signalled),
                 is_open,
                 no(opens),
-                no(long_shut),
+                no(is_shut),
                 self._late(name, promise, warning_s - away_s),
             )
             yield s.never("open-road", promise, ("signal", way.signal.name), words, *when)
@@ -239,5 +239,5 @@ class Roads:
         swings = gates.all(counted_on, gates.last(gates.all(promise.signalled, gates.any(*elsewhere))))
         has_train = s.train_within(promise, within_s, name)
         words = f"the overlap of {promise.name} swings onto crossing {name} too late for it to be closed for its time"
-        when = promise.signalled, swings, has_train, no(self._long_shut(name, away_s))
+        when = promise.signalled, swings, has_train, no(long_shut(s, name, away_s))
         yield s.never("open-road", promise, ("signal", signal), words, *when)

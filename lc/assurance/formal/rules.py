@@ -13,6 +13,7 @@ from lc.assurance.formal.links import link_cases
 from lc.assurance.formal.locking import Locking
 from lc.assurance.formal.people import People
 from lc.assurance.formal.roads import Roads
+from lc.assurance.formal.run_ups import RunUps
 from lc.assurance.formal.signals import signal_cases
 from lc.assurance.formal.situation import Case, Situation
 from lc.assurance.formal.transponders import Transponders
@@ -69,12 +70,12 @@ def rules_for(station: Station) -> list[str]:
 class Rules:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
         self.situation = s = Situation(ways, wires, clock)
-        self.locking, self.roads, self.people = Locking(s), Roads(s), People(s)
+        self.locking, self.roads, self.people, self.run_ups = Locking(s), Roads(s), People(s), RunUps(s)
         self.levers, self.transponders, self.incoming = Levers(s), Transponders(s), Incoming(s)
         acknowledged = s.gates.all(wires.request("acknowledge"), clock.gone(s.station.longest_release_s))
         # Time counts from power-on until the first mark.
         self.restarting = no(s.gates.sticky(s.gates.any(wires.request("commission"), acknowledged, clock.mark)))
-        watching = (self.locking, self.roads, self.people, self.levers, self.transponders, self.incoming)
+        watching = (self.locking, self.roads, self.people, self.run_ups, self.levers, self.transponders, self.incoming)
         cases = (hazard_cases(s), signal_cases(s), cab_cases(s), link_cases(s), self._restart())
         self.cases = [each for each in chain(*cases, *(each.cases() for each in watching)) if each.broken != FALSE]
         if unlisted := {each.rule for each in self.cases}.difference(rules_for(s.station)):

@@ -1,10 +1,10 @@
 """The times that the rules ask the logic to wait, worked out from the layout and its presets."""
 
-from collections.abc import Iterator, Mapping
-from itertools import groupby
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, groupby
 
-from lc.assurance.formal.approaching import Chunk, chunks_from_outside, chunks_in
-from lc.assurance.ways import Way, running_s
+from lc.assurance.formal.approaching import Chunk, chunks_from_outside, chunks_in, chunks_to, run_ups
+from lc.assurance.ways import Way, roads_ahead, running_s
 from lc.station.assumptions import LONGEST_TRAIN_M, SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout
 
@@ -22,6 +22,12 @@ def stopped_after_s(chunk: Chunk, layout: Layout, kmh: float = SLOW_SHUNT_KMH, t
 
 def at_rest_s(section: str, layout: Layout, train_m: float = 0.0) -> float:
     return max((stopped_after_s(chunk, layout, train_m=train_m) for chunk in chunks_in(section, layout)), default=0.0)
+
+
+def drawing_up_s(way: Sequence[Chunk], layout: Layout) -> float:
+    """For the slowest train to run over these chunks from the section behind the last, and stop."""
+    rears = (each for step in layout.onward(way[-1][0].reversed()) for each in chunks_to(step.reversed(), layout))
+    return min(stopped_after_s((*rear, *chain(*way)), layout) for rear in rears)
 
 
 def time_locking_s(key: str, name: str, way: Way, index: int, layout: Layout) -> float:
@@ -62,6 +68,9 @@ def least_times_s(layout: Layout, ways: Mapping[str, Way]) -> Iterator[float]:
     for section in (each for sections in station.equipment.closures.values() for each in sections):
         yield from (at_rest_s(section, layout), at_rest_s(section, layout, LONGEST_TRAIN_M))
     yield from (stopped_after_s(chunk, layout) for chunk in chunks_from_outside(layout))
+    for back in run_ups(layout, ways).values():
+        over_a_road = (at for at, chunk in enumerate(back) if any(roads_ahead(chunk, layout)))
+        yield from (drawing_up_s(back[at:], layout) for at in (0, *over_a_road))
     for name, way in ways.items():
         yield from (way.settings.approach_release, way.settings.aspect_delay)
         if way.signal.is_main:

@@ -9,7 +9,6 @@ _PURPOSES = {
     "XJR OFAR": "keeping a road from opening too briefly, which endangers no train",
     "SLOW1 SLOW2": "a timed crossing's measure of speed, which is not proved",
     "IR PR": "what an indicator or a stop point shows, which is not proved",
-    "DUR": "a train that turns back with no route, which is not proved",
     "SET LOCALSET CANCEL RELEASE THROWN THROWR LOCALN LOCALR": "obeying the operator; the locking holds without",
     "NIR NIPR BFR DMR NGO": "keeping two trains from stranding each other, which is not proved",
 }

@@ -121,3 +121,12 @@ def test_a_road_opens_for_its_least_time_or_not_at_all():
     assert min(each for gap in gaps for each in openings(TWO_TRACKS, gap)) >= 10
     old = TWO_TRACKS + "presets: {crossing_open: 0}"
     assert min(openings(old, gaps[0])) < 5
+
+
+@pytest.mark.parametrize("orders", ["400 set: 4L-2L; 400.5 set: 2L-west", "400 set: 2L-west; 401 set: 4L-2L"])
+@pytest.mark.one_in(2)
+def test_a_signal_waits_for_the_road_though_a_route_is_set_over_the_train_that_turned_back(orders):
+    steps = f"1 train: A, from: west, length: 40, plan: [1R-3R, {{reverse: 10}}]; {orders}"
+    trace = play(steps, 490, support.ROOT / "tests/stations/run-up-road.yaml")
+    assert trace.when("signal", "2L", "G") >= trace.when("crossing", "K", "closed", after=400) + 20
+    assert trace.when("section", "AT", "occupied", after=400)

@@ -117,6 +117,7 @@ STOPS_AT_ONCE = line(
 CHECKED = STOPS_AT_ONCE.replace("arrival_release: 20, routes: {H-S: {stops_in: 0T}}", "detection: check-in")
 SLOW_POINTS = (ROOT / "tests/stations/slow-points.yaml").read_text().replace("throw: 15", "throw: 30")
 FROM_THE_SIDE = ROOT / "tests/stations/joins-from-the-side.yaml"
+RUN_UP, RUN_UP_CLOSED = (ROOT / f"tests/stations/run-up-{name}.yaml" for name in ("road", "closure"))
 MISSED = ROOT / "tests/stations/missed-near-road.yaml"
 ROAD_FIRST = line(
     ["w a 900 W,name:t", "a b 600 A", "b e 600 E"],
@@ -177,6 +178,10 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
         (MISSED_ON_APPROACH, lambda s: rewired(s, {"1R.AVR": True}), "approach", "a missed train may be unable"),
         (ENDS_SHORT, lambda s: rewired(s, {"W[w>a].NIPR": True}), "collision", "lets a train go against a train in W"),
         (FROM_THE_SIDE, lambda s: edited(s, "S[side>d].NIPR", True), "collision", "against a train in S"),
+        (RUN_UP, lambda s: rewired(s, {"K@2L.NSTR": True}), "open-road", "signal 2L starts a train"),
+        (RUN_UP, lambda s: rewired(s, {"2L.DUR": False}), "open-road", "may be drawing up to 2L"),
+        (RUN_UP, lambda s: retimed(s, "2L.DUR", 5), "open-road", "may be drawing up to 2L"),
+        (RUN_UP_CLOSED, lambda s: retimed(s, "2L-west.DRAWS", 5), "people", "drawing up through it to 2L"),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),

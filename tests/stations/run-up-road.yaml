@@ -1,0 +1,20 @@
+# A train that turns back at 3R has the road between it and 2L.
+format: 1
+station: Run-up over a road
+line_speed: 75
+tracks:
+  - {from: west, to: a, length: 1200, section: WT}
+  - {from: a, to: b, length: 200, section: AT}
+  - {from: b, to: b2, length: 100, section: 0T}
+  - {from: b2, to: c, length: 200, section: 1T, name: r}
+  - {from: c, to: c2, length: 20, section: 2T}
+  - {from: c2, to: d, length: 60, section: 3T}
+  - {from: d, to: e, length: 200, section: BT}
+  - {from: e, to: east, length: 1200, section: ET}
+ends: {west: line, east: line}
+signals:
+  1R: {kind: home, at: a, into: AT}
+  2L: {kind: starter, at: b, into: AT}
+  3R: {kind: starter, at: d, into: BT}
+  4L: {kind: home, at: e, into: BT}
+crossings: {K: {over: [{track: r, at: 190}]}}
