@@ -246,7 +246,7 @@ class _Crossing:
         return Delay(shut, round(max(presets.crossing_lead_s - away_s, 0.0) + presets.cycle_s, 3))
 
     def _none_stood(self, signal: str, none_beyond: Expr) -> Expr:
-        """A train that runs in starts the warning in time. One that stood there starts with its signal, route or not."""
+        """A train that runs in starts the warning in time. One that stood there starts when its signal clears."""
         name, is_open = n.none_stood(self.name, signal), n.road_open(self.name)
         meaning = f"no train stood beyond crossing {self.name}, facing {signal}, when the road was last open"
         return self.sheet.relay(name, meaning, any_of(none_beyond, all_of(name, no(is_open))))

@@ -108,12 +108,11 @@ class RouteGuesses(RelayWires):
         if promise is None or promise.way.sections != route.sections:
             return
         yield from self._train_itself(promise)
+        for line, way in self._table.control[route].directions.items() if promise.is_plain_block else ():
+            yield no(promise.in_block), self.down(n.direction(line, INBOUND if way == OUTBOUND else OUTBOUND))
+            yield no(promise.in_block), self._rules.levers.in_use.get((line, way), FALSE)
         if route in self._table.permanent:
-            yield from implies(promise.timing, self.unbegun(n.quick(route.id)))
-            tracks = self._table.overlaps_across.get(route.segments[-1], ())
-            across = ((other, number) for each in tracks for other, number in each.kept_by if number)
-            is_set = (n.READY, *(n.direction(*each) for each in self._table.control[route].directions.items()))
-            yield from implies(promise.arriving, map(self.up, (*(way_free(self._table, *x) for x in across), *is_set)))
+            yield from self._always_set(route, promise)
             return
         up, down, name = self.up, self.down, route.id
         always = [up(n.READY), down(n.overlap_free(name)), down(n.never_cleared(name)), down(n.head_in_last(name))]
@@ -124,6 +123,16 @@ class RouteGuesses(RelayWires):
         yield from self._beyond(route, promise)
         for seconds in (route.settings.aspect_delay, self._table.station.presets.worst_reaction_s):
             yield from implies(self._rules.locking.delayed.get((name, seconds), FALSE), self._delays(route, seconds))
+
+    def _always_set(self, route: Route, promise: Promise) -> Iterator[Clause]:
+        table = self._table
+        yield from implies(promise.timing, self.unbegun(n.quick(route.id)))
+        is_set = (n.READY, *(n.direction(*each) for each in table.control[route].directions.items()))
+        bound = ((segment, promise.in_block) for segment in route.segments)
+        for segment, wire in (*bound, (route.segments[-1], promise.arriving)):
+            tracks = table.overlaps_across.get(segment, ())
+            across = (way_free(table, other, number) for each in tracks for other, number in each.kept_by if number)
+            yield from implies(wire, map(self.up, (*across, *is_set)))
 
     def _delays(self, route: Route, seconds: float) -> Iterator[int]:
         control, cycles = n.route_control(route.id), self._model.clock.cycles(seconds)
@@ -197,7 +206,7 @@ class RouteGuesses(RelayWires):
     def _train(self, route: Route, promise: Promise) -> Iterator[Clause]:
         up, down, name, train = self.up, self.down, route.id, self._s.trains[route.id]
         for index, section in enumerate(route.sections):
-            yield from implies(train.relies[index], self._held(route, section))
+            yield from implies(train.relies[index], (*self._held(route, section), down(n.never_cleared(name))))
             if lingers := self._rules.locking.lingering.get((name, index)):
                 drives = (
                     n.drive(lever, way) for lever in self._table.layout.section_levers[section] for way in OPPOSITE
@@ -229,12 +238,15 @@ class RouteGuesses(RelayWires):
     def _beyond(self, route: Route, promise: Promise) -> Iterator[Clause]:
         up, down, name, control = self.up, self.down, route.id, self._table.control[route]
         held_in = up(n.READY), down(n.overlap_free(name)), *self.unbegun(n.overlap_free(name), n.stood(name))
-        yield from implies(promise.running_in, held_in) if control.has_overlap else ()
+        due, running_in = self._s.arrivals[name]
+        for wire in (promise.running_in, running_in) if control.has_overlap else ():
+            yield from implies(wire, held_in)
+        yield from implies(due, (down(n.overlap_free(name)), self._s.trains[name].relies[-1]))
         at_rest = n.at_rest(route.segments[-1].id)
         yield from implies(promise.arriving, (down(at_rest), *self.unbegun(at_rest)))
         for line, way in control.directions.items():
             if route.segments[-1].steps[-1] in self._table.single_lines[line]:
-                yield no(promise.running_in), up(n.direction(line, way))
+                yield from ((no(each), up(n.direction(line, way))) for each in (promise.running_in, running_in))
             if line in self._table.links and way == OUTBOUND:
                 sent = self._gates.any(
                     promise.waiting, promise.ahead(len(route.sections)), self._s.trains[name].relies[-1]

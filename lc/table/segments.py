@@ -171,10 +171,9 @@ class Segments:
 
     @cached_property
     def ways_in(self) -> set[Segment]:
-        """From a line end to a main signal. With no such signal, trains are not meant to come that way."""
+        """From a line end to its first signal. With no signal at all, trains are not meant to come that way."""
         found, from_outside = set[Segment](), self.unsignalled(("line", "entry"))
-        signals = self._layout.station.signals
-        pending = [each for name, signal in signals.items() if signal.is_main for each in self.up_to(name)]
+        pending = [each for name in self._layout.station.signals for each in self.up_to(name)]
         for segment in pending:
             if segment in from_outside and segment not in found:
                 found.add(segment)

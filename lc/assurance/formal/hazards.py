@@ -83,8 +83,7 @@ def _second_train(s: Situation, promise: Promise) -> Iterator[Case]:
     section = promise.way.sections[-1]
     shunts = [p for p in s.into[section].promises if not p.way.signal.is_main and not against.isdisjoint(p.way.steps)]
     words = f"lets a shunt move into {section} against {says} that may still be moving"
-    if not promise.is_plain_block:
-        yield s.never_clear("collision", promise, s.signals(shunts), words, promise.arriving)
+    yield s.never_clear("collision", promise, s.signals(shunts), words, promise.arriving)
 
 
 def _route_ahead(s: Situation, promise: Promise) -> Iterator[Case]:

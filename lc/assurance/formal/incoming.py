@@ -20,10 +20,8 @@ class Incoming:
     def cases(self) -> Iterator[Case]:
         s, layout = self._s, self._s.layout
         outside = chunks_from_outside(layout)
-        # With no main signal to come up to, trains are not meant to come that way.
-        homes = (
-            c for c in outside for step in layout.onward(c[-1]) if any(x.is_main for x in layout.signals_before(step))
-        )
+        # With no signal to come up to, trains are not meant to come that way.
+        homes = (chunk for chunk in outside if any(map(layout.signals_before, layout.onward(chunk[-1]))))
         ways_in = {each for chunk in homes for each in (chunk, *outside[chunk])}
         for chunk, rears in outside.items():
             section, against = layout.section(chunk[0]), {step.reversed() for step in chunk}

@@ -12,6 +12,9 @@ NEVER_PROVED = (
     "The memory of a train that vanishes on its way into an approach, a closure, a work zone or a single line.",
     "That no train is ever stranded: the drills work one route at a time.",
 )
+LINE_ENDS = (
+    "No train comes in at a line end without a link while a route is set out there, or if no signal faces it at all."
+)
 
 
 def assumptions(station: Station) -> list[str]:
@@ -36,7 +39,7 @@ def assumptions(station: Station) -> list[str]:
         kind == "line" and end not in {each.end for each in station.lineside.links.values()}
         for end, kind in station.ends.items()
     ):
-        found.insert(3, "No train comes in at a line end without a link while a route is set out there.")
+        found.insert(3, LINE_ENDS)
     return found
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lc.assurance.formal.approaching import Chunk
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.promises import Promise
+from lc.assurance.formal.trains import Arrival
 from lc.assurance.formal.wires import Wires
 from lc.assurance.ways import Way, points_on
 from lc.station.clearance import Clearance, Road, Stretch, first_metres, share_rails
@@ -56,12 +57,12 @@ def overruns(way: Way, ways: Mapping[str, Way], layout: Layout) -> Iterator[Over
 class Overlap:
     """For each overrun of one way: whether the points lead there, and whether a train counts on it."""
 
-    def __init__(self, promise: Promise, ways: Mapping[str, Way], wires: Wires) -> None:
+    def __init__(self, promise: Promise, arrival: Arrival, ways: Mapping[str, Way], wires: Wires) -> None:
         gates = wires.gates
         self.overruns = list(islice(overruns(promise.way, ways, wires.layout), MAX_OVERRUNS))
         ahead = promise.ahead(len(promise.way.sections))
-        passed = gates.any(ahead, FALSE if promise.is_plain_block else gates.all(promise.running_in, promise.arriving))
-        self.is_needed = gates.any(promise.signalled, promise.waiting, ahead, promise.running_in)
+        passed = gates.any(ahead, arrival.due, gates.all(promise.running_in, promise.arriving))
+        self.is_needed = gates.any(promise.signalled, promise.waiting, ahead, promise.running_in, *arrival)
         self.swings = len(self.overruns) > 1
         shared = [set(each.points) for each in self.overruns]
         self.fixed = dict(sorted(set.intersection(*shared))) if shared else {}

@@ -53,8 +53,10 @@ class People:
             signal, train = promise.way.signal.name, s.trains[promise.name]
             words = f"signal {signal} lets a train into closure {name}"
             yield s.never("people", promise, ("signal", signal), words, promise.signalled, closed)
-            first = next(index for index, each in enumerate(promise.way.sections) if each in sections)
-            is_bound = s.gates.any(promise.waiting, s.gates.all(train.reached[0], no(train.reached[first])))
+            inside = [each in sections for each in promise.way.sections]
+            outside = (index for index, is_inside in enumerate(inside) if not is_inside and any(inside[index:]))
+            heads = (s.gates.all(train.reached[index], no(train.reached[index + 1])) for index in outside)
+            is_bound = s.gates.any(promise.waiting, *heads)
             words = f"closure {name} is granted in front of a train on {promise.name}"
             yield s.never("people", promise, ("answer", name, "turn closed"), words, granted, is_bound)
         for link in s.station.lineside.links:
@@ -101,8 +103,15 @@ class People:
         yield "a train that is in it has been signalled to start", started
         for section in sections:
             clear = s.seen[section].clear
+            # A train that is called on does not show as it enters.
+            sent = (
+                gates.any(each.signalled, s.trains[each.name].relies[each.way.sections.index(section)])
+                for each in (s.into[section].promises if section in s.into else ())
+                if not each.way.signal.is_main
+            )
+            comes = gates.any(gates.last(clear), started, gates.last(gates.any(*sent)))
             short, long = self.moving[name, section] = tuple(
-                s.clock.lasting(gates.any(gates.last(clear), started), no(clear), at_rest_s(section, s.layout, metres))
+                s.clock.lasting(comes, no(clear), at_rest_s(section, s.layout, metres))
                 for metres in (0.0, LONGEST_TRAIN_M)
             )
             reaches_out = (no(s.seen[each].clear) for each in s.layout.beside[section])

@@ -45,6 +45,8 @@ class Promise:
         self.doubted = FALSE  # its only section dropped at the mark, with a train near: that may be a failure
         self.cancelled = FALSE
         self.enters = FALSE
+        # A train passed it at proceed, and has shown in it ever since. Only for a plain block.
+        self.in_block = gates.latch() if self.is_plain_block else FALSE
         self.unreached = [gates.latch() for _ in way.sections[1:]]  # by the train that has passed it
         self.running_in = FALSE  # that train reached the last section at the mark, and may yet overrun
         self.arriving = FALSE  # or may yet be moving
@@ -55,6 +57,10 @@ class Promise:
     def ahead(self, index: int) -> int:
         """A section is the train's until it has run on into the next; the last, until it gets there."""
         return self.unreached[min(index, len(self.unreached) - 1)] if self.unreached else FALSE
+
+    def shown_ahead(self, index: int) -> int:
+        """The same for a plain block, which forgets a train that vanishes."""
+        return self._gates.all(self.in_block, self.ahead(index))
 
     def holds(self, index: int, signalled: int) -> int:
         return self._gates.any(signalled, self.timing, self.ahead(index))
@@ -71,6 +77,9 @@ class Promise:
         self.approaching, was_unreached = approaching, self.ahead(len(rest))
         self._wait(no(entry))
         self.enters = gates.all(gates.any(gates.last(self.signalled), gates.last(self.waiting)), entry)
+        if self.is_plain_block:
+            passes, shows = gates.all(gates.last(self.signalled), first.entered), (x.occupied for x in (first, *rest))
+            self.in_block = gates.keep(self.in_block, gates.all(gates.any(passes, self.in_block), gates.any(*shows)))
         if not rest and way.signal.is_main and layout.section_levers[way.sections[0]]:
             beyond = (seen[layout.section(each)].shows for each in layout.onward(way.steps[-1]))
             no_sign = gates.all(approaching, no(self.excuses[0][0]), *map(no, beyond))
@@ -121,9 +130,10 @@ class Promise:
         if way.next_signal and (way.settings.overlap or way.settings.overlap_route):
             overlap_s = time_locking_s("overlap_release", self.name, way, -1, layout)
             self.running_in = clock.lasting(reached, no(last.clear), overlap_s)
-        if way.signal.is_main and not (self.is_plain_block and self.unreached):
-            # A longer block forgets a train that vanishes on its way.
-            was_due = gates.all(was_due, gates.last(self.signalled)) if self.is_plain_block else was_due
+        if way.signal.is_main:
+            # A block forgets a train that vanishes on its way.
+            if self.is_plain_block:
+                was_due = gates.all(was_due, gates.last(self.in_block if self.unreached else self.signalled))
             comes = gates.all(was_due, last.entered, gates.last(last.clear))
             self.arriving = clock.lasting(comes, no(last.clear), stopped_after_s(self.chunks[-1], layout))
 
@@ -138,20 +148,22 @@ class Promise:
 
 class Promises:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
-        layout = wires.layout
+        layout, self._gates = wires.layout, wires.gates
         self.of = {name: Promise(name, way, wires, clock) for name, way in ways.items()}
         self.seen = {section: Detection(section, wires, clock) for section in layout.station.sections}
         self.nearing = Approaching(wires, ways)
         levers = layout.station.equipment.direction_levers.values()
         single = {step for lever in levers for step in single_line(lever.end, layout)}
-        # Block signals on a single line hold nothing once they are at stop: the line may turn when it shows clear.
+        # Block signals on a single line hold it only while their train shows: it may turn when it is clear.
         self.fleeting = {
             n for n, each in self.of.items() if each.is_plain_block and not single.isdisjoint(each.way.steps)
         }
 
         def before(name: str, index: int) -> int:
             each = self.of[name]
-            return wires.gates.last(each.signalled) if name in self.fleeting else each.before[index]
+            if name in self.fleeting:
+                return wires.gates.any(wires.gates.last(each.signalled), each.shown_ahead(index))
+            return each.before[index]
 
         signals = {way.signal.name: way.signal for way in ways.values()}
         approaching = {name: self.nearing.signal(signal, before) for name, signal in signals.items()}
@@ -160,4 +172,6 @@ class Promises:
 
     def now(self, name: str, index: int) -> int:
         each = self.of[name]
-        return each.signalled if name in self.fleeting else each.holds(index, each.signalled)
+        if name in self.fleeting:
+            return self._gates.any(each.signalled, each.shown_ahead(index))
+        return each.holds(index, each.signalled)

@@ -52,7 +52,7 @@ class Roads:
                 if (away := [away_s for road, away_s in roads_ahead(chunk, s.layout) if road == name])
             ]
             warning_s = s.presets.crossing_close_s + s.presets.crossing_lead_s
-            near = s.promises.nearing.within(over, warning_s, s.promises.now)
+            near = s.promises.nearing.within(over, warning_s, s.promised)
             for plainness, missed in ((1, self._on_it(name, over)), (0, self._coming(name, over, near))):
                 for words, wire in missed:
                     says = f"crossing {name} is open while {words}"
@@ -67,7 +67,10 @@ class Roads:
             yield from self._from_outside(name, sections[0], over, near)
             nearby = {*sections, *map(s.layout.section, near)}
             for promise in dict.fromkeys(p for each in sorted(nearby & s.into.keys()) for p in s.into[each].promises):
-                yield from self._wait(name, promise, near, warning_s)
+                way = promise.way
+                beyond_s, is_open = near.get(way.steps[-1], Near(warning_s, FALSE))
+                own = [Near(seconds, TRUE) for road, seconds in roads_ahead(way.steps, s.layout) if road == name]
+                yield from self._wait(name, promise, *[*own, (running_s(way.steps, s.layout) + beyond_s, is_open)][0])
         for promise in s.promises.of.values() if s.station.crossings else ():
             yield from self._overrun(promise)
 
@@ -177,12 +180,10 @@ class Roads:
         self.vanishings.append(Vanishing(name, chunk, came, lost, for_good))
         return lost
 
-    def _wait(self, name: str, promise: Promise, near: dict[Step, Near], warning_s: float) -> Iterator[Case]:
+    def _wait(self, name: str, promise: Promise, away_s: float, is_open: int) -> Iterator[Case]:
+        """The road lies so far beyond the signal, by a way that may be open."""
         s, gates, way = self._s, self._s.gates, promise.way
-        beyond_s, is_open = near.get(way.steps[-1], Near(warning_s, FALSE))
-        away_s = running_s(way.steps, s.layout) + beyond_s
-        if own := [seconds for road, seconds in roads_ahead(way.steps, s.layout) if road == name]:
-            away_s, is_open = own[0], TRUE
+        warning_s = s.presets.crossing_close_s + s.presets.crossing_lead_s
         if away_s < warning_s:
             opens, is_shut = s.wires.permits["crossing", name], long_shut(s, name, away_s)
             words = (
@@ -225,6 +226,20 @@ class Roads:
                         when = promise.arriving, promise.running_in, s.wires.lie_for((*promise.chunks[-1], *steps))
                         yield s.never("open-road", promise, ("crossing", name), words, counted_on, *when)
                         yield from self._swung(name, promise, counted_on, reach_s) if overlap.swings else ()
+                        yield from self._toward_an_overlap(name, promise, counted_on, steps)
+
+    def _toward_an_overlap(
+        self, name: str, promise: Promise, counted_on: int, steps: tuple[Step, ...]
+    ) -> Iterator[Case]:
+        """A train that overruns must find the road closed for its time, so the warning starts as for any other."""
+        s, gates, last = self._s, self._s.gates, promise.chunks[-1]
+        beyond_s = min(seconds for road, seconds in roads_ahead(steps, s.layout) if road == name)
+        is_open = gates.all(counted_on, s.clear[promise.way.sections[-1]], s.wires.lie_for((*last, *steps)))
+        yield from self._wait(name, promise, running_s(promise.way.steps, s.layout) + beyond_s, is_open)
+        goal, within_s = (last, running_s(last, s.layout) + beyond_s), surely_warned_s(s.station, name)
+        for words, wire in self._shown([], s.promises.nearing.within([goal], within_s, s.promised), within_s):
+            words = f"crossing {name} is open in the overlap of {promise.name}, while {words}"
+            yield s.never("open-road", promise, ("crossing", name), words, is_open, wire)
 
     def _swung(self, name: str, promise: Promise, counted_on: int, reach_s: float) -> Iterator[Case]:
         """An overlap swings onto a road that it did not lie over before, under a signal that stays clear."""

@@ -62,7 +62,8 @@ class Situation:
         self.seen, promises = self.promises.seen, self.promises.of
         self.moves = Moves(gates.input(), gates.input(), gates.input())
         self.trains = {name: Train(each, self.moves, self.seen, wires, clock) for name, each in promises.items()}
-        self.overlaps = {name: Overlap(each, ways, wires) for name, each in promises.items()}
+        self.arrivals = {name: self.trains[name].arrival() for name in promises}
+        self.overlaps = {name: Overlap(each, self.arrivals[name], ways, wires) for name, each in promises.items()}
         into, through = defaultdict[str, list[Promise]](list), defaultdict[Chunk, list[Promise]](list)
         for promise in promises.values():
             for section, chunk in zip(promise.way.sections, promise.chunks, strict=True):
@@ -96,8 +97,17 @@ class Situation:
 
     def bound_for(self, chunk: Chunk) -> int:
         """A train has been given this way through a section, by a signal that is no longer clear."""
-        own = (each for each in self.through[chunk].promises if not each.is_plain_block)
-        return self.gates.any(*(wire for p in own for wire in (p.waiting, p.ahead(p.chunks.index(chunk)))))
+        own = ((each, each.chunks.index(chunk)) for each in self.through[chunk].promises)
+        return self.gates.any(
+            *(p.shown_ahead(at) if p.is_plain_block else self.gates.any(p.waiting, p.ahead(at)) for p, at in own)
+        )
+
+    def promised(self, name: str, index: int) -> int:
+        """A train may rely on this section of a way, whatever else shows in it."""
+        is_followed = self.promises.of[name].in_block if name in self.promises.fleeting else TRUE
+        return self.gates.any(
+            self.promises.now(name, index), self.gates.all(is_followed, self.trains[name].relies[index])
+        )
 
     def running_in(self, chunk: Chunk) -> int:
         """A train has come into it at the end of its way, and may still be moving."""

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from lc.assurance.formal.clock import Clock
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.promises import Detection, Promise
-from lc.assurance.formal.times import stopping_short_s
+from lc.assurance.formal.times import stopping_short_s, time_locking_s
 from lc.assurance.formal.wires import Wires
 
 
@@ -25,6 +25,13 @@ class Moves(NamedTuple):
     passes: int
     head: int
     tail: int
+
+
+class Arrival(NamedTuple):
+    """A train may yet overrun at the end of its way, though the last section may have flickered in front of it."""
+
+    due: int  # that section has not shown anything for long
+    running_in: int  # it dropped at the mark, with the train due
 
 
 class Train:
@@ -58,6 +65,15 @@ class Train:
         self.uncleared = [*short, self.reached[0]]  # it is on the section, or bound for it
         self.lost = [*kept(was_lost, lost), FALSE]  # it is on the section, which counts as clear
         self.relies = self._relies()
+
+    def arrival(self) -> Arrival:
+        gates, promise, way, last = self._gates, self._promise, self._promise.way, self._seen[-1]
+        if not (way.next_signal and (way.settings.overlap or way.settings.overlap_route) and self.relies[-1]):
+            return Arrival(FALSE, FALSE)
+        seconds, was_due = time_locking_s("overlap_release", promise.name, way, -1, self._wires.layout), gates.latch()
+        running_in = self._clock.lasting(gates.all(was_due, last.entered), no(last.clear), seconds)
+        due = gates.all(gates.any(gates.rises(self.relies[-1]), was_due), self.relies[-1])
+        return Arrival(gates.keep(was_due, gates.all(due, gates.any(last.clear, running_in))), running_in)
 
     def _head(self, heads: list[int], passes: int, moves: int) -> list[int]:
         gates, way = self._gates, self._promise.way

@@ -1,0 +1,90 @@
+"""Each edit lets a train come to harm in a scenario that is clean without it. So the prover must refute it too."""
+
+import pytest
+from logic_support import edited, retimed
+from proof_support import NOHARA, first_refuted
+from support import ROOT, play
+
+from lc.logic.form import And, Delay, Not, Or
+
+CALLED_ON = "1 set: H-S; 2 train: T, from: w, length: 60; 200 train: U, from: w, length: 60; 400 set: C-S"
+OVERRUNS = "2 train: T, from: w, overrun: 60"
+DOWN_APPROACH = ("4T", "5T", "6T", "7T", "K1@4T", "K1@5T", "K1@6T", "K1@7T")
+RAN_THROUGH = And(("H-S.IDLE", "P.LEAVE", "P>1T.SQR"))
+# By station: the edit, the scenario and its length, the rule, and the judge's words.
+EDITS = {
+    NOHARA: (
+        lambda s: edited(s, lambda e: isinstance(e, str) and e.startswith(DOWN_APPROACH), lambda e: True, "K1.XNR"),
+        ("1 turn: KN, to: inbound; 20 train: T, from: west", 200),
+        ("open-road", "open road"),
+    ),
+    "single-line-approach": (
+        lambda s: edited(s, "A.TPR", Or(("A.TPR", Delay(Not("A.TPR"), 5))), "H.AR"),
+        ("1 set: H-e; 2 train: T, from: w; 152 cancel: H-e; 154 throw: 1, to: reverse", 200),
+        ("approach", "points 1"),
+    ),
+    "road-in-overlap": (
+        lambda s: edited(s, Not("H-S.OSR"), False, "crossing X@A[a>a2].OPR"),
+        (f"1 set: H-S; {OVERRUNS}", 200),
+        ("open-road", "open road"),
+    ),
+    "called-on-road": (
+        lambda s: edited(
+            s,
+            And((Not("C-S.TSSLR"), "station.READY", "C-S@A.RSR", Or(("P.OCC", "P>B.GONE")))),
+            And((Not("C-S.TSSLR"), "P.OCC")),
+            "C-S@P.RSR",
+        ),
+        (f"{CALLED_ON}; 425 set: S-e", 700),
+        ("open-road", "open road"),
+    ),
+    "facing-overlap": (
+        lambda s: edited(s, RAN_THROUGH, And(("P.LEAVE", Not("H-S.TSSLR"))), "H-S.OSR"),
+        (f"1 set: H-S; {OVERRUNS}; 70 occupy: P; 71 clear: P; 118 throw: 1, to: reverse", 200),
+        ("derailment", "derailment"),
+    ),
+    "block-overlap": (
+        lambda s: retimed(s, "B-H.OSR", 5),
+        (f"{OVERRUNS}; 80 throw: 1, to: reverse; 92 throw: 1, to: reverse", 200),
+        ("derailment", "derailment"),
+    ),
+    "shunt-against-block": (
+        lambda s: edited(s, "A[a>b].REST", True, "L-M.ZR"),
+        (
+            """1 set: H-e; 2 train: T, from: w, length: 60, plan: [H-e, {reverse: 5}]
+            300 train: U, from: w, length: 60, speed: 30; 455 set: L-M""",
+            700,
+        ),
+        ("collision", "against train U"),
+    ),
+    "overlap-against-block": (
+        lambda s: edited(s, "U[u>c].REST", True, "H-S.ZR"),
+        (
+            "1 train: U, from: w; 30 train: T, from: n, length: 30;"
+            + ";".join(f"{t} set: H-S" for t in range(100, 135)),
+            300,
+        ),
+        ("collision", "collision"),
+    ),
+    "called-on-into-closure": (
+        lambda s: edited(s, "C-S@P.RSR", True, "K.TURNEDCLOSED"),
+        (f"{CALLED_ON}; 450 turn: K, to: closed", 700),
+        ("people", "people"),
+    ),
+    "closure-in-two-parts": (
+        lambda s: edited(s, "H-S.IDLE", "H-S@B.RSR", "K.TURNEDCLOSED"),
+        ("1 set: H-S; 2 train: T, from: w; 105 turn: K, to: closed", 200),
+        ("people", "people"),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", EDITS, ids=lambda each: getattr(each, "stem", each))
+@pytest.mark.one_in(5)
+def test_what_the_judge_sees_is_refuted(name):
+    station = ROOT / f"tests/stations/{name}.yaml" if isinstance(name, str) else name
+    edit, scenario, (rule, harm) = EDITS[name]
+    play(*scenario, station, logic_only=True)
+    breaches = play(*scenario, station, clean=False, logic_only=True, logic=edit(station)).words("breach")
+    assert any(harm in each for each in breaches), breaches
+    assert first_refuted(station, edit(station), rule)
