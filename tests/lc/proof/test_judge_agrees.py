@@ -20,7 +20,7 @@ EDITS = {
     ),
     "single-line-approach": (
         lambda s: edited(s, "A.TPR", Or(("A.TPR", Delay(Not("A.TPR"), 5))), "H.AR"),
-        ("1 set: H-e; 2 train: T, from: w; 152 cancel: H-e; 154 throw: 1, to: reverse", 200),
+        ("1 set: H-e; 2 train: T, from: w; 154.5 cancel: H-e; 155.5 throw: 1, to: reverse", 200),
         ("approach", "points 1"),
     ),
     "road-in-overlap": (
