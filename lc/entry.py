@@ -1,17 +1,17 @@
-"""Where the `kubun` command starts. A field controller that has been handed its plan loads nothing else."""
+"""Where the `kubun` command starts. A unit that has been handed its plan loads nothing else."""
 
 import os
 import sys
 
 
 def main() -> None:
-    if "KUBUN_FIELD_PLAN" not in os.environ:
+    if "KUBUN_HANDED_PLAN" not in os.environ:
         from lc.cli.main import main as commands
 
         commands()
         return
     from lc.files.problems import InputError
-    from lc.runtime.field_process import run_handed_plan
+    from lc.runtime.afresh import run_handed_plan
 
     try:
         run_handed_plan()

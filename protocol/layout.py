@@ -30,6 +30,8 @@ class Layout:
         self.unpack_fixed = self._fixed.unpack_from
 
     def pack(self, *values: Any) -> bytes:
+        if not self._blobs:
+            return self._fixed.pack(*values)
         data = self._fixed.pack(*values[: self._fixed_count])
         for blob in values[self._fixed_count :]:
             data += len(blob).to_bytes(2) + blob
@@ -39,11 +41,11 @@ class Layout:
         position = self.fixed_size
         if len(data) < position:
             raise MalformedError("too short")
-        values = list(self.unpack_fixed(data))
+        values = self.unpack_fixed(data)
         for _ in range(self._blobs):
             start = position + 2
             position = start + int.from_bytes(data[position:start])
-            values.append(data[start:position])
+            values += (data[start:position],)
         if position != len(data):
             raise MalformedError("the lengths do not add up")
         return values

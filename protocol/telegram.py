@@ -9,6 +9,7 @@ files cannot talk. The MAC is keyed BLAKE2b over all that precedes it, with one 
 import hashlib
 import hmac
 from enum import IntEnum, StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import crcmod.predefined
@@ -105,8 +106,16 @@ def inverse(payload: bytes) -> bytes:
     return payload.translate(_INVERT)
 
 
+@lru_cache(4096)
+def _keyed(key: bytes, purpose: bytes) -> hashlib.blake2b:
+    """Setting one up takes as long as a short telegram does."""
+    return hashlib.blake2b(key=key, digest_size=MAC_SIZE, person=purpose)
+
+
 def mac(data: bytes, key: bytes, purpose: bytes = b"telegram") -> bytes:
-    return hashlib.blake2b(data, key=key, digest_size=MAC_SIZE, person=purpose).digest()
+    keyed = _keyed(key, purpose).copy()
+    keyed.update(data)
+    return keyed.digest()
 
 
 def encode(header: tuple[int, ...], payload: bytes, seed: int, key: bytes) -> bytes:

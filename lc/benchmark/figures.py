@@ -11,6 +11,7 @@ from pathlib import Path
 from lc.benchmark import hosts, logic, processes, proofs, virtual
 from lc.benchmark.line import ROUTES_A_STATION, line_text
 from lc.benchmark.terminus import terminus_text
+from lc.channel.limits import MAX_ROUTES
 from lc.onboard.trials import trial_stop
 
 # Each of these takes many minutes, so it is measured only if it is named.
@@ -69,7 +70,7 @@ class Benchmark:
             yield Figure("  baseline: the plain evaluator", changes.copying_us(changes.routes, plainly=True), "µs")
 
     def _cycle(self) -> Iterator[Figure]:
-        for stations, controllers, target in ((6, 50, 3), (63, 500, 25))[: len(self._sizes)]:
+        for stations, controllers, target in ((6, 50, 3), (63, 500, 15))[: len(self._sizes)]:
             _, table, equations = logic.generated(line_text(stations, controllers), 1)
             name = f"A channel's cycle, {stations * ROUTES_A_STATION:,} routes, {controllers} field controllers"
             yield Figure(name, virtual.cycle_ms(table, equations, 10 if self._quick else 100), "ms", target)
@@ -83,7 +84,7 @@ class Benchmark:
         stations = self._sizes[:2][-1]
         field_mb, channel_mb = processes.memory_mb(line_text(stations, 8 * stations))
         yield Figure(f"Memory of a field controller, {stations * ROUTES_A_STATION:,} routes", field_mb, "MB", 30)
-        yield Figure(f"Memory of a channel, {stations * ROUTES_A_STATION:,} routes", channel_mb, "MB", 80)
+        yield Figure(f"Memory of a channel, {stations * ROUTES_A_STATION:,} routes", channel_mb, "MB", 60)
 
     def _sim(self) -> Iterator[Figure]:
         files = [self._examples / folder / "sakuradai.yaml" for folder in ("stations", "scenarios")]
@@ -112,10 +113,10 @@ class Benchmark:
         yield Figure("Stopping error, 99th percentile", errors[math.ceil(0.99 * len(errors)) - 1], "cm", 10)
 
     def _largest(self) -> Iterator[Figure]:
-        stations = 6 if self._quick else 63
-        put_back, longest_ms = hosts.under_loss(stations, 5 if self._quick else 60)
-        yield Figure(f"Signals put back, {stations * ROUTES_A_STATION:,} routes live with 1% loss", put_back, "", 0)
-        yield Figure("  the longest cycle", longest_ms, "ms", 500)
+        for stations, slower in ((6, 1),) if self._quick else ((63, 1), (MAX_ROUTES // ROUTES_A_STATION, 4)):
+            put_back, longest_ms = hosts.under_loss(stations, slower, 5 if self._quick else 60)
+            yield Figure(f"Signals put back, {stations * ROUTES_A_STATION:,} routes live with 1% loss", put_back, "", 0)
+            yield Figure("  the longest cycle", longest_ms, "ms", 500 * slower)
 
     def _idle(self) -> Iterator[Figure]:
         megabytes = hosts.idle_mb_a_day(self._examples / "stations/sakuradai.yaml", 10 if self._quick else 600)

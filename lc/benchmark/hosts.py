@@ -22,8 +22,11 @@ from protocol.devices import Device
 LOSS, CONTROLLERS, SIGNALS = 0.01, 12, 10
 
 
-def under_loss(stations: int, seconds: float) -> tuple[int, float]:
-    """How often a clear signal went back to stop, and the longest cycle in ms. One channel is restarted meanwhile."""
+def under_loss(stations: int, slower: int, seconds: float) -> tuple[int, float]:
+    """How often a clear signal went back to stop, and the longest cycle in ms. One channel is restarted at the end.
+
+    The cycle and the timeout are `slower` times the usual.
+    """
     shown: list[str] = []
     homes = [f"{each}WH" for each in range(0, stations, max(stations // SIGNALS, 1))]
 
@@ -31,7 +34,7 @@ def under_loss(stations: int, seconds: float) -> tuple[int, float]:
         connection = Connection(network, lambda kind, name, state, now: shown.extend([str(state)] * (name in homes)))
         async with connection.running():
             await in_service(connection, 5 * PATIENCE_S, CONTROLLERS)
-            await asyncio.sleep(3)
+            await asyncio.sleep(3 * slower)
             for home in homes:
                 await connection.order(Command("set", f"{home}-{home[:-2]}ES1"))
             if not await connection.until(
@@ -39,7 +42,7 @@ def under_loss(stations: int, seconds: float) -> tuple[int, float]:
             ):
                 raise RuntimeError("the benchmark's signals did not clear")
             shown.clear()
-            MonitorFaults().inject(connection, {"fault": "drop", "rate": LOSS, "for": seconds + PATIENCE_S})
+            MonitorFaults().inject(connection, {"fault": "drop", "rate": LOSS, "for": seconds + 5 * PATIENCE_S})
             rng, longest_ms, end = random.Random(0), 0, time.monotonic() + seconds
             while time.monotonic() < end:
                 platform = Device("section", f"{rng.randrange(stations)}P3T")
@@ -49,11 +52,12 @@ def under_loss(stations: int, seconds: float) -> tuple[int, float]:
             launcher.kill("B")
             launcher.start("B")
             await connection.until(lambda: connection.states["channel", "B"] != "voting", PATIENCE_S)
-            if not await connection.until(lambda: connection.states["channel", "B"] == "voting", PATIENCE_S):
+            if not await connection.until(lambda: connection.states["channel", "B"] == "voting", 5 * PATIENCE_S):
                 raise RuntimeError("channel B did not vote again")
         return shown.count("R"), longest_ms
 
-    site = temporary_site(line_text(stations, CONTROLLERS), SiteOptions(testbed=True, monitor=False))
+    presets = f"{{cycle: {100 * slower} ms, telegram_timeout: {500 * slower} ms}}"
+    site = temporary_site(line_text(stations, CONTROLLERS, presets), SiteOptions(testbed=True, monitor=False))
     with site as network, Launcher(network, lambda *_: None) as launcher:
         return asyncio.run(measure(network, launcher))
 

@@ -5,14 +5,14 @@ import json
 import math
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import islice
 
 from lc.channel.terminal_strip import TerminalStrip
 from lc.logic.evaluate import Machine, State
-from lc.logic.form import Logic
+from lc.logic.form import Logic, Request
 from lc.messages.message import Message
 from lc.messages.refusals import Refusal
 from lc.station.model import Station
@@ -79,7 +79,11 @@ class Engine:
         remember_ms = ORDER_PATIENCE_MS + 1000 * station.presets.worst_reaction_s
         self._remember_cycles = math.ceil(remember_ms / station.presets.cycle_ms)
         self._commanded = (b"", b"")
-        self.refusal = lru_cache(MAX_ANSWERS)(self._refusal)
+        self._refusals: dict[Why, Message] = {}
+
+    def keep_only(self, requests: Mapping[tuple[str, str], Request]) -> None:
+        """For a channel. The equations are in the machine by now, and only a console shows the words about them."""
+        self.logic, self._requests = Logic((), (), requests, {}, {}), [requests[key] for key in self.request_numbers]
 
     def digest(self, data: bytes) -> bytes:
         return hashlib.blake2b(data, key=self.machine.fingerprint, digest_size=DIGEST_SIZE).digest()
@@ -112,6 +116,13 @@ class Engine:
                 if self.machine.obstructs(obstacle, state.values):
                     return number, index
         return number, NO_OBSTACLE
+
+    def refusal(self, why: Why) -> Message:
+        if why not in self._refusals:
+            if len(self._refusals) >= MAX_ANSWERS:
+                self._refusals.clear()
+            self._refusals[why] = self._refusal(why)
+        return self._refusals[why]
 
     def _refusal(self, why: Why) -> Message:
         number, index = why

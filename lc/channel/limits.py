@@ -6,7 +6,7 @@ from lc.files.problems import Problem
 from lc.station.wiring import wire
 from lc.table.table import Table
 
-# A cycle in which the whole station changes, as at commissioning, must still end within the telegram timeout.
+# `kubun bench largest` runs this many routes live. They need a longer telegram timeout, as a design check says.
 MAX_ROUTES, MAX_DEVICES, MAX_CONTROLLERS = 4000, 6000, 600
 
 

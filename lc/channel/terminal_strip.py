@@ -1,6 +1,7 @@
 """The terminal strip between the telegrams' device bytes and the logic's inputs and outputs."""
 
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 
 from lc.logic import names as n
 from lc.logic.device_relays import command_rules, input_relays
@@ -8,6 +9,11 @@ from lc.logic.evaluate import Machine
 from lc.station.model import Station
 from protocol import devices as d
 from protocol.devices import Wiring
+
+
+def _levels(needs: Sequence[tuple[str, bool]]) -> int | tuple[int, ...]:
+    """In the form that `itemgetter` gives them."""
+    return tuple(up for _, up in needs) if len(needs) > 1 else needs[0][1]
 
 
 class TerminalStrip:
@@ -30,12 +36,11 @@ class TerminalStrip:
             heard = [(bit, slots[n.heard(link, word)]) for word, bit in words.items()]
             self._inputs.append(heard + [(d.REPORTED, slots[n.link_reported(link)])] * (words is d.LINK_BITS[0]))
         self._told = [[(bit, slots[n.told(link, word)]) for word, bit in words.items()] for link, words in links]
+        # Those of one device stand together, the weakest first, so that the first rule that holds is written last.
         self._rules = [
-            [
-                (command, [(slots[name], up) for name, up in needs])
-                for command, needs in command_rules(device, station, slots)
-            ]
-            for device in devices
+            (index, command, itemgetter(*(slots[name] for name, _ in needs)), _levels(needs))
+            for index, device in enumerate(devices)
+            for command, needs in reversed(command_rules(device, station, slots))
         ]
 
     def changes(self, before: bytes, image: bytes) -> Iterator[tuple[int, int]]:
@@ -46,10 +51,8 @@ class TerminalStrip:
 
     def commands(self, values: bytes) -> bytes:
         commands = bytearray(self.size)
-        for index, rules in enumerate(self._rules):
-            for command, needs in rules:
-                if all(values[slot] == up for slot, up in needs):
-                    commands[index] = command
-                    break
+        for index, command, relays, levels in self._rules:
+            if relays(values) == levels:
+                commands[index] = command
         commands[self.links] = (sum(bit for bit, slot in bits if values[slot]) for bits in self._told)
         return bytes(commands)

@@ -182,7 +182,7 @@ def channel(
 
     Example: kubun channel A --network asahi/network.yaml
     """
-    from lc.runtime.channel_process import run_channel
+    from lc.runtime.channel_plan import run_channel
     from lc.site.network import load_network
     from protocol.port import CHANNELS
 
@@ -206,9 +206,10 @@ def field(
 
     Example: kubun field FC1 --network asahi/network.yaml
     """
+    from lc.runtime.afresh import start_afresh
     from lc.runtime.field_io import make_safe
     from lc.runtime.field_plan import field_plan
-    from lc.runtime.field_process import LiveFieldController, start_afresh
+    from lc.runtime.field_process import LiveFieldController
     from lc.site.network import load_network
 
     site = load_network(network)

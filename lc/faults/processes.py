@@ -3,10 +3,12 @@
 import hashlib
 from dataclasses import replace
 
+from lc.channel.retained import FileStore
 from lc.faults.emulator import Emulator
 from lc.faults.faulty_channel import INNER_KINDS, FaultyChannel
 from lc.faults.process_faults import ProcessFaults
-from lc.runtime.channel_process import channel_parts
+from lc.runtime.channel_plan import channel_plan
+from lc.runtime.channel_process import keep_from_the_collector
 from lc.runtime.serve import runner_for, serve
 from lc.site.network import Network
 from protocol.port import EMULATOR
@@ -16,7 +18,9 @@ from protocol.udp import now_ms
 
 def run_faulty_channel(network: Network, name: str) -> None:
     faults = ProcessFaults()
-    identity, engine, store = channel_parts(network, name)
+    plan = channel_plan(network, name)
+    identity, engine = plan.identity, plan.engine
+    keep_from_the_collector()
 
     class TestbedChannel(FaultyChannel):
         def obey(self, request: Request, now: int) -> None:
@@ -32,8 +36,8 @@ def run_faulty_channel(network: Network, name: str) -> None:
     if faults.foreign_s:
         identity = replace(identity, configuration_hash=hashlib.sha256(identity.configuration_hash).digest())
     started = now_ms()
-    channel = TestbedChannel(identity, engine, store, started)
-    serve(runner_for(network.addresses_of(identity.id), channel, restart_if_due, engine.machine.fingerprint))
+    channel = TestbedChannel(identity, engine, FileStore(plan.retained), started)
+    serve(runner_for(plan.addresses, channel, restart_if_due, engine.machine.fingerprint))
 
 
 def run_emulator(network: Network) -> None:

@@ -7,24 +7,27 @@ is the reference that the tests hold `step` to.
 
 import hashlib
 import math
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from heapq import heappop, heappush
+from itertools import chain, islice
 from sys import intern
-from types import CodeType, FunctionType
+from typing import Any
 
 from lc.files.collector import collector_paused
-from lc.logic.form import And, Delay, Expr, Logic, Not
+from lc.logic.form import And, Delay, Expr, Logic, Not, as_data
 
-_Circuit = Callable[[bytes | bytearray], int]
+_Circuit = Callable[[bytes | bytearray, tuple[int, ...]], int]
 _Source = tuple[str, tuple[str | int, ...]]
 _NOTHING: dict[str, object] = {"__builtins__": {}}
 _CROWD = 32
 _GUARDED = "(v[s0] and ", "((not v[s0]) and "
 _NEVER = 2
+_BY_SLOT = "_reads", "_read_later", "_read_next_cycle"
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,10 +51,15 @@ class Relays:
 
 
 @cache
-def _code(shape: str, contacts: int) -> CodeType:
-    """Equations of one shape share their code, and differ in its default arguments. It holds no name from any file."""
-    code: CodeType = eval(f"lambda v{''.join(f', s{each}' for each in range(contacts))}: {shape}", _NOTHING).__code__
-    return code
+def _circuit(shape: str) -> _Circuit:
+    """Equations of one shape share it, and differ in the slots that they give it. It holds no name from any file."""
+    circuit: _Circuit = eval("lambda v, s: " + re.sub(r"s(\d+)", r"s[\1]", shape), _NOTHING)
+    return circuit
+
+
+def _key(timer: Delay) -> bytes:
+    """Much smaller than the timer's expression, which a channel need not keep."""
+    return hashlib.blake2b(repr((as_data(timer.term), float(timer.seconds))).encode(), digest_size=16).digest()
 
 
 class Machine:
@@ -59,7 +67,7 @@ class Machine:
     def __init__(self, logic: Logic, cycle_ms: int) -> None:
         self._cycle_ms = cycle_ms
         self.timer_cycles: dict[int, int] = {}
-        self._timer_slots: dict[Delay, int] = {}
+        self._timer_slots: dict[bytes, int] = {}
         self.slots = {name: slot for slot, name in enumerate(logic.inputs)}
         self._first = len(logic.inputs)
         sources: list[_Source] = [("0", ())] * self._first
@@ -69,7 +77,9 @@ class Machine:
             self.slots[name] = len(sources)
             sources.append((intern(shape), tuple(reads)))
         self.size = len(sources)
-        self._circuits: list[_Circuit] = []
+        self._shapes = [shape for shape, _ in sources]
+        self._circuits = list(map(_circuit, self._shapes))
+        self._reads: list[tuple[int, ...]] = []
         self._read_later: list[tuple[int, ...]] = [()] * self.size
         self._read_next_cycle: list[tuple[int, ...]] = [()] * self.size
         fingerprint = hashlib.blake2b(repr(self.timer_cycles).encode(), digest_size=16)
@@ -82,7 +92,7 @@ class Machine:
                 read = tuple([self.slots[each] if isinstance(each, str) else each for each in names])
             except KeyError as name:
                 raise ValueError(f"{name} is read, but no generator has written it as an input or a relay") from None
-            self._circuits.append(FunctionType(_code(shape, len(read)), _NOTHING, None, read))
+            self._reads.append(read)
             if shape.startswith(_GUARDED):
                 self._guards[slot], self._held_down_by[slot] = read[0], shape.startswith(_GUARDED[1])
             fingerprint.update(f"{shape}{read}".encode())
@@ -97,6 +107,20 @@ class Machine:
             (self._read_later if later else self._read_next_cycle)[contact] += tuple(more)
         self.fingerprint = fingerprint.digest()
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle would make a new object of every mention of a slot, which would double the size."""
+        lists = {key: vars(self)[key] for key in _BY_SLOT}
+        packed = {key: (array("i", map(len, each)), array("i", chain(*each))) for key, each in lists.items()}
+        return {**vars(self), **packed, "slots": (list(self.slots), array("i", self.slots.values())), "_circuits": []}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        number, (names, slots) = list(range(state["size"])).__getitem__, state["slots"]
+        vars(self).update(state, _circuits=list(map(_circuit, state["_shapes"])))
+        self.slots = dict(zip(names, map(number, slots), strict=True))
+        for key in _BY_SLOT:
+            lengths, flat = state[key][0], map(number, state[key][1])
+            vars(self)[key] = [tuple(islice(flat, length)) for length in lengths]
+
     def _shape(self, expr: Expr, reads: list[str | int], sources: list[_Source]) -> str:
         if isinstance(expr, bool):
             return str(int(expr))
@@ -107,7 +131,7 @@ class Machine:
             inner: list[str | int] = []
             shape = self._shape(expr.term, inner, sources)
             self.timer_cycles[len(sources)] = math.ceil(round(expr.seconds * 1000 / self._cycle_ms, 6))
-            self._timer_slots[expr] = len(sources)
+            self._timer_slots[_key(expr)] = len(sources)
             reads.append(len(sources))
             sources.append((intern(shape), tuple(inner)))
         elif isinstance(expr, Not):
@@ -129,7 +153,7 @@ class Machine:
     def advance(self, relays: Relays, inputs: Iterable[tuple[int, int]]) -> list[int]:
         """One cycle, in place. Returns the slots that changed."""
         values, timing, lengths, circuits = relays.values, relays.timing, self.timer_cycles, self._circuits
-        read_later, read_next_cycle = self._read_later, self._read_next_cycle
+        reads, read_later, read_next_cycle = self._reads, self._read_later, self._read_next_cycle
         guards, held_down_by = self._guards, self._held_down_by
         due = set(range(self._first, self.size) if relays.stirred is None else relays.stirred)
         changed = []
@@ -147,7 +171,7 @@ class Machine:
         stirred: set[int] = set()
         while heap:
             slot = heappop(heap)
-            value = circuits[slot](values)
+            value = circuits[slot](values, reads[slot])
             if slot in lengths:
                 counted = timing.pop(slot, 0)
                 if value and not values[slot] and counted < lengths[slot]:
@@ -168,7 +192,7 @@ class Machine:
         for slot, value in inputs:
             values[slot] = value
         for slot in range(self._first, self.size):
-            value = self._circuits[slot](values)
+            value = self._circuits[slot](values, self._reads[slot])
             values[slot] = self._time(slot, value, values, timing) if slot in self.timer_cycles else value
         return State(bytes(values), timing)
 
@@ -184,7 +208,7 @@ class Machine:
     def knows(self, expr: Expr) -> bool:
         """Not every place needs every relay, and logic from a file may be older than the station's, or edited."""
         if isinstance(expr, Delay):
-            return expr in self._timer_slots
+            return _key(expr) in self._timer_slots
         if isinstance(expr, bool | str):
             return isinstance(expr, bool) or expr in self.slots
         return all(map(self.knows, (expr.term,) if isinstance(expr, Not) else expr.terms))
@@ -201,5 +225,5 @@ class Machine:
         if isinstance(expr, Not):
             return not self.holds(expr.term, values)
         if isinstance(expr, Delay):
-            return bool(values[self._timer_slots[expr]])
+            return bool(values[self._timer_slots[_key(expr)]])
         return (all if isinstance(expr, And) else any)(self.holds(term, values) for term in expr.terms)

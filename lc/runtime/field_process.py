@@ -2,10 +2,7 @@
 
 import contextlib
 import json
-import os
-import pickle
 import sys
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,7 +24,6 @@ from protocol.status import Request
 from protocol.telegram import Mode
 from protocol.udp import now_ms
 
-PLAN = "KUBUN_FIELD_PLAN"
 SETTLE_MS = 100
 
 
@@ -93,28 +89,6 @@ class LiveFieldController(FieldController):
     def restart(self) -> None:
         close_banks(self._banks)
         restart_process()
-
-
-def start_afresh(controller: type[LiveFieldController], plan: FieldPlan) -> None:
-    """Reading a large station takes memory that is never given back, so the same command starts again without it.
-
-    The plan holds keys, and the disk may be full, so it goes through a pipe. One that does not fit is run as it is.
-    """
-    handed, (reading, writing) = zlib.compress(pickle.dumps((controller, plan))), os.pipe()
-    os.set_blocking(writing, False)
-    is_whole = os.write(writing, handed) == len(handed)
-    os.close(writing)
-    if is_whole:
-        os.set_inheritable(reading, True)
-        os.execve(sys.executable, sys.orig_argv, {**os.environ, PLAN: str(reading)})
-    os.close(reading)
-    controller(plan).run()
-
-
-def run_handed_plan() -> None:
-    with open(int(os.environ.pop(PLAN)), "rb") as pipe:
-        controller, plan = pickle.loads(zlib.decompress(pipe.read()))
-    controller(plan).run()
 
 
 def _emulation(plan: FieldPlan) -> EmulatedDriver:

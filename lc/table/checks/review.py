@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from lc.table.checks import junctions, stopping
 from lc.table.checks.caution import Caution
 from lc.table.checks.equipment import equipment
+from lc.table.checks.size import size
 from lc.table.line import Line
 from lc.table.table import Table
 
@@ -37,6 +38,7 @@ def review(
         junctions.held_points(table),
         junctions.unkept_overlaps(table),
         equipment(table, sight_s or {}),
+        size(table),
     )
     found: dict[tuple[str, str], list[Caution]] = {}
     for caution in (each for check in checks for each in check):

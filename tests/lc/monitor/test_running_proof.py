@@ -12,7 +12,7 @@ from support import ASAHI, KUBUN, kubun
 
 # As a release whose generators differ would: the same station file, and one more relay.
 OTHER_RELEASE = """
-import dataclasses, lc.entry, lc.logic.form, lc.runtime.channel_process as process
+import dataclasses, lc.entry, lc.logic.form, lc.runtime.channel_plan as process
 usual = process.generate_logic
 def generate(table):
     logic = usual(table)

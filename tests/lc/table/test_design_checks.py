@@ -9,6 +9,7 @@ from line_support import SATOYAMA
 from support import ASAHI, EXAMPLES, ROOT, cautions, kubun, line, table_of
 
 from lc import InputError, load_line
+from lc.benchmark.line import line_text
 from lc.table.checks.review import review, review_line
 
 SHORT = CASES / "design/braking-distance/station.yaml"
@@ -104,3 +105,12 @@ def test_an_overlap_that_no_logic_can_keep_is_warned_of(ends, more, words):
         return [each.cause for each in cautions(table) if each.rule == "overlap"]
 
     assert words in found(60)[0] and found(100) == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("stations", "presets", "needs"), [(63, "{}", []), (65, "{}", ["0.6"]), (65, "{telegram_timeout: 600 ms}", [])]
+)
+def test_a_large_station_needs_a_longer_timeout(stations, presets, needs):
+    found = [each.cause for each in cautions(table_of(line_text(stations, 0, presets))) if each.rule == "size"]
+    assert [re.search(r"needs (\S+) s, has 0.5 s", each)[1] for each in found] == needs
