@@ -55,6 +55,8 @@ MODULE_TIMEOUT_S = 0.2
 # A Raspberry Pi pulls these high until a program takes them, and the rest of its header low.
 # The board itself pulls the two of I2C.
 PULLED_HIGH, ON_THE_HEADER, ALWAYS_PULLED_HIGH = range(9), range(28), (2, 3)
+# The serial console sends on this one during boot, so it may be at either level.
+SERIAL_CONSOLE = 14
 
 
 class IoReader:
@@ -148,6 +150,9 @@ class IoReader:
         elif on_when_safe is None or what.startswith("'R' of signal"):
             # A heartbeat that stands still, and a dark signal, are restrictive at either level.
             pass
+        elif line.bank == _PINS and line.number == SERIAL_CONSOLE:
+            cause = f"{what} can be permissive while a Raspberry Pi boots, whose serial console sends on GPIO 14"
+            self._warn(entry, cause, "Use another pin.")
         elif line.bank == _PINS and line.number in ON_THE_HEADER and safe_high != (line.number in PULLED_HIGH):
             level, others = ("low", "0 to 8") if safe_high else ("high", "9 to 27")
             cause = f"{what} is permissive while a Raspberry Pi boots, which pulls GPIO {line.number} {level}"

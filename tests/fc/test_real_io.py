@@ -429,6 +429,8 @@ def test_a_wiring_that_is_permissive_while_a_pi_boots_is_warned_of_and_still_ope
         "pulls GPIO 4 high. Use one of GPIO 9 to 27"
         in kubun("doctor", "--files", "-n", tmp_path / "network.yaml").stdout
     )
+    console = network_with(tmp_path, PINS.replace("gpio: 22", "gpio: 14")).warnings["FC1"]
+    assert any("'G' of signal 1R can be permissive" in each.cause for each in console)
     assert not any(any(load_network(each).warnings.values()) for each in (ROOT / "config/networks").glob("*.yaml"))
 
 
