@@ -18,7 +18,7 @@ from lc.table.table import Table
 def closure_relays(sheet: Sheet, table: Table, name: str) -> dict[str, Expr]:
     """Empty memory is closed, and only commissioning opens it unasked: people may be on the track.
 
-    Returns, by signal, that it would start no train in the closure.
+    Returns, by signal, that it would start no train in the closure, or through it.
     """
     sections, standing = table.station.equipment.closures[name], standing_relays(sheet, table, name)
     over = (route for section in sections for route in table.over_section[section])
@@ -29,6 +29,9 @@ def closure_relays(sheet: Sheet, table: Table, name: str) -> dict[str, Expr]:
         f"closure {name} is not in force",
         all_of(any_of(opened, ANEW, n.line_open(name)), no(closed)),
     )
+    for signal in table.station.signals:
+        if behind := table.run_ups.closures_before(signal).get(name):
+            standing[signal] = any_of(standing.get(signal, False), no(all_of(*map(n.clear, behind))))
     return {signal: any_of(n.line_open(name), no(stands)) for signal, stands in standing.items()}
 
 

@@ -93,6 +93,7 @@ class _Crossing:
             *(no(self._unseen_train(segment, way)) for segment, way in ahead.items()),
             *(no(self._delayed(route)) for route in self.ways.routes),
             none_on_the_way_in(self.table, ahead, self.control.zone),
+            self.ways.none_lost,
         )
 
     def _road(self, remembered: dict[Segment, str]) -> None:

@@ -10,6 +10,7 @@ from lc.logic.open_ways import open_ahead, passable
 from lc.logic.overlaps import way_free
 from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.sheet import Sheet
+from lc.logic.vanished import beyond_a_road
 from lc.station.model import OPPOSITE
 from lc.table.routes import Route
 from lc.table.segments import Segment
@@ -28,6 +29,7 @@ class RoadWays:
                 self._overlaps[segment] += track.kept_by
         self._drawing_up: dict[Segment, Expr] = defaultdict(bool)
         self.none_beyond: dict[str, Expr] = {}  # by signal: no train is beyond the road, and near it
+        self.none_lost: Expr = True  # no train has vanished as it drew up
         for signal, way in table.run_ups.over_a_road.items():
             if not control.over.keys().isdisjoint(way):
                 self._run_up(signal, way)
@@ -37,10 +39,13 @@ class RoadWays:
     def _run_up(self, signal: str, way: list[Segment]) -> None:
         """A train that has turned back may have the road between it and its signal, and starts when that clears."""
         table, name = self._table, n.drawing_up(signal)
-        behind = [rear for segment in way for rear in table.segments.before[segment]]
-        is_there = no(all_of(*(n.clear(each.section) for each in behind)))
-        # One that is further off starts the warning in good time as it comes.
-        self.none_beyond[signal] = all_of(*(n.clear(each.section) for each in behind if each in self._control.zone))
+        behind = beyond_a_road(table, way)
+        is_there = no(all_of(*map(_has_no_train, behind)))
+        # One that is further off starts the warning in good time as it comes, unless it is being missed.
+        near = (each for each in behind if each in self._control.zone)
+        none_vanished = all_of(*(n.none_vanished(each.id) for each in behind))
+        self.none_beyond[signal] = all_of(*(n.clear(each.section) for each in near), none_vanished)
+        self.none_lost = all_of(self.none_lost, any_of(no(name), none_vanished))
         if name not in self._sheet:
             is_set = any_of(*(no(n.idle(route.id)) for route in table.from_signal[signal]))
             # If the signal is put back, a train that has started still runs up to it.
@@ -124,6 +129,10 @@ class RoadWays:
             return Delay(occupied, after_s) if after_s > 0 else occupied
 
         return any_of(*(all_of(is_due(each), ahead[each]) for each in outer if each in ahead))
+
+
+def _has_no_train(segment: Segment) -> Expr:
+    return all_of(n.clear(segment.section), n.none_vanished(segment.id))
 
 
 def _not_against(segment: Segment) -> Iterator[Expr]:

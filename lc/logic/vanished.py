@@ -1,8 +1,8 @@
 """A train that has vanished: its section cleared, and nothing showed ahead of it.
 
 Either that section is missing it, or the next one has missed it from the start. Routes and crossings remember their own
-trains. These relays serve what has no such memory: the way into an approach, single lines, closures and work zones.
-They last for `detection_loss`, or until the train shows again further on.
+trains. These relays serve what has no such memory: the way into an approach, run-ups, single lines, closures and work
+zones. They last for `detection_loss`, or until the train shows again further on.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
@@ -76,6 +76,11 @@ def near_closure(table: Table, name: str) -> list[Segment]:
     return [way for way in ways if _leads_on(table, way)]
 
 
+def beyond_a_road(table: Table, run_up: Iterable[Segment]) -> list[Segment]:
+    """Where a train that has turned back may be, on its way over the road to its signal."""
+    return [rear for segment in run_up for rear in table.segments.before[segment]]
+
+
 def before_link(table: Table, link: str) -> list[Segment]:
     return list(dict.fromkeys(_along(table, (route for route in table.control if table.link_after(route) == link))))
 
@@ -86,6 +91,8 @@ def _watched(table: Table) -> Iterator[Segment]:
             yield from (rear for rear, _ in _ways_in(table, zone))
     for control in table.crossings.values():
         yield from (rear for rear, _ in _ways_in(table, control.zone))
+    for way in table.run_ups.over_a_road.values():
+        yield from beyond_a_road(table, way)
     for name in table.station.lineside.work_zones:
         yield from near_work_zone(table, name)
     for name in table.station.equipment.closures:

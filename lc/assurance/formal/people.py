@@ -18,19 +18,27 @@ from lc.station.assumptions import LONGEST_TRAIN_M
 class People:
     def __init__(self, situation: Situation) -> None:
         self._s = situation
-        self.closed: dict[str, int] = {}  # by closure: people may be on the track
+        # By closure: people may be on the track.
+        self.closed = {name: self._is_closed(name) for name in situation.station.equipment.closures}
         self.standing: dict[tuple[str, str], int] = {}  # by closure and section: a train was there as it was closed
         self.tails = {name: Tails(each, situation) for name, each in situation.station.equipment.closures.items()}
         # By closure and section: a train came in or was started at the mark, and may not have stopped or left.
         self.moving: dict[tuple[str, str], tuple[int, ...]] = {}
 
+    def _granted(self, name: str) -> int:
+        wires = self._s.wires
+        return wires.gates.all(wires.request("turn closed", name), wires.accepted("turn closed", name))
+
+    def _is_closed(self, name: str) -> int:
+        s, gates, granted = self._s, self._s.gates, self._granted(name)
+        anew = gates.all(s.wires.request("commission"), no(s.in_service))
+        handed_back = gates.all(gates.any(anew, s.wires.request("turn open", name)), no(granted))
+        return no(gates.sticky(handed_back, no(granted)))
+
     def cases(self) -> Iterator[Case]:
         s, gates = self._s, self._s.gates
-        anew = gates.all(s.wires.request("commission"), no(s.in_service))
         for name, sections in s.station.equipment.closures.items():
-            granted = gates.all(s.wires.request("turn closed", name), s.wires.accepted("turn closed", name))
-            handed_back = gates.all(gates.any(anew, s.wires.request("turn open", name)), no(granted))
-            self.closed[name] = no(gates.sticky(handed_back, no(granted)))
+            granted = self._granted(name)
             shown, words = ("in force", name), f"closure {name} is shown to be in force, though it was not granted"
             was_open = gates.last(no(s.wires.permits[shown]))
             yield s.never("people", sections[0], shown, words, was_open, no(granted))

@@ -70,7 +70,8 @@ def rules_for(station: Station) -> list[str]:
 class Rules:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
         self.situation = s = Situation(ways, wires, clock)
-        self.locking, self.roads, self.people, self.run_ups = Locking(s), Roads(s), People(s), RunUps(s)
+        self.locking, self.roads, self.people = Locking(s), Roads(s), People(s)
+        self.run_ups = RunUps(s, self.people.closed)
         self.levers, self.transponders, self.incoming = Levers(s), Transponders(s), Incoming(s)
         acknowledged = s.gates.all(wires.request("acknowledge"), clock.gone(s.station.longest_release_s))
         # Time counts from power-on until the first mark.

@@ -3,7 +3,7 @@
 If the signal is put back, it still runs up to it. So the roads on its way stay shut, and no closure there is granted.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple
 
@@ -26,8 +26,9 @@ class Drawing(NamedTuple):
 
 
 class RunUps:
-    def __init__(self, situation: Situation) -> None:
-        self._s = situation
+    def __init__(self, situation: Situation, closed: Mapping[str, int]) -> None:
+        """`closed` says, by closure, that people may be on the track."""
+        self._s, self._closed = situation, closed
         self.drawing: list[Drawing] = []
         self.came_in_time: list[tuple[str, str, int]] = []  # a signal and a road that was last open with no train near
 
@@ -72,7 +73,10 @@ class RunUps:
         for name, sections in s.station.equipment.closures.items():
             if (nearest := next((at for at, each in enumerate(back) if each in sections), None)) is None:
                 continue
-            started = gates.all(gates.last(promise.signalled), gates.any(*(no(s.clear[x]) for x in back[nearest:])))
+            is_there = gates.any(*(no(s.clear[each]) for each in back[nearest:]))
+            words = f"signal {signal} lets a train draw up through closure {name}"
+            yield s.never("people", promise, ("signal", signal), words, promise.signalled, self._closed[name], is_there)
+            started = gates.all(gates.last(promise.signalled), is_there)
             short_of_it = gates.all(*(s.clear[each] for each in promise.way.sections))
             drawing = s.clock.lasting(started, short_of_it, drawing_up_s(way, s.layout))
             self.drawing.append(Drawing(promise, name, drawing))

@@ -130,3 +130,15 @@ def test_a_signal_waits_for_the_road_though_a_route_is_set_over_the_train_that_t
     trace = play(steps, 490, support.ROOT / "tests/stations/run-up-road.yaml")
     assert trace.when("signal", "2L", "G") >= trace.when("crossing", "K", "closed", after=400) + 20
     assert trace.when("section", "AT", "occupied", after=400)
+
+
+@pytest.mark.parametrize("cancel", ["", "305 cancel: L-w;"])
+@pytest.mark.one_in(2)
+def test_the_road_stays_shut_for_a_train_that_is_missed_as_it_draws_up(cancel):
+    tracks = ["w a 1200 W", "a b 200 A", "b c 100 O,name:road", "c d 100 P", "d f 1500 Q", "f g 100 R", "g e 1200 E"]
+    signals = "{H: {kind: home, at: a, into: A}, L: {kind: starter, at: b, into: A}, S: {kind: home, at: g, into: E}"
+    signals += ", G: {kind: home, at: g, into: R}}"
+    station = support.line(tracks, signals, "crossings: {K: {over: [{track: road, at: 50}]}}")
+    steps = f"2 train: T, from: w, length: 60, plan: [H-S, {{reverse: 5}}]; 300 set: L-w; {cancel} 480 clear: Q"
+    trace = play(steps, 600, station.replace(",name:", ", name: "))
+    assert trace.when("crossing", "K", "open", after=480) > trace.when("section", "O", "occupied", after=480)

@@ -71,6 +71,15 @@ EDITS = {
         (f"{CALLED_ON}; 450 turn: K, to: closed", 700),
         ("people", "people"),
     ),
+    "run-up-closure": (
+        lambda s: edited(s, "C.LOR", True, ("2L-west.GR", "2L-west.ZR")),
+        (
+            """1 train: T, from: west, length: 60, plan: [1R-3R, {reverse: 5}]
+            300 turn: C, to: closed; 310 set: 2L-west""",
+            330,
+        ),
+        ("people", "signalled to draw up through closure C"),
+    ),
     "closure-in-two-parts": (
         lambda s: edited(s, "H-S.IDLE", "H-S@B.RSR", "K.TURNEDCLOSED"),
         ("1 set: H-S; 2 train: T, from: w; 105 turn: K, to: closed", 200),

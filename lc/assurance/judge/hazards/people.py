@@ -7,6 +7,7 @@ from lc.assurance.judge.claims import FOREVER
 from lc.assurance.judge.hazards.reach import Reach
 from lc.assurance.judge.hazards.scene import Journey, Scene
 from lc.station.assumptions import SLOW_SHUNT_KMH
+from lc.station.model import Signal
 
 
 class People:
@@ -72,6 +73,30 @@ class People:
                         yield f"train {train.name} is signalled to start in closure {name}"
                 if post:
                     break
+
+    def called_through(self, journey: Journey, now: int) -> Iterator[str]:
+        """A train that has turned back is signalled to draw up through a closure."""
+        scene, train = self._scene, journey.train
+        for name, sections, since in self._closed(now) if journey.has_turned_back and not journey.way else ():
+            passes, post = self._run_up(journey)
+            for signal in (each for each in post if each.kind != "block" and scene.shows_proceed(each)):
+                at = max(since, scene.cleared_at.get(signal.name, since))
+                if not passes.isdisjoint(sections) and now > at + scene.reaction_ms(at) and not train.overran:
+                    yield f"train {train.name} is signalled to draw up through closure {name}"
+
+    def _run_up(self, journey: Journey) -> tuple[set[str], list[Signal]]:
+        """The sections up to its signal, and that signal's post. None if points or another train lie between."""
+        scene, layout, head = self._scene, self._scene.layout, journey.train.body[-1]
+        passes, others = {layout.section(head)}, (each for each in scene.journeys.values() if each is not journey)
+        taken = set(layout.junctions).union(*(scene.sections(each.train) for each in others))
+        for _, step in pairwise(layout.walk(head, scene.lie)):
+            if post := layout.signals_before(step):
+                return passes, post
+            opposed = (each.is_main for back in layout.onward(step.reversed()) for each in layout.signals_before(back))
+            if layout.section(step) in taken or any(opposed):
+                break
+            passes.add(layout.section(step))
+        return passes, []
 
     def unannounced(self, journey: Journey, section: str, now: int) -> Iterator[str]:
         """As a train's head comes into a section."""

@@ -62,6 +62,7 @@ class Journey:
     put_back_at: int = -FOREVER  # when the signal that it passed at stop had gone to stop
     strayed_at: int | None = None  # when it passed a signal at stop onto clear track
     too_near_a_road: bool = False  # it came in so near one, before any signal, that no logic could warn in time
+    has_turned_back: bool = False
     stood_at: int = -FOREVER  # when it was last seen at rest
     excuse: str = ""  # why no signalling answers for what happens to it
     unseen: str = ""  # the same, for its meeting other trains or running into a closure

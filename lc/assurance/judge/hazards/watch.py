@@ -126,7 +126,7 @@ class HazardWatch:
 
     def turned_back(self, name: str) -> None:
         journey = self.scene.journeys[name]
-        journey.way, journey.overlap_m = None, 0.0
+        journey.way, journey.overlap_m, journey.has_turned_back = None, 0.0, True
 
     def at_signal(self, train: Train, step: Step, now: int) -> None:
         """Its head passes the signals before this step, which apply to it."""
@@ -259,7 +259,7 @@ class HazardWatch:
                 self._warn(Hazard.OPEN_ROAD, words, now, journey)
             for words in self.people.among(journey, now):
                 self._report(Hazard.PEOPLE, words, now, journey, must_remember=True)
-            for words in self.people.started(journey, now):
+            for words in (*self.people.started(journey, now), *self.people.called_through(journey, now)):
                 self._report(Hazard.PEOPLE, words, now, journey)
             for words in self.people.let_in(journey, reach, now):
                 self._warn(Hazard.PEOPLE, words, now, journey)
