@@ -141,4 +141,6 @@ def test_the_road_stays_shut_for_a_train_that_is_missed_as_it_draws_up(cancel):
     station = support.line(tracks, signals, "crossings: {K: {over: [{track: road, at: 50}]}}")
     steps = f"2 train: T, from: w, length: 60, plan: [H-S, {{reverse: 5}}]; 300 set: L-w; {cancel} 480 clear: Q"
     trace = play(steps, 600, station.replace(",name:", ", name: "))
-    assert trace.when("crossing", "K", "open", after=480) > trace.when("section", "O", "occupied", after=480)
+    reached = trace.when("section", "O", "occupied", after=480)
+    assert trace.when("crossing", "K", "closed", after=300) < 480 < reached
+    assert (trace.when("crossing", "K", "open", after=300) or 600) > reached
