@@ -21,8 +21,8 @@ from protocol.payloads import DIGEST_SIZE, Offer
 
 MAX_ORDERS_A_CYCLE = 64
 MAX_ANSWERS = 1024
-# A console repeats an order until it is answered, for at most this long.
-ORDER_PATIENCE_MS = 2000
+# A console repeats an order until it is answered, for at most this long, or this many cycles if they take longer.
+ORDER_PATIENCE_MS, ORDER_PATIENCE_CYCLES = 2000, 6
 
 Why = tuple[int, int]
 """A request's number, and its obstacle's. Names would make the state too large for a restarted channel to be sent."""
@@ -75,8 +75,9 @@ class Engine:
         self.request_numbers = {key: number for number, key in enumerate(logic.requests)}
         self.empty = Memory(self.machine.empty(), bytes(self.terminals.size))
         self._requests = list(logic.requests.values())
+        self.order_patience_ms = max(ORDER_PATIENCE_MS, ORDER_PATIENCE_CYCLES * station.presets.cycle_ms)
         # An order is remembered for longer than any copy of it can still be about.
-        remember_ms = ORDER_PATIENCE_MS + 1000 * station.presets.worst_reaction_s
+        remember_ms = self.order_patience_ms + 1000 * station.presets.worst_reaction_s
         self._remember_cycles = math.ceil(remember_ms / station.presets.cycle_ms)
         self._commanded = (b"", b"")
         self._refusals: dict[Why, Message] = {}

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import cast
 
-from lc.channel.engine import MAX_ORDERS_A_CYCLE, ORDER_PATIENCE_MS, Engine
+from lc.channel.engine import MAX_ORDERS_A_CYCLE, Engine
 from lc.console.diagnosis import Diagnosis, neighbour_alarms
 from lc.console.orders import Order, not_for_operators
 from lc.console.view import View
@@ -144,7 +144,7 @@ class Console:
 
     def _call(self, now: int) -> list[Datagram]:
         for number, order in list(self._orders.items()):
-            if order.sent_at is not None and now - order.sent_at >= ORDER_PATIENCE_MS:
+            if order.sent_at is not None and now - order.sent_at >= self._engine.order_patience_ms:
                 del self._orders[number]
                 order.settle(Refusal.NO_ANSWER(), now)
         orders, room = [], MAX_ORDER_BYTES

@@ -130,9 +130,12 @@ class Actions:
             def has_gone() -> bool:
                 return is_back() or not self._console.hears(unit, now_ms())
 
-            if not await self._ask(asked, unit, {"reset": boot, "force": force}, has_gone):
+            # A channel tells its peers for one timeout that it is leaving, and is missed after another.
+            leaving_s = 2 * self._network.station.presets.telegram_timeout_s
+            is_gone = await self._ask(asked, unit, {"reset": boot, "force": force}, has_gone)
+            if not (is_gone or await self._connection.until(has_gone, leaving_s)):
                 return Refusal.QUORUM_BY_CHANNEL(unit=name)
-            if not await self._connection.until(is_back, RESTART_S):
+            if not await self._connection.until(is_back, RESTART_S + leaving_s):
                 raise UnansweredError(Refusal.RESET_UNCONFIRMED(unit=name))
         return None
 

@@ -5,9 +5,9 @@ import random
 from pathlib import Path
 
 import pytest
-from live_support import Live
+from live_support import Live, eventually
 from proof_support import KOTOBUKI
-from support import table_of
+from support import ASAHI, table_of
 
 from lc.benchmark.line import line_text
 from lc.benchmark.terminus import terminus_text
@@ -58,3 +58,14 @@ def test_it_runs_refuses_and_is_reset_live(tmp_path):
         assert "points 0W1 are locked by route 0WH-0ES1" in refused.stdout + refused.stderr
         live.wait_for("signal", "0WH", "Y")
         assert live.trace.states("signal", "0WH") == ["R", "Y"]
+
+
+@pytest.mark.long
+def test_a_reset_and_an_order_are_confirmed_with_the_slow_cycle_of_a_large_station(tmp_path):
+    (station := tmp_path / "slow.yaml").write_text(ASAHI.read_text() + "presets: {cycle: 1 s, telegram_timeout: 3 s}")
+    with Live(tmp_path, "up", station, "--commission", "--no-monitor") as live:
+        for name in "ABC":
+            live.wait_for("channel", name, "voting")
+        eventually(lambda: live.run("ctl", "set", "1R-2R").returncode == 0)
+        done = live.run("ctl", "reset", "C")
+        assert done.returncode == 0, done.stderr
