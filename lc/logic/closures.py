@@ -81,7 +81,8 @@ def _draws_up(sheet: Sheet, table: Table, closure: str, route: Route, has_a_trai
     if not (seconds := table.run_ups.slowest_s(route.signal.name)):
         return False
     name, is_set = n.draws_through(closure, route.id), n.lever(route.id)
-    goes_on = all_of(name, n.not_entered(route.id), no(Delay(no(is_set), seconds)))
+    # The first train to pass the signal may have another behind it.
+    goes_on = all_of(name, any_of(n.not_entered(route.id), has_a_train), no(Delay(no(is_set), seconds)))
     meaning = f"a train may be drawing up through closure {closure}, for route {route.id}"
     return sheet.relay(name, meaning, any_of(all_of(is_set, has_a_train), goes_on))
 

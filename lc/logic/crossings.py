@@ -246,11 +246,11 @@ class _Crossing:
         shut = all_of(n.barriers_down(self.name), no(n.road_open(self.name)))
         return Delay(shut, round(max(presets.crossing_lead_s - away_s, 0.0) + presets.cycle_s, 3))
 
-    def _none_stood(self, signal: str, none_beyond: Expr) -> Expr:
+    def _none_stood(self, signal: str, none_near: Expr) -> Expr:
         """A train that runs in starts the warning in time. One that stood there starts when its signal clears."""
         name, is_open = n.none_stood(self.name, signal), n.road_open(self.name)
         meaning = f"no train stood beyond crossing {self.name}, facing {signal}, when the road was last open"
-        return self.sheet.relay(name, meaning, any_of(none_beyond, all_of(name, no(is_open))))
+        return self.sheet.relay(name, meaning, any_of(none_near, all_of(name, no(is_open))))
 
     def _permits(self, permits: Permits) -> None:
         """A signal within the warning distance waits until a train passing it would find the road long shut."""
@@ -264,10 +264,10 @@ class _Crossing:
             waits = self.ways.must_wait(away_s)
             to_clear = any_of(is_open, self._long_shut(away_s), no(self.ahead[last])) if waits else True
             permits[route].append((to_clear, in_order if last in self.control.over else True))
-        for signal, none_beyond in self.ways.none_beyond.items():
-            to_clear = any_of(self._none_stood(signal, none_beyond), self._long_shut(0.0))
+        for signal, beyond in self.ways.beyond.items():
+            to_clear = any_of(self._none_stood(signal, beyond.none_near), self._long_shut(0.0))
             for route in self.table.from_signal[signal]:
-                permits[route].append((to_clear, True))
+                permits[route].append((to_clear, any_of(beyond.none, in_order)))
         for segment, ahead in self.ahead.items():
             if link := self._too_near_link(segment):
                 permits[link].append((any_of(self._long_shut(zone[segment]), no(ahead)), True))

@@ -12,6 +12,7 @@ from lc.logic.vanished import lost_by_its_route, none_on_the_way_in
 from lc.messages.alarms import Alarm
 from lc.messages.refusals import Refusal
 from lc.table.routes import Route
+from lc.table.segments import Segment
 from lc.table.table import Table
 from lc.table.zones import stopping_distance
 
@@ -19,7 +20,11 @@ from lc.table.zones import stopping_distance
 def approach_relay(sheet: Sheet, table: Table, signal: str) -> Expr:
     """Returns whether a train could be approaching all the same, where no section sees it."""
     zone = table.approach[signal]
-    ahead = open_ahead(sheet, table, f"signal {signal}", zone, table.segments.up_to(signal))
+
+    def is_open(segment: Segment) -> Expr:
+        return segment in table.run_ups.once_signalled or passable(table, segment)
+
+    ahead = open_ahead(sheet, table, f"signal {signal}", zone, table.segments.up_to(signal), is_open)
     clear = (any_of(n.clear(segment.section), no(ahead[segment])) for segment in zone)
     # A neighbour's train is taken to be on its way here, whatever is set in between.
     beyond = unannounced(table, zone, stopping_distance(table.station.signals[signal], table.layout, table.top_speed))

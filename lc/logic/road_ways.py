@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import NamedTuple
 
 from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
@@ -18,6 +19,13 @@ from lc.table.table import CrossingControl, Table
 from lc.table.zones import zone_behind
 
 
+class Beyond(NamedTuple):
+    """Of trains that may have turned back with the road between them and their signal."""
+
+    none: Expr
+    none_near: Expr
+
+
 class RoadWays:
     def __init__(
         self, sheet: Sheet, table: Table, control: CrossingControl, strays: PassedAtStop, arrivals: Arrivals
@@ -28,10 +36,10 @@ class RoadWays:
             for segment in track.roads.get(control.name, ()):
                 self._overlaps[segment] += track.kept_by
         self._drawing_up: dict[Segment, Expr] = defaultdict(bool)
-        self.none_beyond: dict[str, Expr] = {}  # by signal: no train is beyond the road, and near it
+        self.beyond: dict[str, Beyond] = {}  # by signal
         self.none_lost: Expr = True  # no train has vanished as it drew up
         for signal, way in table.run_ups.over_a_road.items():
-            if not control.over.keys().isdisjoint(way):
+            if not control.zone.keys().isdisjoint(way):
                 self._run_up(signal, way)
         self.ahead: dict[Segment, Expr] = self._ahead("OPR", control.zone, control.over, self._is_open)
         self.routes = list(dict.fromkeys(route for segment in self.ahead for route in table.over_segment[segment]))
@@ -41,11 +49,12 @@ class RoadWays:
         table, name = self._table, n.drawing_up(signal)
         behind = beyond_a_road(table, way)
         is_there = no(all_of(*map(_has_no_train, behind)))
-        # One that is further off starts the warning in good time as it comes, unless it is being missed.
-        near = (each for each in behind if each in self._control.zone)
         none_vanished = all_of(*(n.none_vanished(each.id) for each in behind))
-        self.none_beyond[signal] = all_of(*(n.clear(each.section) for each in near), none_vanished)
-        self.none_lost = all_of(self.none_lost, any_of(no(name), none_vanished))
+        if not self._control.over.keys().isdisjoint(way):
+            # One that is further off starts the warning in good time as it comes, unless it is being missed.
+            near = (each for each in behind if each in self._control.zone)
+            self.beyond[signal] = Beyond(no(is_there), all_of(*(n.clear(each.section) for each in near), none_vanished))
+            self.none_lost = all_of(self.none_lost, any_of(no(name), none_vanished))
         if name not in self._sheet:
             is_set = any_of(*(no(n.idle(route.id)) for route in table.from_signal[signal]))
             # If the signal is put back, a train that has started still runs up to it.

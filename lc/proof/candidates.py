@@ -126,8 +126,7 @@ class _StationGuesses(RelayWires):
         for promise, closure, drawing in rules.run_ups.drawing:
             signal = promise.way.signal.name
             relay = n.draws_through(closure, promise.name) if closure else n.drawing_up(signal)
-            unentered = [up(n.not_entered(promise.name)), up(n.READY)] * bool(closure)
-            yield table.layout.berth(signal), implies(drawing, (up(relay), *self.unbegun(relay), *unentered))
+            yield table.layout.berth(signal), implies(drawing, (up(relay), *self.unbegun(relay)))
         for signal, road, in_time in rules.run_ups.came_in_time:
             yield table.layout.berth(signal), [(in_time, down(n.none_stood(road, signal)))]
         for name, each in station.transponders.items():

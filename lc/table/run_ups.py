@@ -21,6 +21,7 @@ class RunUps:
             self.at_any_time.update(free)
             if len(free) < len(way) and layout.station.signals[name].kind != "block":
                 self.over_a_road[name] = way[len(free) :]
+        self.once_signalled = {each for way in self.over_a_road.values() for each in way}
 
     def _has_no_road(self, segment: Segment) -> bool:
         return not any(step.track in self._layout.crossings_on for step in segment.steps)

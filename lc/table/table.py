@@ -205,14 +205,13 @@ class Table:
 
     def rear_of(self, segment: Segment) -> list[Segment]:
         """Where a train can come from into this segment route; nowhere, if nothing ever runs over it."""
-        is_used = self.over_segment[segment] or segment in self.unsignalled or segment in self.run_ups.at_any_time
+        draws_up = segment in self.run_ups.at_any_time or segment in self.run_ups.once_signalled
+        is_used = self.over_segment[segment] or segment in self.unsignalled or draws_up
         return self.segments.before[segment] if is_used else []
 
     def rear_of_a_road(self, segment: Segment) -> list[Segment]:
         """A road must also warn for a train that has passed a signal at stop, onto track that no route uses."""
-        draws_up = any(segment in way for way in self.run_ups.over_a_road.values())
-        is_used = draws_up or segment in self.segments.past_a_signal
-        return self.segments.before[segment] if is_used else self.rear_of(segment)
+        return self.segments.before[segment] if segment in self.segments.past_a_signal else self.rear_of(segment)
 
     def _crossing(self, name: str) -> CrossingControl:
         presets = self.station.presets

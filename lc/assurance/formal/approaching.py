@@ -3,11 +3,12 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.wires import Wires
-from lc.assurance.ways import Way, points_on, running_s
+from lc.assurance.ways import Way, points_on, roads_ahead, running_s
 from lc.station.assumptions import braking_m
 from lc.station.layout import Layout, Step
 from lc.station.model import SHUNT_SPEED_KMH, Signal
@@ -64,15 +65,15 @@ def chunks_from_outside(layout: Layout) -> dict[Chunk, tuple[Chunk, ...]]:
 
 def run_ups(layout: Layout, ways: Mapping[str, Way]) -> dict[str, list[Chunk]]:
     """By signal, nearest first: the plain track before it, that a train can leave by a route and turn back onto."""
-    if not (layout.station.crossings or layout.station.equipment.closures):
-        return {}
     travelled, found = {step for way in ways.values() for step in way.steps}, dict[str, list[Chunk]]()
-    for name in (name for name, signal in layout.station.signals.items() if signal.kind != "block"):
+    for name, signal in layout.station.signals.items():
         pending = [layout.onward(layout.first_step[name].reversed())[0].reversed()]
         for chunk in (each for last in pending for each in chunks_to(last, layout)):
             back = layout.onward(chunk[0].reversed())
             is_opposed = any(each.is_main for step in back for each in layout.signals_before(step))
             is_plain = layout.section(chunk[0]) not in layout.junctions and not layout.signals_before(chunk[0])
+            # No driver draws up over a road for a block signal.
+            is_plain &= signal.kind != "block" or not any(roads_ahead(chunk, layout))
             if is_plain and not is_opposed and chunk not in found.get(name, ()) and not travelled.isdisjoint(back):
                 found.setdefault(name, []).append(chunk)
                 pending += (step.reversed() for step in back)
@@ -89,6 +90,15 @@ class Approaching:
                 self._over[step].append((name, way, index))
         station = layout.station
         self.zones: dict[str, list[tuple[Step, int]]] = {}  # by signal: each step out of a section, and its way open
+        self.run_ups = run_ups(layout, ways)
+        # By chunk of a run-up: the ways whose signal must clear before a train comes onto it. None if there is no road.
+        self._drawn_over: dict[Chunk, list[str] | None] = {}
+        for signal, chunks in self.run_ups.items():
+            needs = None
+            for chunk in chunks:
+                if any(roads_ahead(chunk, layout)):
+                    needs = [name for name, way in ways.items() if way.signal.name == signal]
+                self._drawn_over[chunk] = needs
         self._top_kmh = max(track.speed for track in station.tracks)
         traps = {detector.end for detector in station.equipment.detectors.values()}
         pending = [layout.leaving[end][0] for end, kind in station.ends.items() if kind != "exit" and end not in traps]
@@ -99,15 +109,21 @@ class Approaching:
                     self.unsignalled.add(onward)
                     pending.append(onward)
 
-    def is_open(self, chunk: Chunk, promised: Promised) -> int:
-        if chunk[0] in self.unsignalled:
+    def is_open(self, chunk: Chunk, promised: Promised, over_roads: bool = True) -> int:
+        """Without `over_roads`, a train that would draw up over a road with no route is left out."""
+        if chunk[0] in self.unsignalled or (draws_up_for := self._drawn_over.get(chunk, [])) is None:
             return self._wires.lie_for(chunk)
         section = self._layout.section(chunk[0])
         along = ((name, way) for name, way, at in self._over[chunk[0]] if way.steps[at : at + len(chunk)] == chunk)
-        return self._wires.gates.any(*(promised(name, way.sections.index(section)) for name, way in along))
+        routed = (promised(name, way.sections.index(section)) for name, way in along)
+        return self._wires.gates.any(*routed, *(promised(name, 0) for name in draws_up_for if over_roads))
 
     def _search(
-        self, seeds: Iterable[tuple[Step, float, int]], cost: Callable[[Step], float], reach: float, promised: Promised
+        self,
+        seeds: Iterable[tuple[Step, float, int]],
+        cost: Callable[[Step], float],
+        reach: float,
+        is_open: Callable[[Chunk], int],
     ) -> Iterator[tuple[Step, float, int]]:
         """Each section's last step, its least cost from the goal, and the wire for the way being open from it."""
         gates, layout = self._wires.gates, self._layout
@@ -130,7 +146,7 @@ class Approaching:
                 yield last, away, onward
                 for chunk in chunks_to(last, layout):
                     for step in self.before(chunk):
-                        offer(step, away + sum(map(cost, chunk)), gates.all(onward, self.is_open(chunk, promised)))
+                        offer(step, away + sum(map(cost, chunk)), gates.all(onward, is_open(chunk)))
 
     def before(self, chunk: Chunk) -> list[Step]:
         layout = self._layout
@@ -143,7 +159,11 @@ class Approaching:
         seeds = [(step, 0.0, TRUE) for step in self.before((layout.first_step[signal.name],))]
 
         def found(reach: float) -> list[tuple[Step, float, int]]:
-            return list(self._search(seeds, lambda step: layout.track(step).length, reach, promised))
+            return list(
+                self._search(
+                    seeds, lambda step: layout.track(step).length, reach, partial(self.is_open, promised=promised)
+                )
+            )
 
         kmh = self._top_kmh if signal.is_main else SHUNT_SPEED_KMH
         reach = braking_m(station.presets, kmh)
@@ -166,11 +186,14 @@ class Approaching:
                 )
         return gates.any(*told, *(gates.all(no(clear[layout.section(step)]), way) for step, _, way in zone))
 
-    def within(self, goals: Iterable[tuple[Chunk, float]], seconds: float, promised: Promised) -> dict[Step, Near]:
+    def within(
+        self, goals: Iterable[tuple[Chunk, float]], seconds: float, promised: Promised, over_roads: bool = True
+    ) -> dict[Step, Near]:
         """By the step that leaves it, each section from which a train could reach a goal so soon.
 
         A goal is a chunk, with the running time from its start to the very place.
         """
-        seeds = [(step, away, self.is_open(chunk, promised)) for chunk, away in goals for step in self.before(chunk)]
-        found = self._search(seeds, lambda step: running_s((step,), self._layout), seconds, promised)
+        is_open = partial(self.is_open, promised=promised, over_roads=over_roads)
+        seeds = [(step, away, is_open(chunk)) for chunk, away in goals for step in self.before(chunk)]
+        found = self._search(seeds, lambda step: running_s((step,), self._layout), seconds, is_open)
         return {last: Near(away, is_open) for last, away, is_open in found}

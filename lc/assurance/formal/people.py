@@ -64,7 +64,8 @@ class People:
             inside = [each in sections for each in promise.way.sections]
             outside = (index for index, is_inside in enumerate(inside) if not is_inside and any(inside[index:]))
             heads = (s.gates.all(train.reached[index], no(train.reached[index + 1])) for index in outside)
-            is_bound = s.gates.any(promise.waiting, *heads)
+            missed = (wire for wire, is_inside in zip(train.lost, inside, strict=True) if is_inside)
+            is_bound = s.gates.any(promise.waiting, *heads, *missed)
             words = f"closure {name} is granted in front of a train on {promise.name}"
             yield s.never("people", promise, ("answer", name, "turn closed"), words, granted, is_bound)
         for link in s.station.lineside.links:

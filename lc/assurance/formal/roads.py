@@ -53,7 +53,9 @@ class Roads:
             ]
             warning_s = s.presets.crossing_close_s + s.presets.crossing_lead_s
             near = s.promises.nearing.within(over, warning_s, s.promised)
-            for plainness, missed in ((1, self._on_it(name, over)), (0, self._coming(name, over, near))):
+            # Nothing is assumed to miss a train that no route follows.
+            routed = s.promises.nearing.within(over, warning_s, s.promised, over_roads=False)
+            for plainness, missed in ((1, self._on_it(name, over)), (0, self._coming(name, over, routed))):
                 for words, wire in missed:
                     says = f"crossing {name} is open while {words}"
                     yield s.never("open-road", sections[0], ("crossing", name), says, wire)._replace(

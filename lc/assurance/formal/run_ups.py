@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple
 
-from lc.assurance.formal.approaching import Chunk, chunks_to, run_ups
+from lc.assurance.formal.approaching import Chunk, chunks_to
 from lc.assurance.formal.gates import no
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.roads import long_shut
@@ -34,9 +34,8 @@ class RunUps:
 
     def cases(self) -> Iterator[Case]:
         s = self._s
-        ways = run_ups(s.layout, {name: each.way for name, each in s.promises.of.items()})
         for promise in s.promises.of.values():
-            if way := ways.get(promise.way.signal.name):
+            if promise.way.signal.kind != "block" and (way := s.promises.nearing.run_ups.get(promise.way.signal.name)):
                 yield from self._closures(promise, way)
                 for index, chunk in enumerate(way):
                     for road, away_s in roads_ahead(chunk, s.layout):
@@ -77,8 +76,7 @@ class RunUps:
             words = f"signal {signal} lets a train draw up through closure {name}"
             yield s.never("people", promise, ("signal", signal), words, promise.signalled, self._closed[name], is_there)
             started = gates.all(gates.last(promise.signalled), is_there)
-            short_of_it = gates.all(*(s.clear[each] for each in promise.way.sections))
-            drawing = s.clock.lasting(started, short_of_it, drawing_up_s(way, s.layout))
+            drawing = s.clock.lasting(started, is_there, drawing_up_s(way, s.layout))
             self.drawing.append(Drawing(promise, name, drawing))
             words = f"closure {name} is granted while a train may be drawing up through it to {signal}"
             granted = s.wires.request("turn closed", name)

@@ -68,7 +68,7 @@ def least_times_s(layout: Layout, ways: Mapping[str, Way]) -> Iterator[float]:
     for section in (each for sections in station.equipment.closures.values() for each in sections):
         yield from (at_rest_s(section, layout), at_rest_s(section, layout, LONGEST_TRAIN_M))
     yield from (stopped_after_s(chunk, layout) for chunk in chunks_from_outside(layout))
-    for back in run_ups(layout, ways).values():
+    for back in run_ups(layout, ways).values() if station.crossings or station.equipment.closures else ():
         over_a_road = (at for at, chunk in enumerate(back) if any(roads_ahead(chunk, layout)))
         yield from (drawing_up_s(back[at:], layout) for at in (0, *over_a_road))
     for name, way in ways.items():

@@ -179,9 +179,17 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
         (ENDS_SHORT, lambda s: rewired(s, {"W[w>a].NIPR": True}), "collision", "lets a train go against a train in W"),
         (FROM_THE_SIDE, lambda s: edited(s, "S[side>d].NIPR", True), "collision", "against a train in S"),
         (RUN_UP, lambda s: rewired(s, {"K@2L.NSTR": True}), "open-road", "signal 2L starts a train"),
-        (RUN_UP, lambda s: rewired(s, {"2L.DUR": False}), "open-road", "may be drawing up to 2L"),
+        (RUN_UP, lambda s: rewired(s, {"2L.DUR": False}), "open-road", "K is open while a train in"),
         (RUN_UP, lambda s: retimed(s, "2L.DUR", 5), "open-road", "may be drawing up to 2L"),
         (RUN_UP_CLOSED, lambda s: retimed(s, "2L-west.DRAWS", 5), "people", "drawing up through it to 2L"),
+        (
+            RUN_UP_CLOSED,
+            lambda s: edited(
+                s, lambda e: str(e).endswith((".NVR", "1R-3R.IDLE")), lambda e: "1R-3R@0T.RSR", "C.TURNEDCLOSED"
+            ),
+            "people",
+            "in front of a train on 1R-3R",
+        ),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),

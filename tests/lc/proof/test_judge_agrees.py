@@ -11,10 +11,23 @@ CALLED_ON = "1 set: H-S; 2 train: T, from: w, length: 60; 200 train: U, from: w,
 OVERRUNS = "2 train: T, from: w, overrun: 60"
 DOWN_APPROACH = ("4T", "5T", "6T", "7T", "K1@4T", "K1@5T", "K1@6T", "K1@7T")
 RAN_THROUGH = And(("H-S.IDLE", "P.LEAVE", "P>1T.SQR"))
+TURNS_BACK = "1 train: T, from: west, length: 40, plan: [1R-3R, {reverse: 5}]; 400 set: 2L-west"
+
+
+def without(station, owners, relay):
+    """The front contacts of these sections are bridged."""
+    return edited(
+        station,
+        lambda e: isinstance(e, str) and e.startswith(owners) and not e.endswith((".USR", "SEQUENCE")),
+        lambda e: True,
+        relay,
+    )
+
+
 # By station: the edit, the scenario and its length, the rule, and the judge's words.
 EDITS = {
     NOHARA: (
-        lambda s: edited(s, lambda e: isinstance(e, str) and e.startswith(DOWN_APPROACH), lambda e: True, "K1.XNR"),
+        lambda s: without(s, DOWN_APPROACH, "K1.XNR"),
         ("1 turn: KN, to: inbound; 20 train: T, from: west", 200),
         ("open-road", "open road"),
     ),
@@ -79,6 +92,31 @@ EDITS = {
             330,
         ),
         ("people", "signalled to draw up through closure C"),
+    ),
+    "two-draw-up": (
+        lambda s: edited(s, Or(("2L-west.TSSLR", Not(And(("1T.TPR", "2T.TPR", "3T.TPR"))))), "2L-west.TSSLR", "DRAWS"),
+        (
+            """1 train: B, from: west, length: 60, plan: [1R-3R, {reverse: 520}]
+            200 train: A, from: west, length: 60, plan: [1C-3R, {reverse: 5}]
+            600 set: 2L-west; 725 turn: C, to: closed""",
+            800,
+        ),
+        ("people", "train B runs in closure C"),
+    ),
+    "run-up-to-points": (
+        lambda s: without(s, ("1T", "2T", "3T"), "2L.AR"),
+        (f"{TURNS_BACK}; 456.6 cancel: 2L-west; 456.9 throw: 1, to: reverse", 520),
+        ("approach", "derailment"),
+    ),
+    "run-up-road-beyond": (
+        lambda s: without(s, ("1T", "2T", "3T", "K@1T", "K@2T", "K@3T"), "K.XNR"),
+        (TURNS_BACK, 520),
+        ("open-road", "open road"),
+    ),
+    "run-up-work-zone": (
+        lambda s: without(s, ("1T", "2T", "3T"), "Z.TAR"),
+        (TURNS_BACK, 520),
+        ("people", "work zone Z"),
     ),
     "closure-in-two-parts": (
         lambda s: edited(s, "H-S.IDLE", "H-S@B.RSR", "K.TURNEDCLOSED"),

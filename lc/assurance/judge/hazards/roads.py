@@ -34,7 +34,8 @@ class Roads:
         scene, says = self._scene, f"train {journey.train.name} reached crossing {name}"
         state, since, presets = scene.states["crossing", name], scene.since("crossing", name), scene.presets(name)
         if state == "fault":
-            signalled = journey.passed_at > since + scene.reaction_ms(since) and not journey.train.overran
+            started_at = journey.stood_at if journey.has_turned_back and not journey.way else journey.passed_at
+            signalled = started_at > since + scene.reaction_ms(since) and not journey.train.overran
             return f"{says}, and was signalled to it after it had failed" * signalled
         if now - self._faulty_until.get(name, -FOREVER) < 2000 * (presets.crossing_close_s + presets.crossing_lead_s):
             return ""
