@@ -65,9 +65,8 @@ def _moving_inside(sheet: Sheet, table: Table, name: str, standing: Mapping[str,
     for route in table.control:
         if behind := table.run_ups.closures_before(route.signal.name).get(name):
             has_a_train = no(all_of(*map(n.clear, behind)))
-            starts = any_of(
-                all_of(no(n.idle(route.id)), has_a_train), _draws_up(sheet, table, name, route, has_a_train)
-            )
+            is_set = route not in table.permanent and no(n.idle(route.id))
+            starts = any_of(all_of(is_set, has_a_train), _draws_up(sheet, table, name, route, has_a_train))
             yield starts, Refusal.TRAIN_DRAWING_UP(signal=route.signal.name, route=route.id)
     yield from ((each, Refusal.TRAIN_SIGNALLED_OUT(signal=signal)) for signal, each in started.items())
     for section in sections:
@@ -80,9 +79,11 @@ def _draws_up(sheet: Sheet, table: Table, closure: str, route: Route, has_a_trai
     """If the signal is put back, a train that has started from beyond its approach still runs up to it."""
     if not (seconds := table.run_ups.slowest_s(route.signal.name)):
         return False
-    name, is_set = n.draws_through(closure, route.id), n.lever(route.id)
+    name, is_block = n.draws_through(closure, route.id), route in table.permanent
+    is_set = n.proceed(route.signal.name) if is_block else n.lever(route.id)
     # The first train to pass the signal may have another behind it.
-    goes_on = all_of(name, any_of(n.not_entered(route.id), has_a_train), no(Delay(no(is_set), seconds)))
+    is_short = any_of(not is_block and n.not_entered(route.id), has_a_train)
+    goes_on = all_of(name, is_short, no(Delay(no(is_set), seconds)))
     meaning = f"a train may be drawing up through closure {closure}, for route {route.id}"
     return sheet.relay(name, meaning, any_of(all_of(is_set, has_a_train), goes_on))
 

@@ -19,7 +19,10 @@ class RunUps:
         for name, way in self._ways.items():
             free = list(takewhile(self._has_no_road, way))
             self.at_any_time.update(free)
-            if len(free) < len(way) and layout.station.signals[name].kind != "block":
+            if layout.station.signals[name].kind == "block":
+                # No driver draws up over a road for a block signal.
+                self._ways[name] = free
+            elif len(free) < len(way):
                 self.over_a_road[name] = way[len(free) :]
         self.once_signalled = {each for way in self.over_a_road.values() for each in way}
 
@@ -35,7 +38,7 @@ class RunUps:
                 continue
             first, back = segment.steps[0], layout.onward(segment.steps[0].reversed())
             is_opposed = any(each.is_main for step in back for each in layout.signals_before(step))
-            is_travelled = any(self._over_segment[each] for each in segments.opposing(segment))
+            is_travelled = any(self._over_segment[x] or x in segments.ways_in for x in segments.opposing(segment))
             if is_travelled and not (layout.signals_before(first) or is_opposed):
                 found.append(segment)
                 pending += segments.before[segment]
@@ -54,7 +57,7 @@ class RunUps:
     def closures_before(self, signal: str) -> dict[str, list[str]]:
         """The closures that a train may have to move in to reach a signal, each with where such a train stands."""
         closures = self._layout.station.equipment.closures
-        if not closures or self._layout.station.signals[signal].kind == "block":
+        if not closures or (self._layout.station.signals[signal].kind == "block" and not self._ways[signal]):
             return {}
         rears = (rear.section for segment in self._ways[signal] for rear in self._segments.before[segment])
         back = list(dict.fromkeys((self._layout.berth(signal), *rears)))

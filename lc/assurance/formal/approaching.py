@@ -63,9 +63,17 @@ def chunks_from_outside(layout: Layout) -> dict[Chunk, tuple[Chunk, ...]]:
     return found
 
 
+def ways_in(layout: Layout) -> set[Chunk]:
+    """From a line end to its first signal. With no signal to come up to, trains are not meant to come that way."""
+    outside = chunks_from_outside(layout)
+    homes = (chunk for chunk in outside if any(map(layout.signals_before, layout.onward(chunk[-1]))))
+    return {each for chunk in homes for each in (chunk, *outside[chunk])}
+
+
 def run_ups(layout: Layout, ways: Mapping[str, Way]) -> dict[str, list[Chunk]]:
-    """By signal, nearest first: the plain track before it, that a train can leave by a route and turn back onto."""
-    travelled, found = {step for way in ways.values() for step in way.steps}, dict[str, list[Chunk]]()
+    """By signal, nearest first: the plain track before it, that a train can leave the other way and turn back onto."""
+    travelled = {step for steps in (*(way.steps for way in ways.values()), *ways_in(layout)) for step in steps}
+    found: dict[str, list[Chunk]] = {}
     for name, signal in layout.station.signals.items():
         pending = [layout.onward(layout.first_step[name].reversed())[0].reversed()]
         for chunk in (each for last in pending for each in chunks_to(last, layout)):
@@ -94,11 +102,12 @@ class Approaching:
         # By chunk of a run-up: the ways whose signal must clear before a train comes onto it. None if there is no road.
         self._drawn_over: dict[Chunk, list[str] | None] = {}
         for signal, chunks in self.run_ups.items():
-            needs = None
+            own: list[str] | None = None
             for chunk in chunks:
                 if any(roads_ahead(chunk, layout)):
-                    needs = [name for name, way in ways.items() if way.signal.name == signal]
-                self._drawn_over[chunk] = needs
+                    own = [name for name, way in ways.items() if way.signal.name == signal]
+                # Several signals may share a post.
+                self._drawn_over[chunk] = own and [*(self._drawn_over.get(chunk) or ()), *own]
         self._top_kmh = max(track.speed for track in station.tracks)
         traps = {detector.end for detector in station.equipment.detectors.values()}
         pending = [layout.leaving[end][0] for end, kind in station.ends.items() if kind != "exit" and end not in traps]

@@ -5,7 +5,7 @@ No shunt move is let go against it until it must have stopped, and no train whil
 
 from collections.abc import Iterator
 
-from lc.assurance.formal.approaching import Chunk, chunks_from_outside
+from lc.assurance.formal.approaching import Chunk, chunks_from_outside, ways_in
 from lc.assurance.formal.gates import no
 from lc.assurance.formal.situation import Case, Situation
 from lc.assurance.formal.times import stopped_after_s
@@ -19,16 +19,13 @@ class Incoming:
 
     def cases(self) -> Iterator[Case]:
         s, layout = self._s, self._s.layout
-        outside = chunks_from_outside(layout)
-        # With no signal to come up to, trains are not meant to come that way.
-        homes = (chunk for chunk in outside if any(map(layout.signals_before, layout.onward(chunk[-1]))))
-        ways_in = {each for chunk in homes for each in (chunk, *outside[chunk])}
+        outside, inward = chunks_from_outside(layout), ways_in(layout)
         for chunk, rears in outside.items():
             section, against = layout.section(chunk[0]), {step.reversed() for step in chunk}
             sent = s.into[section].promises if section in s.into else ()
             for promise in (each for each in sent if against & set(each.way.steps)):
                 way, signal = promise.way, promise.way.signal.name
-                for each in (*rears, chunk) if chunk in ways_in or not way.signal.is_main else ():
+                for each in (*rears, chunk) if chunk in inward or not way.signal.is_main else ():
                     self._follow(each)
                     where, move = layout.section(each[0]), "train" if way.signal.is_main else "shunt move"
                     words = f"signal {signal} lets a {move} go against a train in {where}"

@@ -35,7 +35,7 @@ class RunUps:
     def cases(self) -> Iterator[Case]:
         s = self._s
         for promise in s.promises.of.values():
-            if promise.way.signal.kind != "block" and (way := s.promises.nearing.run_ups.get(promise.way.signal.name)):
+            if way := s.promises.nearing.run_ups.get(promise.way.signal.name):
                 yield from self._closures(promise, way)
                 for index, chunk in enumerate(way):
                     for road, away_s in roads_ahead(chunk, s.layout):
@@ -46,6 +46,10 @@ class RunUps:
         s, gates, signal = self._s, self._s.gates, promise.way.signal.name
         rears = [(last, chunk) for chunk in way for last in s.promises.nearing.before(chunk)]
         is_there = gates.any(*(no(s.clear[s.layout.section(last)]) for last, _ in rears))
+        words = f"signal {signal} lets a train draw up over crossing {name}, which has failed"
+        yield s.never(
+            "open-road", promise, ("signal", signal), words, promise.signalled, is_there, no(s.wires.healthy[name])
+        )
         started = gates.last(gates.all(promise.signalled, is_there))
         drawing = s.clock.lasting(started, is_there, drawing_up_s(way, s.layout))
         self.drawing.append(Drawing(promise, "", drawing))

@@ -4,7 +4,6 @@ from itertools import pairwise
 import pytest
 import support
 from case_support import CASES
-from logic_support import edited
 from support import ASAHI, JUNCTION, SAKURADAI, cautions, table_of
 
 play = partial(support.play, logic_only=True)
@@ -145,11 +144,3 @@ def test_the_road_stays_shut_for_a_train_that_is_missed_as_it_draws_up(cancel):
     reached = trace.when("section", "O", "occupied", after=480)
     assert trace.when("crossing", "K", "closed", after=300) < 480 < reached
     assert (trace.when("crossing", "K", "open", after=300) or 600) > reached
-
-
-def test_no_train_draws_up_over_a_crossing_that_has_failed():
-    steps = "1 train: T, from: west, length: 40, plan: [1R-3R, {reverse: 100}]; 90 fail: {crossing: K}; 92 set: 2L-west"
-    station = support.ROOT / "tests/stations/run-up-road.yaml"
-    assert play(steps, 230, station).at(230, "signal", "2L") == "R"
-    heedless = play(steps, 230, station, clean=False, logic=edited(station, "K.XOR", True, "2L-west.ZR"))
-    assert "was signalled to it after it had failed" in heedless.words("breach")[0]

@@ -118,6 +118,29 @@ EDITS = {
         (TURNS_BACK, 520),
         ("people", "work zone Z"),
     ),
+    "run-up-from-outside": (
+        lambda s: without(s, ("K@8L.NSTR",), "8L-west.ZR"),
+        ("1 train: A, from: west, length: 40, plan: [{reverse: 100}]; 260 set: 8L-west", 400),
+        ("open-road", "open road"),
+    ),
+    "run-up-to-block": (
+        lambda s: edited(s, lambda e: e in ("C@2L-west.DRAWS", Not("2L-west.IDLE")), lambda e: False, "C.TURNEDCLOSED"),
+        ("1 train: A, from: west, length: 40, plan: [1R-3R, {reverse: 100}]; 225 turn: C, to: closed", 400),
+        ("people", "closure C"),
+    ),
+    "run-up-two-roads": (
+        lambda s: edited(s, "2L.DUR", False, ("J.XNR", "J.XR", ".OPR", ".OCR", ".XSR")),
+        (TURNS_BACK, 520),
+        ("open-road", "open road"),
+    ),
+    "run-up-road": (
+        lambda s: edited(s, "K.XOR", True, "2L-west.ZR"),
+        (
+            "1 train: T, from: west, length: 40, plan: [1R-3R, {reverse: 100}]; 90 fail: {crossing: K}; 92 set: 2L-west",
+            230,
+        ),
+        ("open-road", "was signalled to it after it had failed"),
+    ),
     "closure-in-two-parts": (
         lambda s: edited(s, "H-S.IDLE", "H-S@B.RSR", "K.TURNEDCLOSED"),
         ("1 set: H-S; 2 train: T, from: w; 105 turn: K, to: closed", 200),

@@ -79,7 +79,7 @@ class People:
         scene, train = self._scene, journey.train
         for name, sections, since in self._closed(now) if journey.has_turned_back and not journey.way else ():
             passes, post = self._run_up(journey)
-            for signal in (each for each in post if each.kind != "block" and scene.shows_proceed(each)):
+            for signal in filter(scene.shows_proceed, post):
                 at = max(since, scene.cleared_at.get(signal.name, since))
                 if not passes.isdisjoint(sections) and now > at + scene.reaction_ms(at) and not train.overran:
                     yield f"train {train.name} is signalled to draw up through closure {name}"
@@ -89,9 +89,12 @@ class People:
         scene, layout, head = self._scene, self._scene.layout, journey.train.body[-1]
         passes, others = {layout.section(head)}, (each for each in scene.journeys.values() if each is not journey)
         taken = set(layout.junctions).union(*(scene.sections(each.train) for each in others))
+        has_a_road = False
         for _, step in pairwise(layout.walk(head, scene.lie)):
             if post := layout.signals_before(step):
-                return passes, post
+                # No driver draws up over a road for a block signal.
+                return passes, [each for each in post if each.kind != "block" or not has_a_road]
+            has_a_road |= step.track in layout.crossings_on
             opposed = (each.is_main for back in layout.onward(step.reversed()) for each in layout.signals_before(back))
             if layout.section(step) in taken or any(opposed):
                 break
