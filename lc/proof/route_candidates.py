@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lc.assurance.formal.gates import FALSE, no
+from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.promises import Promise
 from lc.logic import names as n
 from lc.logic.overlaps import way_free
@@ -26,6 +26,7 @@ class RouteGuesses(RelayWires):
             return
         yield from implies(up(n.lever(name)), (*self._held(route, *route.sections), down(n.overlap_free(name))))
         yield down(n.lever(name)), up(n.READY)
+        yield down(n.READY), up(n.idle(name)), self._rules.locking.may_be_set.get(name, TRUE)
         if table.locking_ahead[route]:
             untouched = down(n.READY), down(n.not_entered(name)), up(n.released(name, route.sections[0]))
             yield from ((*untouched, each) for each in self._held(route, *route.sections[1:]))

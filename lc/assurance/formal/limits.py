@@ -24,8 +24,8 @@ def assumptions(station: Station) -> list[str]:
         "Drivers obey signals and speed limits. One may be unable to stop at a signal that is put back, or overrun "
         "by the overlap. A train stays where it is once an emergency release is asked for.",
         f"A train shows as it enters a section. A track circuit may then miss it for {presets.clear_delay_s:g} s. "
-        f"Within a route and short of its end, one at a time may miss it for {presets.detection_loss_s:g} s, "
-        "unless that looks just like the train leaving.",
+        f"Within a route, short of its end and not under block signals, one at a time may miss it for "
+        f"{presets.detection_loss_s:g} s, unless that looks just like the train leaving.",
         f"Points move only when driven, and lie as they are detected once no drive has been given for "
         f"{presets.worst_reaction_s:g} s.",
         f"A train that is slower than {SLOW_KMH:g} km/h does not overrun. One that is slower than {SLOW_SHUNT_KMH:g} "

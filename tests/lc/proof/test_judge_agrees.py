@@ -36,6 +36,11 @@ EDITS = {
         ("1 set: H-e; 2 train: T, from: w; 154.5 cancel: H-e; 155.5 throw: 1, to: reverse", 200),
         ("approach", "points 1"),
     ),
+    "single-line-check-in": (
+        lambda s: edited(s, Not("W[a>w].USR"), True, "A>W.COR"),
+        ("1 train: A, from: w, length: 60, speed: 25; 200 train: B, from: w, length: 60; 275 miss: A, for: 8", 420),
+        ("check-in", "collision"),
+    ),
     "road-in-overlap": (
         lambda s: edited(s, Not("H-S.OSR"), False, "crossing X@A[a>a2].OPR"),
         (f"1 set: H-S; {OVERRUNS}", 200),
@@ -136,7 +141,8 @@ EDITS = {
     "run-up-road": (
         lambda s: edited(s, "K.XOR", True, "2L-west.ZR"),
         (
-            "1 train: T, from: west, length: 40, plan: [1R-3R, {reverse: 100}]; 90 fail: {crossing: K}; 92 set: 2L-west",
+            """1 train: T, from: west, length: 40, plan: [1R-3R, {reverse: 100}]
+            90 fail: {crossing: K}; 92 set: 2L-west""",
             230,
         ),
         ("open-road", "was signalled to it after it had failed"),
