@@ -80,5 +80,7 @@ class Arrivals:
     def _until_stopped(self, name: str, meaning: str, segment: Segment, sent: Expr, least_s: float) -> str:
         presets, section = self._table.station.presets, segment.section
         slow_s = (run_in_s(presets, segment.length, segment.running_s, kmh) for kmh in (SLOW_KMH, SLOW_SHUNT_KMH))
-        stopped = any_of(name, n.clear(section), Delay(no(name), max(*slow_s, least_s)))
+        # The relay is also down from power-on, so the time starts again when a train comes.
+        waited = Delay(all_of(no(name), no(n.entered(section))), max(*slow_s, least_s))
+        stopped = any_of(name, n.clear(section), waited)
         return self._sheet.relay(name, meaning, all_of(no(all_of(n.entered(section), sent)), stopped))

@@ -26,7 +26,7 @@ class RouteGuesses(RelayWires):
             return
         yield from implies(up(n.lever(name)), (*self._held(route, *route.sections), down(n.overlap_free(name))))
         yield down(n.lever(name)), up(n.READY)
-        yield down(n.READY), up(n.idle(name)), self._rules.locking.may_be_set.get(name, TRUE)
+        yield down(n.READY), up(n.idle(name)), self._s.may_be_set.get(name, TRUE)
         if table.locking_ahead[route]:
             untouched = down(n.READY), down(n.not_entered(name)), up(n.released(name, route.sections[0]))
             yield from ((*untouched, each) for each in self._held(route, *route.sections[1:]))

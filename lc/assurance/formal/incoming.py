@@ -35,13 +35,15 @@ class Incoming:
     def _follow(self, chunk: Chunk) -> None:
         s, gates, section = self._s, self._s.gates, self._s.layout.section(chunk[0])
         if chunk not in self.moving:
-            sent = (
-                p.chunks[p.way.sections.index(section)] for p in (s.into[section].promises if section in s.into else ())
-            )
-            within = (
-                s.layout.section(step) for each in sent if each != chunk for step in s.promises.nearing.before(each)
-            )
-            seen, elsewhere = s.seen[section], gates.any(*(s.seen[each].shows for each in within))
-            comes = gates.all(seen.entered, gates.last(seen.clear), no(elsewhere))
+            sent = s.into[section].promises if section in s.into else ()
+            others = dict.fromkeys(each.chunks[each.way.sections.index(section)] for each in sent)
+            seen, from_within = s.seen[section], gates.any(*(self._is_due(each) for each in others if each != chunk))
+            comes = gates.all(seen.entered, s.in_service, no(from_within))
             self.moving[chunk] = s.clock.lasting(comes, no(seen.clear), stopped_after_s(chunk, s.layout))
             self.there[chunk] = gates.sticky(comes, no(seen.clear))
+
+    def _is_due(self, chunk: Chunk) -> int:
+        """A train shows behind it, and may have the way. The logic knows of that way as it was a cycle ago."""
+        s, gates = self._s, self._s.gates
+        shows = gates.any(*(s.seen[s.layout.section(step)].shows for step in s.promises.nearing.before(chunk)))
+        return gates.all(shows, gates.any(s.may_be_open(chunk), gates.last(s.may_be_open(chunk))))

@@ -58,7 +58,7 @@ def _unproved(station: Station) -> Iterator[str]:
     if any(station.settings(each).overlap for each in station.signals.values()) and station.points:
         yield "How soon a signal goes back to stop if points fail while its overlap swings"
     if lineside.checked:
-        yield "Check-in, if the next section fails while the section itself is missing its train"
+        yield "Check-in at a line end, or if the next section fails while the section itself is missing its train"
     if lineside.timed:
         yield "The measure of speed at a timed crossing: only the warning for a train from rest is proved"
     if station.crossings:

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from lc.assurance.formal.approaching import Chunk, chunks_from, chunks_to
-from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.approaching import chunks_from, chunks_to
+from lc.assurance.formal.gates import TRUE, no
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.signals import link_after
 from lc.assurance.formal.situation import Case, Situation
-from lc.station.single_line import INBOUND, OUTBOUND, single_line
 
 
 class Locking:
@@ -17,7 +16,6 @@ class Locking:
         self.releasing: dict[str, int] = {}  # by section with check-in: the operator's release is running
         self.unreleased: dict[str, int] = {}  # and it was not before the mark
         self.ran_on: dict[str, int] = {}  # and its train has been seen to go on
-        self.may_be_set: dict[str, int] = {}  # by way, of those that lead out of such a section
         self.missed_near: dict[str, int] = {}  # by signal: its approach has been missing a train since the mark
         self.seen_by_missed: dict[str, int] = {}  # by way: and that train's driver has seen the signal clear
         self.delayed: dict[tuple[str, float], int] = {}  # by way and seconds: it was set at the mark, less long ago
@@ -60,12 +58,10 @@ class Locking:
         def lately(wire: int) -> int:
             return gates.any(wire, gates.last(wire))
 
-        def may_be_open(chunk: Chunk) -> int:
-            return gates.any(no(s.in_service), s.promises.nearing.is_open(chunk, self._may_be_set, over_roads=False))
-
         onward = [
             gates.all(
-                lately(s.seen[layout.section(step)].entered), *map(lately, (s.wires.lie_for(chunk), may_be_open(chunk)))
+                lately(s.seen[layout.section(step)].entered),
+                *map(lately, (s.wires.lie_for(chunk), s.may_be_open(chunk))),
             )
             for last in layout.ways_out[section]
             for step in layout.onward(last)
@@ -76,19 +72,6 @@ class Locking:
             gates.all(gates.any(*onward), lately(s.seen[section].occupied), is_in), is_in
         )
         return self.ran_on[section]
-
-    def _may_be_set(self, name: str, _: int) -> int:
-        """The operator has set this way at some time. For a block signal: its line is not set the other way."""
-        s, way = self._s, self._s.promises.of[name].way
-        if name not in self.may_be_set:
-            lines = ((x, single_line(each.end, s.layout)) for x, each in s.station.equipment.direction_levers.items())
-            own = ((lever, line[step]) for lever, line in lines for step in way.steps if step in line)
-            against = (
-                s.wires.permits["direction", lever, INBOUND if to == OUTBOUND else OUTBOUND] for lever, to in own
-            )
-            by_itself = no(s.gates.any(*against)) if way.signal.kind == "block" else FALSE
-            self.may_be_set[name] = s.gates.any(by_itself, s.gates.sticky(s.wires.accepted("set", name)))
-        return self.may_be_set[name]
 
     def _points(self, promise: Promise) -> Iterator[Case]:
         s, way, name, signal = self._s, promise.way, promise.name, promise.way.signal.name

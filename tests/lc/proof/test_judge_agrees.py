@@ -41,6 +41,11 @@ EDITS = {
         ("1 train: A, from: w, length: 60, speed: 25; 200 train: B, from: w, length: 60; 275 miss: A, for: 8", 420),
         ("check-in", "collision"),
     ),
+    "shunt-to-a-line-end": (
+        lambda s: edited(s, Not("W[a>w].USR"), True, "W[w>a].REST"),
+        ("5 train: X1, from: w, plan: [H-e, {reverse: 5}, M-L]; 300 train: X2, from: w; 305 set: L-w", 400),
+        ("collision", "sends a shunt move against train X2"),
+    ),
     "road-in-overlap": (
         lambda s: edited(s, Not("H-S.OSR"), False, "crossing X@A[a>a2].OPR"),
         (f"1 set: H-S; {OVERRUNS}", 200),
