@@ -1,7 +1,7 @@
 """A train that is running in. Its route is freed once it is wholly in the last section, but it has yet to stop.
 
 Until it must have stopped, or be slower than a shunt move, no shunt move is signalled against it, and no
-train whose overlap it is running into.
+train whose overlap it is running into, or that would foul it.
 """
 
 from collections.abc import Collection, Iterator
@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.incoming import not_from_within
+from lc.logic.release import passed_name
 from lc.logic.sheet import Sheet
 from lc.station.assumptions import SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
 from lc.table.routes import Route
@@ -29,6 +30,8 @@ class Arrivals:
         for route, control in table.control.items():
             if across := [way for each in control.overlaps if each.track for way in each.track.against]:
                 self.nothing_into_overlap[route] = self._at_rest(each for each in across if self._ending(each))
+            if table.keeps_off[route] and table.frees_before_its_junction(route):
+                self._relay(route.segments[-1])
             if not route.signal.is_main:
                 self.nothing_against[route] = self._at_rest(self._opposing(route.segments))
             if route in table.automatic and route not in table.permanent:
@@ -64,23 +67,36 @@ class Arrivals:
         table, routes = self._table, self._ending(segment)
         sent = any_of(segment in self._from_outside and not_from_within(table, segment), self._sent(segment, routes))
         least_s = max((table.control[route].overlap_s for route in routes), default=0.0)
-        return self._until_stopped(name, f"no train is still running in on {segment.id}", segment, sent, least_s)
+        return self._until_stopped(
+            name, f"no train is still running in on {segment.id}", segment, sent, least_s, routes
+        )
 
     def _not_going_away(self, segment: Segment) -> Expr:
         table = self._table
         routes = [route for route in table.over_segment[segment] if route not in table.permanent]
         if routes and (name := n.not_going(segment.id)) not in self._sheet:
             meaning = f"no train is on its way through {segment.id}"
-            self._until_stopped(name, meaning, segment, self._sent(segment, routes), 0.0)
+            self._until_stopped(name, meaning, segment, self._sent(segment, routes), 0.0, ())
         return n.not_going(segment.id) if routes else True
 
     def _sent(self, segment: Segment, routes: list[Route]) -> Expr:
         return any_of(*(no(n.released(route.id, segment.section)) for route in routes))
 
-    def _until_stopped(self, name: str, meaning: str, segment: Segment, sent: Expr, least_s: float) -> str:
-        presets, section = self._table.station.presets, segment.section
-        slow_s = (run_in_s(presets, segment.length, segment.running_s, kmh) for kmh in (SLOW_KMH, SLOW_SHUNT_KMH))
+    def _until_stopped(
+        self, name: str, meaning: str, segment: Segment, sent: Expr, least_s: float, ending: Collection[Route]
+    ) -> str:
+        table, section = self._table, segment.section
         # The relay is also down from power-on, so the time starts again when a train comes.
-        waited = Delay(all_of(no(name), no(n.entered(section))), max(*slow_s, least_s))
+        waiting = all_of(no(name), no(n.entered(section)))
+        longer = [each for each in ending if len(each.segments) > 1]
+        # Until the tail is in, the section may only have failed in front of the train, which then has further to run.
+        tail_in = all_of(*(passed_name(table, each, each.sections[-2]) for each in longer))
+        waited: Expr = Delay(all_of(waiting, tail_in), max(self._slow_s((segment,)), least_s))
+        if longer:
+            waited = any_of(waited, Delay(waiting, max(least_s, *(self._slow_s(each.segments) for each in longer))))
         stopped = any_of(name, n.clear(section), waited)
         return self._sheet.relay(name, meaning, all_of(no(all_of(n.entered(section), sent)), stopped))
+
+    def _slow_s(self, way: Collection[Segment]) -> float:
+        metres, limit_s = sum(each.length for each in way), sum(each.running_s for each in way)
+        return max(run_in_s(self._table.station.presets, metres, limit_s, kmh) for kmh in (SLOW_KMH, SLOW_SHUNT_KMH))

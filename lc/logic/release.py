@@ -15,7 +15,7 @@ from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.overlaps import overlap_relays
 from lc.logic.sheet import Sheet
 from lc.logic.train_progress import gone_on, gone_out, gone_toward, ran_on
-from lc.station.assumptions import LONGEST_TRAIN_M
+from lc.station.assumptions import LONGEST_TRAIN_M, SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
 from lc.table.routes import Route
 from lc.table.segments import Segment
 from lc.table.table import Table
@@ -200,6 +200,10 @@ class Release:
 
     def _stood(self, head_in: Expr) -> str:
         route, seconds = self._route, self._standing_s(self._last) + self._control.overlap_s * self._control.has_overlap
+        # The last section may only have failed in front of the train, which then has all of the route to run.
+        metres, limit_s = sum(each.length for each in route.segments), sum(each.running_s for each in route.segments)
+        kmh = SLOW_KMH if route.signal.is_main else SLOW_SHUNT_KMH
+        seconds = max(seconds, run_in_s(self._table.station.presets, metres, limit_s, kmh))
         meaning = f"the train on {route.id} has come to a stand, with its tail still in the route"
         return self._sheet.relay(
             n.stood(route.id), meaning, Delay(all_of(head_in, n.occupied(route.sections[-1])), seconds)

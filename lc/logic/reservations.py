@@ -16,6 +16,11 @@ from lc.table.routes import Route
 from lc.table.table import Table
 
 
+def has_run_by(table: Table, route: Route) -> Expr:
+    """No train on it can foul the sections that it keeps other routes off."""
+    return all_of(n.idle(route.id), not table.frees_before_its_junction(route) or n.at_rest(route.segments[-1].id))
+
+
 def reservation_relays(sheet: Sheet, table: Table, section: str) -> None:
     used = [segment for segment in table.segments.in_section[section] if table.over_segment[segment]]
     for segment in used:
@@ -23,7 +28,7 @@ def reservation_relays(sheet: Sheet, table: Table, section: str) -> None:
         sheet.relay(n.unreserved(segment.id), f"segment route {segment.id} is not reserved", all_of(*released))
         if keeping := table.keeping_off(segment):
             meaning = f"no route keeps trains off {segment.id}"
-            sheet.relay(n.not_kept_off(segment.id), meaning, all_of(*(n.idle(route.id) for route in keeping)))
+            sheet.relay(n.not_kept_off(segment.id), meaning, all_of(*(has_run_by(table, each) for each in keeping)))
     unreserved = (n.unreserved(segment.id) for segment in used)
     sheet.relay(n.free(section), f"nothing is reserved in {section}", all_of(*unreserved))
 

@@ -98,6 +98,7 @@ class Model:
         yield from ((("transponder", name), [n.transponder_clear(name)]) for name in station.transponders)
         yield from ((("work_zone", name), [n.no_train_near(name)]) for name in station.lineside.work_zones)
         yield from ((("check-out", name), [n.checked_out(name)]) for name in station.lineside.checked)
+        yield from ((("idle", name), [n.idle(name)]) for name in self.table.routes)
         for name in station.lineside.cab_sections:
             for number, legend in enumerate(self.table.displays[Device("cab", name)]):
                 yield ("cab", name, legend.text), [n.legend(Device("cab", name), number)]

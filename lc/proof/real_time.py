@@ -53,7 +53,9 @@ class RealTime:
             clock.ladder[c]: w for c, w in clock.ticks.items()
         }
         told = (
-            names for output, names in model.relays_of.items() if output[0] != "answer" or output == path.case.output
+            names
+            for output, names in model.relays_of.items()
+            if output[0] not in ("answer", "idle") or output == path.case.output
         )
         shown = {*model.inputs, *(name for names in told for name in names)}
         chosen = set(model.chosen.values())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lc.assurance.formal.gates import FALSE, TRUE, no
+from lc.assurance.formal.gates import FALSE, no
 from lc.assurance.formal.promises import Promise
 from lc.logic import names as n
 from lc.logic.overlaps import way_free
@@ -26,7 +26,6 @@ class RouteGuesses(RelayWires):
             return
         yield from implies(up(n.lever(name)), (*self._held(route, *route.sections), down(n.overlap_free(name))))
         yield down(n.lever(name)), up(n.READY)
-        yield down(n.READY), up(n.idle(name)), self._s.may_be_set.get(name, TRUE)
         if table.locking_ahead[route]:
             untouched = down(n.READY), down(n.not_entered(name)), up(n.released(name, route.sections[0]))
             yield from ((*untouched, each) for each in self._held(route, *route.sections[1:]))
@@ -239,12 +238,16 @@ class RouteGuesses(RelayWires):
     def _beyond(self, route: Route, promise: Promise) -> Iterator[Clause]:
         up, down, name, control = self.up, self.down, route.id, self._table.control[route]
         held_in = up(n.READY), down(n.overlap_free(name)), *self.unbegun(n.overlap_free(name), n.stood(name))
-        due, running_in = self._s.arrivals[name]
+        due, running_in, short_of_it = self._s.arrivals[name]
         for wire in (promise.running_in, running_in) if control.has_overlap else ():
             yield from implies(wire, held_in)
-        yield from implies(due, (down(n.overlap_free(name)), self._s.trains[name].relies[-1]))
+        yield from implies(short_of_it, self.unbegun(n.stood(name)))
+        for wire in (due, short_of_it):
+            yield from implies(wire, (down(n.overlap_free(name)), self._s.trains[name].relies[-1]))
         at_rest = n.at_rest(route.segments[-1].id)
         yield from implies(promise.arriving, (down(at_rest), *self.unbegun(at_rest)))
+        if self._table.frees_before_its_junction(route):
+            yield from implies(promise.arriving, (up(n.unreserved(each.id)) for each in self._table.keeps_off[route]))
         for line, way in control.directions.items():
             if route.segments[-1].steps[-1] in self._table.single_lines[line]:
                 yield from ((no(each), up(n.direction(line, way))) for each in (promise.running_in, running_in))

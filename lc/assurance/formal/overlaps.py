@@ -61,7 +61,7 @@ class Overlap:
         gates = wires.gates
         self.overruns = list(islice(overruns(promise.way, ways, wires.layout), MAX_OVERRUNS))
         ahead = promise.ahead(len(promise.way.sections))
-        passed = gates.any(ahead, arrival.due, gates.all(promise.running_in, promise.arriving))
+        passed = gates.any(ahead, arrival.due, arrival.short_of_it, gates.all(promise.running_in, promise.arriving))
         self.is_needed = gates.any(promise.signalled, promise.waiting, ahead, promise.running_in, *arrival)
         self.swings = len(self.overruns) > 1
         shared = [set(each.points) for each in self.overruns]

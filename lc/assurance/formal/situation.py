@@ -75,7 +75,6 @@ class Situation:
         self.through = {chunk: self.signals(each) for chunk, each in through.items()}
         # By way and label, then by sections: a train showed in one of them at the mark, and may be missed since.
         self.showed_near: dict[tuple[str, str], dict[tuple[str, ...], int]] = defaultdict(dict)
-        self.may_be_set: dict[str, int] = {}  # by way
         self.dropped_out: dict[tuple[str, int], int] = {}  # by way and section: it misses all that it had of a train
         self.flanks = {name: self._flank(way) for name, way in ways.items()}
 
@@ -112,23 +111,21 @@ class Situation:
         )
 
     def may_be_open(self, chunk: Chunk) -> int:
-        """The rules see no reservation. But there is none on a way that has never been set."""
+        """The rules see no reservation. But there is none on a way that the operator is shown to be idle."""
         nearing = self.promises.nearing
         is_set = nearing.is_open(chunk, lambda name, _: self._may_be_set(name), over_roads=False)
         return self.gates.any(no(self.in_service), int(chunk[0] in nearing.unsignalled), is_set)
 
     def _may_be_set(self, name: str) -> int:
-        """A block signal sets itself, unless its line is set the other way."""
+        """A block signal may be always set, unless its line is set the other way."""
         gates, way, levers = self.gates, self.promises.of[name].way, self.station.equipment.direction_levers
-        if name not in self.may_be_set:
-            self.may_be_set[name] = gates.sticky(self.wires.accepted("set", name))
-            if way.signal.kind == "block":
-                lines = {lever: single_line(each.end, self.layout) for lever, each in levers.items()}
-                own = {(lever, line[step]) for lever, line in lines.items() for step in way.steps if step in line}
-                other = ((lever, INBOUND if to == OUTBOUND else OUTBOUND) for lever, to in sorted(own))
-                is_opposed = gates.any(*(self.wires.permits["direction", *each] for each in other))
-                self.may_be_set[name] = gates.any(self.may_be_set[name], no(is_opposed))
-        return self.may_be_set[name]
+        if way.signal.kind != "block":
+            return no(self.wires.permits["idle", name])
+        lines = {lever: single_line(each.end, self.layout) for lever, each in levers.items()}
+        own = {(lever, line[step]) for lever, line in lines.items() for step in way.steps if step in line}
+        other = ((lever, INBOUND if to == OUTBOUND else OUTBOUND) for lever, to in sorted(own))
+        is_opposed = gates.any(*(self.wires.permits["direction", *each] for each in other))
+        return no(gates.all(self.wires.permits["idle", name], is_opposed))
 
     def running_in(self, chunk: Chunk) -> int:
         """A train has come into it at the end of its way, and may still be moving."""

@@ -20,6 +20,11 @@ def stopped_after_s(chunk: Chunk, layout: Layout, kmh: float = SLOW_SHUNT_KMH, t
     return run_in_s(layout.station.presets, metres + train_m, running_s(chunk, layout), kmh)
 
 
+def whole_way_s(way: Way, layout: Layout) -> float:
+    """After so long in it, a train has stopped or is too slow to overrun."""
+    return stopped_after_s(way.steps, layout, SLOW_KMH if way.signal.is_main else SLOW_SHUNT_KMH)
+
+
 def at_rest_s(section: str, layout: Layout, train_m: float = 0.0) -> float:
     return max((stopped_after_s(chunk, layout, train_m=train_m) for chunk in chunks_in(section, layout)), default=0.0)
 
@@ -76,6 +81,6 @@ def least_times_s(layout: Layout, ways: Mapping[str, Way]) -> Iterator[float]:
         if way.signal.is_main:
             yield stopped_after_s(chunks_of(way, layout)[-1], layout)
         if way.next_signal:
-            yield time_locking_s("overlap_release", name, way, -1, layout)
+            yield from (time_locking_s("overlap_release", name, way, -1, layout), whole_way_s(way, layout))
         if stops_of(way, layout):
             yield stopping_short_s(name, way, layout)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from lc.assurance.formal.clock import Clock
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.promises import Detection, Promise
-from lc.assurance.formal.times import stopping_short_s, time_locking_s
+from lc.assurance.formal.times import stopping_short_s, time_locking_s, whole_way_s
 from lc.assurance.formal.wires import Wires
 
 
@@ -32,6 +32,7 @@ class Arrival(NamedTuple):
 
     due: int  # that section has not shown anything for long
     running_in: int  # it dropped at the mark, with the train due
+    short_of_it: int  # and that may be a failure, with the train anywhere behind
 
 
 class Train:
@@ -69,11 +70,13 @@ class Train:
     def arrival(self) -> Arrival:
         gates, promise, way, last = self._gates, self._promise, self._promise.way, self._seen[-1]
         if not (way.next_signal and (way.settings.overlap or way.settings.overlap_route) and self.relies[-1]):
-            return Arrival(FALSE, FALSE)
+            return Arrival(FALSE, FALSE, FALSE)
         seconds, was_due = time_locking_s("overlap_release", promise.name, way, -1, self._wires.layout), gates.latch()
         running_in = self._clock.lasting(gates.all(was_due, last.entered), no(last.clear), seconds)
         due = gates.all(gates.any(gates.rises(self.relies[-1]), was_due), self.relies[-1])
-        return Arrival(gates.keep(was_due, gates.all(due, gates.any(last.clear, running_in))), running_in)
+        stays, whole_s = gates.all(no(last.clear), self.relies[-1]), whole_way_s(way, self._wires.layout)
+        short_of_it = self._clock.lasting(gates.all(was_due, last.entered), stays, whole_s)
+        return Arrival(gates.keep(was_due, gates.all(due, gates.any(last.clear, running_in))), running_in, short_of_it)
 
     def _head(self, heads: list[int], passes: int, moves: int) -> list[int]:
         gates, way = self._gates, self._promise.way

@@ -15,7 +15,7 @@ Output = tuple[str, ...]
 `signal` proceeds; `aspect` is at least the one named; `points` are driven, and `drive` says which way; `crossing` is
 open; `transponder` and `work_zone` do not warn; `cab` sends a speed; `word` is told over a link; `answer` accepts a
 request, whose verb is the detail; `check-out` says that a section has no train checked in; `direction` is
-the way that a single line is shown to be set, and `in force` shows that of a closure.
+the way that a single line is shown to be set; `in force` shows that of a closure, and `idle` that a route is not set.
 """
 
 

@@ -118,6 +118,8 @@ CHECKED = STOPS_AT_ONCE.replace("arrival_release: 20, routes: {H-S: {stops_in: 0
 SLOW_POINTS = (ROOT / "tests/stations/slow-points.yaml").read_text().replace("throw: 15", "throw: 30")
 FROM_THE_SIDE = ROOT / "tests/stations/joins-from-the-side.yaml"
 RUN_UP, RUN_UP_CLOSED = (ROOT / f"tests/stations/run-up-{name}.yaml" for name in ("road", "closure"))
+FAR_IN, SHUNT_OUT = (ROOT / f"tests/stations/{name}.yaml" for name in ("fouling-far-in", "shunt-to-a-line-end"))
+LONG_WAY = (ROOT / "tests/stations/facing-overlap.yaml").read_text().replace("length: 600", "length: 1500")
 MISSED = ROOT / "tests/stations/missed-near-road.yaml"
 ROAD_FIRST = line(
     ["w a 900 W,name:t", "a b 600 A", "b e 600 E"],
@@ -189,6 +191,14 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
             ),
             "people",
             "in front of a train on 1R-3R",
+        ),
+        (FAR_IN, lambda s: edited(s, "11T[a2>b].REST", True, ".KSR"), "collision", "foul of a train"),
+        (LONG_WAY, lambda s: retimed(s, "H-S.STR", 93), "derailment", "may overrun"),
+        (
+            SHUNT_OUT,
+            lambda s: edited(s, Not("W[a>w].USR"), "L-w.QR", "W[w>a].REST"),
+            "collision",
+            "against a train in W",
         ),
         (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
