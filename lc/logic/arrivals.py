@@ -1,7 +1,7 @@
 """A train that is running in. Its route is freed once it is wholly in the last section, but it has yet to stop.
 
 Until it must have stopped, or be slower than a shunt move, no shunt move is signalled against it, and no
-train whose overlap it is running into, or that would foul it.
+train whose overlap it is running into.
 """
 
 from collections.abc import Collection, Iterator
@@ -30,8 +30,6 @@ class Arrivals:
         for route, control in table.control.items():
             if across := [way for each in control.overlaps if each.track for way in each.track.against]:
                 self.nothing_into_overlap[route] = self._at_rest(each for each in across if self._ending(each))
-            if table.keeps_off[route] and table.frees_before_its_junction(route):
-                self._relay(route.segments[-1])
             if not route.signal.is_main:
                 self.nothing_against[route] = self._at_rest(self._opposing(route.segments))
             if route in table.automatic and route not in table.permanent:

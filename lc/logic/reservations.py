@@ -16,9 +16,9 @@ from lc.table.routes import Route
 from lc.table.table import Table
 
 
-def has_run_by(table: Table, route: Route) -> Expr:
-    """No train on it can foul the sections that it keeps other routes off."""
-    return all_of(n.idle(route.id), not table.frees_before_its_junction(route) or n.at_rest(route.segments[-1].id))
+def clear_of_junctions(table: Table, route: Route) -> Expr:
+    """Time locking may free a route whose train still stands on its points, or has yet to reach them."""
+    return all_of(*(n.clear(each) for each in route.sections if each in table.layout.junctions))
 
 
 def reservation_relays(sheet: Sheet, table: Table, section: str) -> None:
@@ -27,8 +27,9 @@ def reservation_relays(sheet: Sheet, table: Table, section: str) -> None:
         released = (n.released(route.id, section) for route in table.over_segment[segment])
         sheet.relay(n.unreserved(segment.id), f"segment route {segment.id} is not reserved", all_of(*released))
         if keeping := table.keeping_off(segment):
-            meaning = f"no route keeps trains off {segment.id}"
-            sheet.relay(n.not_kept_off(segment.id), meaning, all_of(*(has_run_by(table, each) for each in keeping)))
+            name, meaning = n.not_kept_off(segment.id), f"no route keeps trains off {segment.id}"
+            has_run_by = any_of(name, all_of(*(clear_of_junctions(table, each) for each in keeping)))
+            sheet.relay(name, meaning, all_of(*(n.idle(each.id) for each in keeping), has_run_by))
     unreserved = (n.unreserved(segment.id) for segment in used)
     sheet.relay(n.free(section), f"nothing is reserved in {section}", all_of(*unreserved))
 

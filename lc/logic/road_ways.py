@@ -79,7 +79,7 @@ class RoadWays:
     def _overruns(self, segment: Segment) -> Iterator[tuple[Route, Expr]]:
         """An overlap that is held for a later train does not count for one that already stands at the signal."""
         for route, number in self._overlaps.get(segment, ()):
-            no_train_stands = any_of(n.clear(route.sections[-1]), no(self._arrivals.nothing_before[route]))
+            no_train_stands = any_of(no(n.occupied(route.sections[-1])), no(self._arrivals.nothing_before[route]))
             yield route, all_of(no(way_free(self._table, route, number)), no_train_stands)
 
     def _unrouted(self, segment: Segment) -> Expr:

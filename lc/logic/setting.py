@@ -20,7 +20,7 @@ from lc.logic.reservations import (
     KEEPS_FROM_MOVING,
     RESERVES,
     LeverLock,
-    has_run_by,
+    clear_of_junctions,
     held_in_doubt,
     no_path_needs,
     section_holders,
@@ -211,7 +211,8 @@ def _obstacles(table: Table, route: Route, locks: Locks) -> Iterator[Obstacle]:
             )
     for segment in route.segments:
         for other in table.keeping_off(segment):
-            yield no(has_run_by(table, other)), Refusal.KEPT_CLEAR(route=other.id, section=segment.section)
+            is_foul = all_of(no(n.not_kept_off(segment.id)), no(clear_of_junctions(table, other)))
+            yield any_of(no(n.idle(other.id)), is_foul), Refusal.KEPT_CLEAR(route=other.id, section=segment.section)
     yield from _further_obstacles(table, route)
     for lever, position in control.needs.items():
         must_move = no(n.settled(lever, position))

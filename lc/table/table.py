@@ -262,10 +262,6 @@ class Table:
         """A route that is always set has only rivals that its direction lever keeps away."""
         return [route for route in self.kept_off_by.get(segment, ()) if route not in self.permanent]
 
-    def frees_before_its_junction(self, route: Route) -> bool:
-        """Time locking frees its last section, where a slow train may still have points or a diamond ahead of it."""
-        return route.signal.is_main and route not in self.permanent and route.sections[-1] in self.layout.junctions
-
     def overlap_blocks_onward(self, route: Route) -> bool:
         """A train must wait for its overlap to be freed before it can take some route onward."""
         overlap = self.control[route].overlap

@@ -111,7 +111,7 @@ def _fouling(s: Situation) -> Iterator[Case]:
         own = in_line[way.steps[0]] | (in_line[s.layout.first_step[way.next_signal.name]] if way.next_signal else set())
         is_sent = s.gates.any(promise.signalled, promise.waiting, s.trains[promise.name].relies[-1])
         if way.sections[-1] in s.layout.junctions:
-            is_sent = s.gates.any(is_sent, promise.arriving)
+            is_sent = s.gates.any(is_sent, s.trains[promise.name].reached[-1])
         for section in (each for each in way.settings.fouling if each not in way.sections and each in s.into):
             others = (p for p in s.into[section].promises if not p.is_plain_block)
             rivals = s.signals([p for p in others if p.chunks[p.way.sections.index(section)] not in own])

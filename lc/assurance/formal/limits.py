@@ -11,7 +11,7 @@ NEVER_PROVED = (
     "What is done for a train that runs past a signal at stop beyond the overlap.",
     "The memory of a train that vanishes on its way into an approach, a closure, a work zone or a single line, "
     "or as it draws up to its signal after turning back.",
-    "That shunt moves and roads wait for a train to stop, if its last section has failed in front of it.",
+    "That a train has its time to stop once its tail is in, if its last section had failed in front of it.",
     "That no train is ever stranded: the drills work one route at a time.",
 )
 LINE_ENDS = (

@@ -236,7 +236,7 @@ class Roads:
         """A train that overruns must find the road closed for its time, so the warning starts as for any other."""
         s, gates, last = self._s, self._s.gates, promise.chunks[-1]
         beyond_s = min(seconds for road, seconds in roads_ahead(steps, s.layout) if road == name)
-        is_open = gates.all(counted_on, s.clear[promise.way.sections[-1]], s.wires.lie_for((*last, *steps)))
+        is_open = gates.all(counted_on, no(s.seen[promise.way.sections[-1]].occupied), s.wires.lie_for((*last, *steps)))
         yield from self._wait(name, promise, running_s(promise.way.steps, s.layout) + beyond_s, is_open)
         goal, within_s = (last, running_s(last, s.layout) + beyond_s), surely_warned_s(s.station, name)
         for words, wire in self._shown([], s.promises.nearing.within([goal], within_s, s.promised), within_s):

@@ -31,3 +31,16 @@ def test_a_fouling_section_is_kept_clear_for_a_slow_train_that_has_yet_to_reach_
     steps = "1 set: 1R-2R; 3 train: T, from: west, speed: 22, length: 40; 3 train: U, from: sid; 294 set: 44L-43L"
     trace = play(steps, 360, FOULING, logic_only=True)
     assert trace.at(293, "route", "1R-2R") == "idle" and "1R-2R" in trace.words("refusal")[0]
+
+
+def test_and_for_a_long_one_that_stands_across_them():
+    steps = "1 set: 1R-2R; 3 train: T, from: west, length: 300; 3 train: U, from: sid; 260 set: 44L-43L"
+    trace = play(steps, 330, FOULING, logic_only=True)
+    assert trace.at(259, "route", "1R-2R") == "idle" and "1R-2R" in trace.words("refusal")[0]
+
+
+@pytest.mark.long
+def test_the_road_also_stays_shut_if_the_last_section_is_not_heard_from():
+    station = ROAD.read_text() + "field_controllers: {FP: {sections: [P]}}"
+    trace = play("1 set: H-S; 3 train: T, from: w, overrun: 60; 70 stop: FP", 150, station)
+    assert trace.states("crossing", "X") == ["open", "warning", "closed"]

@@ -192,7 +192,7 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
             "people",
             "in front of a train on 1R-3R",
         ),
-        (FAR_IN, lambda s: edited(s, "11T[a2>b].REST", True, ".KSR"), "collision", "foul of a train"),
+        (FAR_IN, lambda s: edited(s, "11T.TPR", True, ".KSR"), "collision", "foul of a train"),
         (LONG_WAY, lambda s: retimed(s, "H-S.STR", 93), "derailment", "may overrun"),
         (
             SHUNT_OUT,
