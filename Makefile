@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-long lint mutants schemas
+.PHONY: demo test test-long test-systemd lint mutants schemas
 
 demo: .venv/.run
 	$(BIN)/kubun demo $(ARGS)
@@ -9,11 +9,14 @@ demo: .venv/.run
 # Compiled first, since hundreds of processes start and may not be allowed to cache bytecode themselves.
 test: .venv/.test
 	$(BIN)/python -m compileall -q protocol fc lc
-	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder -m "not long" $(ARGS)
+	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder -m "not long and not systemd" $(ARGS)
 
 test-long: .venv/.test
 	$(BIN)/python -m compileall -q protocol fc lc
 	$(BIN)/pytest -q -n 2 --dist worksteal -m long $(ARGS)
+
+test-systemd: .venv/.test
+	$(BIN)/pytest -q -m systemd tests/systemd $(ARGS)
 
 mutants: .venv/.test
 	$(BIN)/python tests/support/mutants.py
