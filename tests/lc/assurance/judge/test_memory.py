@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from line_support import KAWABE, NOHARA, RING, SATOYAMA, YAMATE, breaches_with, line_file
-from logic_support import edited
+from logic_support import edited, rewritten
 from support import ROOT, line, play, table_of
 
 from lc.logic import names as n
@@ -30,15 +30,20 @@ ARRIVES = "1 set: H-S; 2 train: A, from: w, length: 40"
 STARTS = "people: train A is signalled to start in closure"
 
 
-def blind_to_tails(logic):
-    """Without the second guard, which follows a train out of its closure."""
-    rows = (Equation(name, False if name.endswith(".TAILIN") else expr) for name, expr in logic.equations)
-    return replace(logic, equations=tuple(rows))
+def with_blind_signals(logic):
+    """Without the further guards: a train is followed out of its closure, and its signal looks at the closure too."""
+
+    def blind(name, expr):
+        if name.endswith(".ZR"):
+            return rewritten(expr, lambda each: True if isinstance(each, str) and each.endswith(".LOR") else each)
+        return False if name.endswith(".TAILIN") else expr
+
+    return replace(logic, equations=tuple(Equation(name, blind(name, expr)) for name, expr in logic.equations))
 
 
 def test_a_train_may_not_be_signalled_to_start_in_a_closure():
     station = platform("starter", CLOSURE)
-    logic = blind_to_tails(edited(station, n.line_open("Work"), True, "S-e.GR"))
+    logic = with_blind_signals(edited(station, n.line_open("Work"), True, "S-e.GR"))
     only_the_edit_is_a_breach(station, logic, f"{ARRIVES}; 140 turn: Work, to: closed; 142 set: S-e", 146, STARTS)
 
 
@@ -47,7 +52,7 @@ def test_nor_may_a_closure_be_granted_round_a_train_whose_route_is_setting():
     steps = """
         2 train: A, from: west, length: 40, plan: [1R-3R]; 3 turn: East, to: outbound
         230 set: 3R-east; 232 turn: Loop, to: closed"""
-    logic = blind_to_tails(edited(KOTOBUKI, n.idle("3R-east"), True, "Loop.TURNEDCLOSED"))
+    logic = with_blind_signals(edited(KOTOBUKI, n.idle("3R-east"), True, "Loop.TURNEDCLOSED"))
     only_the_edit_is_a_breach(KOTOBUKI, logic, steps, 260, STARTS)
 
 
