@@ -11,6 +11,7 @@ from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.incoming import not_from_within
 from lc.logic.release import passed_name
 from lc.logic.sheet import Sheet
+from lc.logic.train_progress import tail_has_left
 from lc.station.assumptions import SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
 from lc.table.routes import Route
 from lc.table.segments import Segment
@@ -88,7 +89,7 @@ class Arrivals:
         waiting = all_of(no(name), no(n.entered(section)))
         longer = [each for each in ending if len(each.segments) > 1]
         # Until the tail is in, the section may only have failed in front of the train, which then has further to run.
-        tail_in = all_of(*(passed_name(table, each, each.sections[-2]) for each in longer))
+        tail_in = all_of(*(all_of(passed_name(table, r, r.sections[-2]), tail_has_left(table, r)) for r in longer))
         waited: Expr = Delay(all_of(waiting, tail_in), max(self._slow_s((segment,)), least_s))
         if longer:
             waited = any_of(waited, Delay(waiting, max(least_s, *(self._slow_s(each.segments) for each in longer))))

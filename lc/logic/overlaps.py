@@ -6,10 +6,10 @@ A route holds its overlap on `OSR`. Where that can swing there is a further rela
 from collections.abc import Iterator
 
 from lc.logic import names as n
-from lc.logic.form import Delay, Expr, all_of, any_of, no
+from lc.logic.form import Expr, all_of, any_of, no
 from lc.logic.open_ways import lies
 from lc.logic.sheet import Sheet
-from lc.logic.train_progress import ran_on
+from lc.logic.train_progress import once_in_last, ran_on
 from lc.table.controls import proved_in_overlap
 from lc.table.overlaps import OverlapTrack
 from lc.table.routes import Route
@@ -42,7 +42,7 @@ def overlap_relays(sheet: Sheet, table: Table, route: Route, stood: Expr) -> Non
     beyond = table.station.signals[route.to].into
     no_train = all_of(any_of(n.approach_freed(route.id), n.emergency_due(route.id)), n.clear(last))
     ran_through = all_of(n.idle(route.id), n.left(last), ran_on(sheet, table, last, beyond))
-    at_rest = Delay(all_of(n.idle(route.id), n.READY, no(name)), control.overlap_s)
+    at_rest = once_in_last(table, route, all_of(n.idle(route.id), n.READY, no(name)), control.overlap_s)
     sheet.relay(
         name,
         f"route {route.id} does not hold its overlap",

@@ -14,7 +14,7 @@ from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.overlaps import overlap_relays
 from lc.logic.sheet import Sheet
-from lc.logic.train_progress import gone_on, gone_out, gone_toward, ran_on
+from lc.logic.train_progress import gone_on, gone_out, gone_toward, once_in_last, ran_on
 from lc.station.assumptions import LONGEST_TRAIN_M, SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
 from lc.table.routes import Route
 from lc.table.segments import Segment
@@ -144,7 +144,8 @@ class Release:
         ran = any_of(*(gone_on(sheet, table, section, each) for each in beyond))
         out = gone_out(sheet, table, section) if runs_out else False
         self.gone.append(any_of(ran, out))
-        standing = Delay(all_of(reached, n.occupied(section), no(self._passed[-1])), self._standing_s(self._last))
+        stands = all_of(reached, n.occupied(section), no(self._passed[-1]))
+        standing = once_in_last(table, route, stands, self._standing_s(self._last))
         if self._last:
             return any_of(n.occupied(section) if is_plain else standing, ran, all_of(runs_out, n.left(section)), out)
         came_in = n.came_in(route.id)

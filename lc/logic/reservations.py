@@ -16,20 +16,14 @@ from lc.table.routes import Route
 from lc.table.table import Table
 
 
-def clear_of_junctions(table: Table, route: Route) -> Expr:
-    """Time locking may free a route whose train still stands on its points, or has yet to reach them."""
-    return all_of(*(n.clear(each) for each in route.sections if each in table.layout.junctions))
-
-
 def reservation_relays(sheet: Sheet, table: Table, section: str) -> None:
     used = [segment for segment in table.segments.in_section[section] if table.over_segment[segment]]
     for segment in used:
         released = (n.released(route.id, section) for route in table.over_segment[segment])
         sheet.relay(n.unreserved(segment.id), f"segment route {segment.id} is not reserved", all_of(*released))
         if keeping := table.keeping_off(segment):
-            name, meaning = n.not_kept_off(segment.id), f"no route keeps trains off {segment.id}"
-            has_run_by = any_of(name, all_of(*(clear_of_junctions(table, each) for each in keeping)))
-            sheet.relay(name, meaning, all_of(*(n.idle(each.id) for each in keeping), has_run_by))
+            meaning = f"no route keeps trains off {segment.id}"
+            sheet.relay(n.not_kept_off(segment.id), meaning, all_of(*(n.idle(route.id) for route in keeping)))
     unreserved = (n.unreserved(segment.id) for segment in used)
     sheet.relay(n.free(section), f"nothing is reserved in {section}", all_of(*unreserved))
 

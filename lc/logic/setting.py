@@ -16,15 +16,7 @@ from lc.logic.levers import authority, control_obstacles, direction_allows
 from lc.logic.links import line_obstacles
 from lc.logic.overlaps import track_free, way_free, way_in_words
 from lc.logic.points import immovable
-from lc.logic.reservations import (
-    KEEPS_FROM_MOVING,
-    RESERVES,
-    LeverLock,
-    clear_of_junctions,
-    held_in_doubt,
-    no_path_needs,
-    section_holders,
-)
+from lc.logic.reservations import KEEPS_FROM_MOVING, RESERVES, LeverLock, held_in_doubt, no_path_needs, section_holders
 from lc.logic.restart import NOT_READY
 from lc.logic.sheet import Sheet
 from lc.logic.swinging import swing_obstacles
@@ -211,8 +203,7 @@ def _obstacles(table: Table, route: Route, locks: Locks) -> Iterator[Obstacle]:
             )
     for segment in route.segments:
         for other in table.keeping_off(segment):
-            is_foul = all_of(no(n.not_kept_off(segment.id)), no(clear_of_junctions(table, other)))
-            yield any_of(no(n.idle(other.id)), is_foul), Refusal.KEPT_CLEAR(route=other.id, section=segment.section)
+            yield no(n.idle(other.id)), Refusal.KEPT_CLEAR(route=other.id, section=segment.section)
     yield from _further_obstacles(table, route)
     for lever, position in control.needs.items():
         must_move = no(n.settled(lever, position))

@@ -3,6 +3,7 @@
 from lc.logic import names as n
 from lc.logic.form import Delay, Expr, all_of, any_of
 from lc.logic.sheet import Sheet
+from lc.table.routes import Route
 from lc.table.table import Table
 
 
@@ -48,3 +49,15 @@ def gone_out(sheet: Sheet, table: Table, section: str) -> str:
         through = Delay(any_of(n.occupied(section), n.left(section)), round(min(way.running_s for way in ways), 1))
         _remembered(sheet, name, f"{section} cleared after long enough for a train to run out", section, through)
     return name
+
+
+def tail_has_left(table: Table, route: Route) -> Expr:
+    """Early release frees the last section but one with the train still in it, perhaps with all of it."""
+    return n.clear(route.sections[-2]) if table.control[route].short_of_it_s else True
+
+
+def once_in_last(table: Table, route: Route, arrived: Expr, seconds: float) -> Expr:
+    """A train that seems to have `arrived` has been in its last section for so long."""
+    more_s = table.control[route].short_of_it_s
+    wholly = Delay(all_of(arrived, tail_has_left(table, route)), seconds)
+    return any_of(wholly, Delay(arrived, seconds + more_s)) if more_s else wholly

@@ -246,9 +246,6 @@ class RouteGuesses(RelayWires):
             yield from implies(wire, (down(n.overlap_free(name)), self._s.trains[name].relies[-1]))
         at_rest = n.at_rest(route.segments[-1].id)
         yield from implies(promise.arriving, (down(at_rest), *self.unbegun(at_rest)))
-        for kept in self._table.keeps_off[route] if route.sections[-1] in self._table.layout.junctions else ():
-            keeps = up(n.READY), up(n.unreserved(kept.id)), down(n.not_kept_off(kept.id))
-            yield from implies(self._s.trains[name].reached[-1], keeps)
         for line, way in control.directions.items():
             if route.segments[-1].steps[-1] in self._table.single_lines[line]:
                 yield from ((no(each), up(n.direction(line, way))) for each in (promise.running_in, running_in))

@@ -1,7 +1,7 @@
 """Where two trains cannot be at once: on the same rails, or inside the clearance point (車両接触限界) of two roads."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from lc.station.layout import Layout, Step
@@ -53,9 +53,11 @@ class Clearance:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._inside: dict[int, list[tuple[Road, Stretch]]] = defaultdict(list)
+        self._sections: dict[Road, list[str]] = defaultdict(list)
         for road, leg in self.legs():
             for stretch, _ in self.inside(leg):
                 self._inside[stretch.step.track].append((road, stretch))
+                self._sections[road].append(layout.section(stretch.step))
 
     def legs(self) -> Iterator[tuple[Road, str]]:
         station = self._layout.station
@@ -89,3 +91,14 @@ class Clearance:
         """The points or diamond at which trains on these would touch."""
         roads = self.roads_under(ones)
         return min((each.junction for each in self.roads_under(others) if each.other() in roads), default=None)
+
+    def foul_of_its_end(self, way: Sequence[Step], passing: Sequence[Step]) -> list[str]:
+        """One way ends just short of a junction that another passes. A train in these sections may touch its head."""
+        layout, last = self._layout, way[-1]
+        passed = self.roads_under(Stretch(step, 0.0, layout.track(step).length) for step in passing)
+        near = (road.other() for road, inside in self._inside.get(last.track, ()) if inside.step == last.reversed())
+        found = [section for road in near if road in passed for section in self._sections[road]]
+        junctions = layout.junctions.intersection(map(layout.section, passing))
+        found += (each for each in map(layout.section, layout.onward(last)) if each in junctions)
+        own = {layout.section(step) for step in (*layout.onward(way[0].reversed()), *way)}
+        return [section for section in dict.fromkeys(found) if section not in own]

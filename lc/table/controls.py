@@ -1,6 +1,6 @@
 """A route's row of the table beyond its path: what it holds, what it proves, and how it is released."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from lc.files.problems import Problems
@@ -26,6 +26,7 @@ class Control:
     stops: tuple[str, ...]  # where a train may stop short, and free the rest by time
     standing_s: Mapping[str, float]  # for each section: after this long in it, a train is taken to stand
     overlap_s: float
+    short_of_it_s: float  # under early release, a slow train may need this long yet to reach the last section
     sequence: Mapping[str, str]
     directions: Mapping[str, str]
     areas: tuple[str, ...]
@@ -59,6 +60,7 @@ def control_of(
     overlaps: Sequence[Overlap],
     ahead: Route | None,
     found_flank: Mapping[str, str],
+    kept_clear: Iterable[str],
     lines: Mapping[str, Mapping[Step, str]],
     layout: Layout,
     problems: Problems,
@@ -83,10 +85,13 @@ def control_of(
         return given if own else max(given, time_to_stand(route, segment, layout))
 
     equipment, proves = station.equipment, _proves(route, layout)
-    also_clear = (*listed_clear(route), *(proved_in_overlap(route, overlap, layout) if not swings else ()))
+    also_clear = (*kept_clear, *(proved_in_overlap(route, overlap, layout) if not swings else ()))
     # The route ahead can be set again while the train before is still in its last section.
     also_clear += _proves(ahead, layout) if ahead and route.signal.is_main else ()
     is_short = any(each.short for each in overlaps)
+    # Early release believes the last section. If that has only failed, the train has the one before it still to run.
+    before_last = route.segments[-2:-1] if settings.early_release else ()
+    kmh = SLOW_KMH if route.signal.is_main else SLOW_SHUNT_KMH
     return Control(
         overlaps=overlaps,
         has_overlap=bool(ahead or overlap.points or overlap.track),
@@ -100,6 +105,7 @@ def control_of(
         stops=_stops(route, layout) if settings.stops_in or settings.turn_back else (),
         standing_s={segment.section: time_locking("arrival_release", segment) for segment in route.segments},
         overlap_s=time_locking("overlap_release", route.segments[-1]),
+        short_of_it_s=round(sum(max(3.6 * each.length / kmh, each.running_s) for each in before_last), 1),
         sequence=aspect_sequence(route.signal.aspects, settings.sequence, is_short) if route.signal.is_main else {},
         directions={
             name: way
@@ -157,13 +163,6 @@ def time_to_stand(route: Route, segment: Segment, layout: Layout) -> float:
 
 def _has_diamond(section: str, layout: Layout) -> bool:
     return any(layout.section(layout.leaving[f"{name}.a1"][0]) == section for name in layout.station.diamonds)
-
-
-def listed_clear(route: Route) -> list[str]:
-    sections = list(route.settings.fouling)
-    if route.settings.closed_circuit and route.next_signal and route.signal.is_main:
-        sections.append(route.next_signal.into)
-    return sections
 
 
 def _groups(route: Route, layout: Layout) -> tuple[tuple[str, ...], ...]:

@@ -14,9 +14,10 @@ from lc.station.model import OPPOSITE, Station
 from lc.station.single_line import OUTBOUND, single_line
 from lc.station.transponders import way_to_signal
 from lc.table.block_lines import BlockLine, block_line, chains
-from lc.table.controls import Control, control_of, line_of, listed_clear
+from lc.table.controls import Control, control_of, line_of
 from lc.table.displays import displays, leads_into
 from lc.table.flanks import found_flanks
+from lc.table.fouling import kept_clear
 from lc.table.links import check_links, link_controls
 from lc.table.overlaps import OverlapTrack, OverlapTracks, overlaps_of
 from lc.table.routes import Route, routes_from
@@ -59,6 +60,7 @@ class Table:
         levers = station.equipment.direction_levers
         self.single_lines = {name: single_line(lever.end, self.layout) for name, lever in levers.items()}
         self.overlap_tracks: list[OverlapTrack] = []
+        self._kept_clear = kept_clear(list(self.routes.values()), self.over_section, self.layout)
         self.control = self._controls(problems)
         self.overlaps_across: dict[Segment, list[OverlapTrack]] = defaultdict(list)
         for track in self.overlap_tracks:
@@ -109,13 +111,15 @@ class Table:
                 self.overlap_tracks += [track] * (track.kept_by[0] == (route, number))
         flanks = found_flanks(overlaps, self.onward, layout)
         return {
-            route: control_of(route, own, ahead[route], flanks[route], self.single_lines, layout, problems)
+            route: control_of(
+                route, own, ahead[route], flanks[route], self._kept_clear[route], self.single_lines, layout, problems
+            )
             for route, own in overlaps.items()
         }
 
     def _keeps_off(self, route: Route) -> Iterator[Segment]:
         """No other train is sent into a fouling or closed-circuit section. It would put the signal back, or worse."""
-        for section in (each for each in listed_clear(route) if each not in route.sections):
+        for section in (each for each in self._kept_clear[route] if each not in route.sections):
             in_line = {
                 each for other in (*self.onward[route], *self.ending[route.signal.name]) for each in other.segments
             }

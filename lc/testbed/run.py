@@ -199,6 +199,8 @@ class Run:
                 hazards.check_ins.released(prefix + target, now)
             elif verb == "set" and not order.refusal:
                 hazards.stranding.granted(prefix + target)
+            elif verb == "set" and order.refusal:
+                hazards.stranding.refused(prefix + target, f"{prefix}{order.refusal.fields.get('route', '')}")
             then(order, now)
 
         judged.command(command, answered, now)

@@ -12,6 +12,7 @@ from lc.assurance.formal.overlaps import Meetings, Overrun
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.situation import Case, Signals, Situation
 from lc.assurance.ways import points_on, running_s
+from lc.station.clearance import Clearance
 from lc.station.layout import Layout, Step
 from lc.station.model import OPPOSITE
 
@@ -23,6 +24,7 @@ def hazard_cases(s: Situation) -> Iterator[Case]:
         yield from _second_train(s, promise)
         yield from _route_ahead(s, promise)
     yield from _fouling(s)
+    yield from _ending_foul(s)
     yield from _overruns(s)
 
 
@@ -100,7 +102,7 @@ def _route_ahead(s: Situation, promise: Promise) -> Iterator[Case]:
 
 
 def _fouling(s: Situation) -> Iterator[Case]:
-    """No other move is let into a section that the designer has listed, until the train has run by."""
+    """No other move is let into a section that the designer has listed, until the train has arrived."""
     in_line = defaultdict[Step, set[Chunk]](set)  # by the step beyond a signal: the ways from it, and up to it
     for promise in s.promises.of.values():
         way = promise.way
@@ -110,14 +112,27 @@ def _fouling(s: Situation) -> Iterator[Case]:
         way = promise.way
         own = in_line[way.steps[0]] | (in_line[s.layout.first_step[way.next_signal.name]] if way.next_signal else set())
         is_sent = s.gates.any(promise.signalled, promise.waiting, s.trains[promise.name].relies[-1])
-        if way.sections[-1] in s.layout.junctions:
-            is_sent = s.gates.any(is_sent, s.trains[promise.name].reached[-1])
         for section in (each for each in way.settings.fouling if each not in way.sections and each in s.into):
             others = (p for p in s.into[section].promises if not p.is_plain_block)
             rivals = s.signals([p for p in others if p.chunks[p.way.sections.index(section)] not in own])
             yield s.never_clear(
                 "collision", promise, rivals, f"lets a move into {section}, foul of a train on {promise.name}", is_sent
             )
+
+
+def _ending_foul(s: Situation) -> Iterator[Case]:
+    """Nor is a move let up to the junction while a train stands on it, or just beyond it on the other road."""
+    listing = [each.way for each in s.promises.of.values() if each.way.settings.fouling]
+    if not listing:
+        return
+    clearance, pairs = Clearance(s.layout), dict[tuple[str, str], Promise]()
+    for way, section in ((one, each) for one in listing for each in one.settings.fouling if each not in one.sections):
+        for other in s.into[section].promises if section in s.into else ():
+            if other.way.sections[-1] == section:
+                pairs |= {(other.name, each): other for each in clearance.foul_of_its_end(other.way.steps, way.steps)}
+    for (_, section), other in pairs.items():
+        words = f"lets a move into {other.way.sections[-1]}, foul of a train in {section}"
+        yield s.never_clear("collision", other, s.signals([other]), words, no(s.clear[section]))
 
 
 def _overruns(s: Situation) -> Iterator[Case]:

@@ -71,5 +71,7 @@ def _unproved(station: Station) -> Iterator[str]:
     if any(each.kind == "block" and station.settings(each).aspect_delay for each in station.signals.values()):
         yield "The aspect delay of a block signal that works by itself"
     answers = (levels.station, *levels.kinds.values(), *levels.signals.values(), *levels.routes.values())
+    if any(each.get("early_release") for each in answers):
+        yield "Early release, if the last section fails in front of its train: the proof believes that section"
     if any(each.get("flank_protection") == "found" for each in answers):
         yield "Found flank points that a route further along the same rails needs the other way"

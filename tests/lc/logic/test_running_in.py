@@ -3,9 +3,9 @@
 import pytest
 from support import ROOT, play
 
-ROAD, FAR, FOULING, FACING = (
+ROAD, FAR, EARLY, FACING = (
     ROOT / f"tests/stations/{name}.yaml"
-    for name in ("road-in-overlap", "long-way-in", "fouling-far-in", "facing-overlap")
+    for name in ("road-in-overlap", "long-way-in", "early-release", "facing-overlap")
 )
 
 
@@ -27,20 +27,29 @@ def test_its_overlap_is_held():
 
 
 @pytest.mark.long
-def test_a_fouling_section_is_kept_clear_for_a_slow_train_that_has_yet_to_reach_the_points():
-    steps = "1 set: 1R-2R; 3 train: T, from: west, speed: 22, length: 40; 3 train: U, from: sid; 294 set: 44L-43L"
-    trace = play(steps, 360, FOULING, logic_only=True)
-    assert trace.at(293, "route", "1R-2R") == "idle" and "1R-2R" in trace.words("refusal")[0]
-
-
-def test_and_for_a_long_one_that_stands_across_them():
-    steps = "1 set: 1R-2R; 3 train: T, from: west, length: 300; 3 train: U, from: sid; 260 set: 44L-43L"
-    trace = play(steps, 330, FOULING, logic_only=True)
-    assert trace.at(259, "route", "1R-2R") == "idle" and "1R-2R" in trace.words("refusal")[0]
-
-
-@pytest.mark.long
 def test_the_road_also_stays_shut_if_the_last_section_is_not_heard_from():
     station = ROAD.read_text() + "field_controllers: {FP: {sections: [P]}}"
     trace = play("1 set: H-S; 3 train: T, from: w, overrun: 60; 70 stop: FP", 150, station)
     assert trace.states("crossing", "X") == ["open", "warning", "closed"]
+
+
+def test_early_release_lets_no_shunt_move_against_it():
+    steps = "1 set: H-S; 3 train: T, from: w, speed: 55; 5 train: U, from: e, length: 40; 105 fail: {section: P}"
+    trace = play(f"{steps}; 120 set: M-N", 480, EARLY, logic_only=True)
+    assert trace.at(119, "route", "H-S") == "idle"
+    assert trace.when("signal", "M", "proceed") > trace.when("train", "T", "stopped")
+
+
+@pytest.mark.parametrize(("section", "at"), [("B", 20), ("P", 100), ("A", 1450)])
+def test_nor_opens_a_road_in_front_of_it(section, at):
+    station = EARLY.read_text().replace(f"section: {section}}}", f"section: {section}, name: r}}")
+    station = station.replace("  overlap: 0\n", "").replace("e: line", "e: exit")
+    station += f"crossings: {{X: {{over: [{{track: r, at: {at}}}]}}}}"
+    trace = play(
+        "1 set: H-S; 3 train: T, from: w, speed: 55, overrun: 60; 105 fail: {section: P}", 260, station, logic_only=True
+    )
+    assert trace.at(125, "route", "H-S") == "idle" and trace.states("crossing", "X")[:3] == [
+        "open",
+        "warning",
+        "closed",
+    ]

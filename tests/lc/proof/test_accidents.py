@@ -119,6 +119,7 @@ SLOW_POINTS = (ROOT / "tests/stations/slow-points.yaml").read_text().replace("th
 FROM_THE_SIDE = ROOT / "tests/stations/joins-from-the-side.yaml"
 RUN_UP, RUN_UP_CLOSED = (ROOT / f"tests/stations/run-up-{name}.yaml" for name in ("road", "closure"))
 FAR_IN, SHUNT_OUT = (ROOT / f"tests/stations/{name}.yaml" for name in ("fouling-far-in", "shunt-to-a-line-end"))
+BOTH_LEGS = ROOT / "tests/stations/fouling-on-both-legs.yaml"
 LONG_WAY = (ROOT / "tests/stations/facing-overlap.yaml").read_text().replace("length: 600", "length: 1500")
 MISSED = ROOT / "tests/stations/missed-near-road.yaml"
 ROAD_FIRST = line(
@@ -192,7 +193,8 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
             "people",
             "in front of a train on 1R-3R",
         ),
-        (FAR_IN, lambda s: edited(s, "11T.TPR", True, ".KSR"), "collision", "foul of a train"),
+        (FAR_IN, lambda s: edited(s, "11T.TPR", True, "44L-43L.ZR"), "collision", "foul of a train in 11T"),
+        (BOTH_LEGS, lambda s: edited(s, "1T.TPR", True, "44L-43L.ZR"), "collision", "foul of a train in 1T"),
         (LONG_WAY, lambda s: retimed(s, "H-S.STR", 93), "derailment", "may overrun"),
         (
             SHUNT_OUT,
@@ -200,7 +202,12 @@ STARTS_INSIDE = (Not(And((Not("Loop.LOR"), Not("2T.TPR")))), True, "3R-east.GR")
             "collision",
             "against a train in W",
         ),
-        (FOULING, lambda s: rewired(s, {"ST[t>s].KSR": Not("1R-2R.R")}), "collision", "foul of a train"),
+        (
+            FOULING,
+            lambda s: edited(s, lambda e: str(e).endswith((".KSR", ".USR")), lambda e: Not("1R-2R.R"), "44L-43L.GR"),
+            "collision",
+            "foul of a train on 1R-2R",
+        ),
         (CLOSURES, lambda s: edited(s, "B1-1R.QR", True, "Line.TURNEDCLOSED"), "people", "in front of a train"),
         (CLOSURES, lambda s: edited(s, "2R-east.IDLE", Not("2R-east.R"), "Plat.TURNEDCLOSED"), "people", "running out"),
         (AHEAD, lambda s: edited(s, "2R-east.TSSLR", True, "1R-2R.ZR"), "collision", "its overlap"),

@@ -23,6 +23,7 @@ class _WantedRoute:
     route: str
     asked_at: int
     unexplained_since: int = FOREVER
+    blames_an_idle_route: bool = False  # its last refusal did
 
 
 class Stranding:
@@ -93,6 +94,10 @@ class Stranding:
 
     def granted(self, route: str) -> None:
         self._asked_for.add(route)
+
+    def refused(self, route: str, blamed: str) -> None:
+        for wanted in (each for each in self._wanted.values() if each.route == route):
+            wanted.blames_an_idle_route = blamed in self._routes and self._is_idle(blamed)
 
     def withdrawn(self, route: str) -> None:
         self._wanted = {signal: wanted for signal, wanted in self._wanted.items() if wanted.route != route}
@@ -172,7 +177,7 @@ class Stranding:
             return True
         # With nothing else set, a refusal is for some lever or preset, and an emergency release would not help.
         is_blocked = any(route in self._entered or self._holds_a_junction(route) for route in others)
-        return self._is_idle(wanted.route) and not is_blocked
+        return self._is_idle(wanted.route) and not is_blocked and not wanted.blames_an_idle_route
 
     def _can_be_cancelled(self, route: str) -> bool:
         return route not in self._entered and route in self._asked_for
