@@ -26,6 +26,7 @@ class FieldController:
         self.deadline = now
         self.vote = Vote(identity.timeout_ms)
         self.resetting = False
+        self.trouble = ""  # of its host; it becomes an alarm
         self._steady_from = now
         self._cycle_ms = cycle_ms
         self._restrictive = bytes(len(wiring.devices))
@@ -117,7 +118,10 @@ class FieldController:
         """A console is answered when it asks, and told at once of any change."""
         if not self.port.consoles:
             return []
-        shown = {"voting": self.is_working(now), "mode": self.port.mode, **self.driver.details()}
+        devices = self.driver.details()
+        if self.trouble:
+            devices = {**devices, "io_troubles": [*devices.get("io_troubles", ()), self.trouble]}
+        shown = {"voting": self.is_working(now), "mode": self.port.mode, **devices}
         consoles = self._consoles_waiting & self.port.consoles.keys()
         if shown != self._shown:
             consoles |= {console for console, link in self.port.consoles.items() if now < link.fresh_until}

@@ -94,6 +94,10 @@ class Link:
         self._accepted_at = now
         return None
 
+    def lacks(self, part: bytes) -> bool:
+        """Of a twin. The first network may have lost it, and carried a later part of the same payload."""
+        return self.assembly.lacks(part, self._sequence)
+
     def _follow_restart(self, boot: int, proved_live: bool, now: int) -> bool:
         """A working link gives way only to a sender that proves itself live."""
         former, barred_until = self._former_boot

@@ -5,6 +5,7 @@ payload as soon as those give that digest. Cyclic state hardly changes, so only 
 loses the payload, however long that is.
 """
 
+import contextlib
 import hashlib
 
 from construct import Bytes, Int8ub, Int16ub, Int64ub, Struct
@@ -48,13 +49,22 @@ class Assembly:
     def __init__(self) -> None:
         self._pieces: dict[int, bytes] = {}
         self._taken = (0, b"")
+        self._newest = (0, 0, b"")
+
+    def lacks(self, part: bytes, last_sequence: int) -> bool:
+        """A part that comes late, by the other network, is of use only to the newest payload on the link."""
+        with contextlib.suppress(MalformedError):
+            _, first, _, count, digest, _ = PART.unpack(part)
+            is_newest = (first, count, digest) == self._newest and first <= last_sequence < first + count
+            return is_newest and (first, digest) != self._taken
+        return False
 
     def add(self, part: bytes) -> tuple[int, bytes] | None:
         """The kind and the payload, the first time that this part's whole is complete."""
         kind, first, index, count, digest, piece = PART.unpack(part)
         if not index < count <= MAX_PARTS or len(piece) > PIECE_BYTES:
             raise MalformedError("not a part")
-        self._pieces[index] = piece
+        self._pieces[index], self._newest = piece, (first, count, digest)
         if (first, digest) == self._taken:
             return None
         payload = b"".join([self._pieces.get(each, b"") for each in range(count)])

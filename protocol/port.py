@@ -149,6 +149,8 @@ class Port:
         verdict = link.judge(header, now, network)
         if verdict is not Cause.SEQUENCE and header.boot == link.peer_boot:
             self.proved_source = header.source
+        if verdict is Harmless.TWIN and header.kind == Kind.PART and link.lacks(payload):
+            verdict = None
         return verdict or Message(header, payload, link)
 
     def _console_link(self, console: int, key: bytes) -> Link:

@@ -34,7 +34,9 @@ class Module(NamedTuple):
 class Bank(Protocol):
     """No call may wait for the outside world. A bank starts with every output at its safe level.
 
-    One that can tell why it is not to be trusted keeps that in `trouble`, as words that go on from its name.
+    One that can tell why it is not to be trusted keeps that in `trouble`, as words that go on from its name. One
+    that works by itself also keeps, as of the last `read`, when its inputs were `sampled_at`, and the outputs that
+    were then still `lagging` behind `write`.
     """
 
     def write(self, levels: Mapping[int, bool], now: int) -> None:
@@ -57,6 +59,7 @@ class Contact:
         self._since: int | None = None
 
     def see(self, levels: frozenset[bool] | None, now: int) -> None:
+        """`now` is when they were sampled, so that one sample cannot pass for a steady level."""
         self.touched = levels is not None and self.line.active_high in levels
         if levels != frozenset([self.line.active_high]):
             self._since = None

@@ -2,13 +2,16 @@
 
 The thread writes the coils that have changed, and now and then reads them all back. Between any two of those requests
 it reads the inputs if they are due, so no amount of writing lets them grow old.
+
+Coils are made safe in the order in which `safe` lists them, and leave their safe levels in the opposite order.
 """
 
 import contextlib
 import threading
 import time
-from collections.abc import Callable, Collection, Iterator, Mapping
-from itertools import cycle
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from itertools import cycle, takewhile
 
 from fc.drivers.lines import Module
 from fc.drivers.modbus_requests import (
@@ -39,15 +42,22 @@ class ModbusBank:
         self, module: Module, safe: Mapping[int, bool], inputs: Collection[int], clock: Callable[[], int]
     ) -> None:
         self.trouble = ""  # why it was last not trusted
+        # As of the last `read`: when its inputs were asked for, and the outputs that had yet to follow by then.
+        self.sampled_at, self.lagging = NEVER, frozenset[int]()
         self._safe, self._clock, self._requests = safe, clock, Requests(module)
         self._timeout_ms, self._age_ms = module.timeout_ms, module.oldest_ms or module.timeout_ms
         self._runs, self._coil_spans, self._input_spans = list(runs(safe)), spans(safe), spans(inputs)
-        self._in_turn = cycle(self._runs)
+        self._in_turn, self._rank = cycle(self._runs), {number: rank for rank, number in enumerate(safe)}
+        self._run_of = {number: run for run in self._runs for number in run}
         self._lock, self._stirred, self._closing = threading.Lock(), threading.Event(), False
         self._wanted, self._wanted_at = safe, NEVER
         self._latest: dict[int, frozenset[bool]] = {}
         self._unread: dict[int, frozenset[bool]] = {}
         self._written: dict[int, bool] = {}  # a coil that is missing may be at either level
+        self._written_by_then: Mapping[int, bool] = {}
+        self._suspects: set[int] = set()  # coils that were last sent, or found at, a level that is not safe
+        self._unanswered = Counter[range]()
+        self._answered_at, self._reads_coils = NEVER, False
         self._asked_at, self._failed, self._left_safe = NEVER, False, False
         self._failures, self._failed_at, self._doubted_until = 0, NEVER, NEVER
         self._read_at = self._checked_at = -float("inf")
@@ -63,7 +73,8 @@ class ModbusBank:
     def read(self, now: int) -> Mapping[int, frozenset[bool]] | None:
         with self._lock:
             levels, self._unread = self._latest | self._unread, {}
-            failed, self._failed = self._failed, False
+            failed, self._failed, self.sampled_at = self._failed, False, self._asked_at
+            self.lagging = frozenset(n for n, level in self._wanted.items() if self._written_by_then.get(n) != level)
             # Aged from when it was asked for, so that a slow answer is an old one.
             if self._asked_at != NEVER and now - self._asked_at >= self._age_ms:
                 self._doubt(f"is too slow: its inputs grow older than {self._age_ms} ms", now)
@@ -101,72 +112,114 @@ class ModbusBank:
                 with self._lock:
                     self._failed = True
                     self._doubt(str(error), self._clock())
-                self._written = {}
+                # What has been made safe is left alone meanwhile, or those writes would feed the module's watchdog.
+                self._written = self._written if len(self._written) < len(self._safe) else {}
                 time.sleep(POLL_S)
             self._stirred.wait(self._read_at + POLL_S - time.monotonic())
         self._leave_safe()
 
     def _round(self) -> None:
         if len(self._written) < len(self._safe):
-            self._make_safe()
-        for _ in self._coil_requests():
+            self._make_safe(until_closing=True)
+        for _ in () if self._closing else self._coil_requests():
             if self._closing:
                 return
             self._read_inputs_if_due()
-        self._read_inputs_if_due()
+        if not self._closing:
+            self._read_inputs_if_due()
 
     def _coil_requests(self) -> Iterator[None]:
         """Pauses after each. Break before make: nothing is energised until every withdrawal has been acknowledged."""
         safe, written, levels = self._safe, self._written, self._due()
         for makes in (False, True):
-            for run in self._runs:
-                due = self._due()
-                kept = (levels[n] == due[n] and (makes or levels[n] == written[n]) for n in run)
-                new = [levels[n] if keeps else safe[n] for n, keeps in zip(run, kept, strict=True)]
-                if new != [written[n] for n in run]:
-                    self._write(run, new)
-                    yield
+            # A coil that has been withdrawn meanwhile is not made, and nor is anything after it.
+            while changes := self._changes(levels, makes):
+                run = self._run_of[changes[0]]
+                together = set(takewhile(run.__contains__, changes))
+                self._write(run, [safe[n] != makes if n in together else written[n] for n in run])
+                yield
         if self._runs and time.monotonic() >= self._checked_at + CHECK_S:
             yield from self._read_back()
             # Some modules' own watchdogs are fed only by a write.
-            run, due = next(self._in_turn), self._due()
-            if all(written[n] == due[n] for n in run):
-                self._write(run, [written[n] for n in run])
+            if self._write_again(next(self._in_turn)):
                 yield
 
+    def _changes(self, levels: Mapping[int, bool], makes: bool) -> list[int]:
+        """The coils to withdraw, or to make, in their order."""
+        safe, written, due = self._safe, self._written, self._due()
+        breaks = [n for n in safe if written[n] != safe[n] and safe[n] in (levels[n], due[n])]
+        if not makes:
+            return breaks
+        wanted = (n for n in reversed(list(safe)) if written[n] == safe[n] != levels[n] == due[n])
+        return [] if breaks else list(wanted)
+
+    def _write_again(self, run: range) -> bool:
+        """Only what is still wanted. The module's watchdog may have cleared the rest."""
+        due = self._due()
+        if is_wanted := all(self._written[n] == due[n] for n in run):
+            self._write(run, [due[n] for n in run])
+        return is_wanted
+
     def _write(self, run: range, levels: list[bool]) -> None:
+        asked_at, unsafe = self._clock(), {n for n, level in zip(run, levels, strict=True) if level != self._safe[n]}
+        self._suspects |= unsafe
+        for number in run:
+            self._written.pop(number, None)
         self._requests.write(run, levels)
         self._written.update(zip(run, levels, strict=True))
+        self._suspects, self._answered_at = self._suspects.difference(run) | unsafe, asked_at
 
-    def _read_back(self) -> Iterator[None]:
+    def _read_coils(self) -> Iterator[dict[int, bool]]:
         # The list grows if a span has to be split.
         for index, _ in enumerate(self._coil_spans):
             try:
                 found = self._requests.read(READ_COILS, self._coil_spans, index)
             except ModuleError as error:
-                if error.code != ILLEGAL_FUNCTION:
+                if error.code != ILLEGAL_FUNCTION or self._reads_coils:
                     raise
                 # It cannot be asked, so its acknowledgements must do.
                 self._coil_spans = []
                 break
+            self._reads_coils = True
+            self._suspects |= {number for number, level in found.items() if level != self._safe[number]}
+            yield found
+
+    def _read_back(self) -> Iterator[None]:
+        for found in self._read_coils():
             for number in (each for each in found if found[each] != self._written[each]):
+                self._written = {}
                 raise ModuleError(f"has coil {number} {'high' if found[number] else 'low'}, which it was not told to")
             yield
         self._checked_at = time.monotonic()
 
-    def _make_safe(self) -> None:
-        """One run that is refused does not keep the others from their safe levels."""
-        refused = []
-        for run in self._runs:
-            try:
-                self._write(run, [self._safe[number] for number in run])
-            except ModuleError as error:
-                if not error.code:
-                    raise
-                refused.append(error)
-        if refused:
-            raise refused[0]
-        list(self._read_back())
+    def _make_safe(self, until_closing: bool) -> None:
+        """First what may be on. One run that fails does not keep the others from their safe levels."""
+        errors: dict[range, ModuleError] = {}
+
+        def write(numbers: Iterable[int]) -> None:
+            in_order = dict.fromkeys(self._run_of[n] for n in sorted(numbers, key=self._rank.__getitem__))
+            for run in sorted((each for each in in_order if each not in errors), key=self._unanswered.__getitem__):
+                if until_closing and self._closing:
+                    return
+                try:
+                    self._write(run, [self._safe[number] for number in run])
+                except ModuleError as error:
+                    errors[run] = error
+                    self._unanswered[run] += not error.code
+
+        write(self._suspects)
+        if not self._written and not errors:
+            # Another process may have left something on. At exit there is no time to write what is safe already.
+            with contextlib.suppress(ModuleError):
+                for found in self._read_coils():
+                    self._written |= found if self._closing else {}
+            write(self._suspects)
+        write(number for number, level in self._safe.items() if self._written.get(number) != level)
+        for error in errors.values():
+            raise error
+        if self._written == self._safe:
+            self._unanswered.clear()
+            list(self._read_back())
 
     def _read_inputs_if_due(self) -> None:
         if time.monotonic() < self._read_at + POLL_S:
@@ -177,10 +230,10 @@ class ModbusBank:
             found |= {number: frozenset([level]) for number, level in levels.items()}
         if not self._input_spans:
             # Only an answer shows that it is there.
-            run = self._runs[0]
-            self._write(run, [self._written[number] for number in run])
+            self._write_again(self._runs[0])
+            now = self._answered_at
         with self._lock:
-            self._latest, self._asked_at = found, now
+            self._latest, self._asked_at, self._written_by_then = found, now, dict(self._written)
             self._unread = {number: each | self._unread.get(number, each) for number, each in found.items()}
 
     def _leave_safe(self) -> None:
@@ -188,11 +241,12 @@ class ModbusBank:
         while True:
             is_safe = False
             with contextlib.suppress(ModuleError):
-                self._make_safe()
+                self._make_safe(until_closing=False)
                 is_safe = True
             # A write that timed out may still land, so after one the safe levels are repeated.
             if time.monotonic() >= end or (is_safe and time.monotonic() >= self._requests.unanswered_at + CLOSING_S):
                 break
+            self._written = {} if is_safe else self._written
             time.sleep(POLL_S)
         self._requests.close()
         self._left_safe = is_safe

@@ -78,22 +78,32 @@ class Requests:
             raise ModuleError("answers for other coils than were written")
 
     def read(self, function: int, wired: list[list[int]], index: int) -> dict[int, bool]:
-        """One of the `spans`. If the module lacks an address within it, it is split, and its first part is read."""
-        request = self._client.read_coils if function == READ_COILS else self._client.read_discrete_inputs
-        while True:
-            span = wired[index]
-            whole = range(span[0], span[-1] + 1)
+        """One of the `spans`. If the module lacks an address within it, it is split after the most that can be read."""
+        span, found, refusal = wired[index], dict[int, bool](), None
+        ends = [at for at, (before, after) in enumerate(pairwise(span), 1) if after > before + 1] + [len(span)]
+        low, high, middle = 0, len(ends), len(ends) - 1
+        while low < high:
             try:
-                bits = self._ask(request, function, whole, count=len(whole)).bits
+                found, low = self._read(function, span[: ends[middle]]), middle + 1
             except ModuleError as error:
-                if error.code not in (ILLEGAL_ADDRESS, ILLEGAL_VALUE) or len(span) == len(whole):
+                if error.code not in (ILLEGAL_ADDRESS, ILLEGAL_VALUE):
                     raise
-                _, cut = max((after - before, at) for at, (before, after) in enumerate(pairwise(span), 1))
-                wired[index : index + 1] = span[:cut], span[cut:]
-                continue
-            if len(bits) != (len(whole) + 7) // 8 * 8:
-                raise ModuleError("answers with the wrong number of bits")
-            return {number: bool(bits[number - whole.start]) for number in span}
+                high, refusal = middle, error
+            middle = (low + high) // 2
+        if refusal and not found:
+            # It refuses wired addresses too, so what was learnt of its gaps may have been this same trouble.
+            wired[:] = spans([number for each in wired for number in each])
+            raise refusal
+        wired[index : index + 1] = filter(None, (span[: len(found)], span[len(found) :]))
+        return found
+
+    def _read(self, function: int, numbers: list[int]) -> dict[int, bool]:
+        request = self._client.read_coils if function == READ_COILS else self._client.read_discrete_inputs
+        whole = range(numbers[0], numbers[-1] + 1)
+        bits = self._ask(request, function, whole, count=len(whole)).bits
+        if len(bits) != (len(whole) + 7) // 8 * 8:
+            raise ModuleError("answers with the wrong number of bits")
+        return {number: bool(bits[number - whole.start]) for number in numbers}
 
     def _ask(self, request: Callable[..., Any], function: int, about: range, *args: object, **more: object) -> Any:
         if not self._client.connect():

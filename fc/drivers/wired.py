@@ -62,6 +62,7 @@ class Wired:
         self.readbacks = {name: Contact(each.readback, 0) for name, each in self.outputs.items() if each.readback}
         self.fault = ""  # latched
         self.lost = True  # a bank that it uses cannot be trusted
+        self.lagging: set[str] = set()  # outputs that a slow bank has yet to change
         self.dead_lamps: set[str] = set()
         self.energised = self._wanted(0)
         self._command, self._settle_ms = 0, settle_ms
@@ -97,6 +98,8 @@ class Wired:
         """After the contacts have been read."""
         passed_ms, self._driven_at = now - self._driven_at, now
         for name, contact in self.readbacks.items():
+            if name in self.lagging:
+                continue
             on = name in self.energised
             agrees = self.lost or (contact.made if on else not contact.touched)
             self._doubt_ms[name] = max(0, self._doubt_ms[name] + (-passed_ms if agrees else passed_ms))
@@ -152,7 +155,8 @@ class Wired:
         aspect, levels = self._aspect(), list(d.SHOWS_AT_LEAST)
         others = (name for name in self.outputs if name != "R")
         may_proceed = any(
-            name in self.energised or (name in self.readbacks and self.readbacks[name].touched) for name in others
+            name in self.energised | self.lagging or (name in self.readbacks and self.readbacks[name].touched)
+            for name in others
         )
         proved = sum(d.SHOWS_AT_LEAST[each] for each in levels[: levels.index(aspect) + 1]) if aspect in levels else 0
         return (

@@ -36,8 +36,15 @@ class IoPlan:
     def banks_in_use(self) -> list[str]:
         return list(dict.fromkeys(line.bank for line in (*(each.line for each in self.outputs()), *self.inputs())))
 
+    def _in_order(self) -> Iterator[Output]:
+        """Of making them safe: red on, and then green off, so that half of YG or YY never shows by itself."""
+        worked = (each.outputs for each in self.devices.values() if each.outputs)
+        for outputs in sorted(worked, key=lambda each: min(output.line.number for output in each.values())):
+            yield from (outputs[name] for name in sorted(outputs, key=lambda name: (name != "R", name != "G")))
+        yield from [self.heartbeat] if self.heartbeat else []
+
     def open(self, bank: str, clock: Callable[[], int]) -> Bank:
-        safe = {each.line.number: each.safe_high for each in self.outputs() if each.line.bank == bank}
+        safe = {each.line.number: each.safe_high for each in self._in_order() if each.line.bank == bank}
         active_high = {line.number: line.active_high for line in self.inputs() if line.bank == bank}
         return self.banks[bank].open(safe, active_high, clock)
 
@@ -68,11 +75,16 @@ class WiredDriver:
             # Anything may have happened while we were not looking.
             read = dict.fromkeys(read)
         self._looked_at = now
+        sampled_at = {name: getattr(bank, "sampled_at", now) for name, bank in self._banks.items()}
+        lagging = {name: getattr(bank, "lagging", ()) for name, bank in self._banks.items()}
         levels: dict[str, dict[int, bool]] = {name: {} for name in self._banks}
         for (device, wired), command in zip(self.devices.items(), commands, strict=True):
             wired.lost = any(read[name] is None for name in self._uses[device])
             for contact in (*wired.inputs.values(), *wired.readbacks.values()):
-                contact.see((read[contact.line.bank] or {}).get(contact.line.number), now)
+                contact.see((read[contact.line.bank] or {}).get(contact.line.number), sampled_at[contact.line.bank])
+            wired.lagging = {
+                name for name, each in wired.outputs.items() if each.line.number in lagging[each.line.bank]
+            }
             wired.drive(command, now)
             self._states[device] = wired.state(self._states[device])
             for name, output in wired.outputs.items():

@@ -4,6 +4,7 @@ Locking is not retained, because empty memory already means that everything is l
 raised far ahead of need, so an SD card sees about one write an hour.
 """
 
+import errno
 import json
 import os
 import zlib
@@ -39,6 +40,18 @@ class FileStore:
             return b""
 
     def write(self, data: bytes, sync: bool = True) -> None:
+        """A full disk has no room for a new file, so the old one is then overwritten, and may be left torn."""
+        try:
+            self._replace(data, sync)
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT) or not self._path.is_file():
+                raise
+            with self._path.open("r+b") as file:
+                file.write(data.ljust(os.fstat(file.fileno()).st_size))
+                file.flush()
+                os.fsync(file.fileno())
+
+    def _replace(self, data: bytes, sync: bool) -> None:
         self._path.parent.mkdir(parents=True, exist_ok=True)
         draft = self._path.with_name(self._path.name + ".new")
         with draft.open("wb") as file:

@@ -5,23 +5,32 @@ import json
 import sqlite3
 import sys
 import time
+from collections import deque
 
 from lc.monitor.command_json import Reply
-from lc.monitor.history import History
+from lc.monitor.history import Change, History
 from lc.monitor.spare_log import Entry, SpareLog
 
 
 class Audit:
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, unsaved: deque[tuple[float, Change]] | None = None) -> None:
+        """`unsaved` are the changes that wait to be written, if this is the monitor."""
+        self._unsaved = deque() if unsaved is None else unsaved
         self._history, self._spare = history, SpareLog(history.path.with_name("spare-audit.jsonl"))
         self._spare.prepare()
 
     def catch_up(self) -> None:
-        """Moves the spare log into the history. Raises `sqlite3.Error`."""
+        """Moves the spare log into the history, each entry among the changes of its time. Raises `sqlite3.Error`."""
         if self._spare.entries():
-            with contextlib.suppress(OSError), self._spare.emptied() as entries, self._history.durably():
-                for each in entries:
-                    self._write(each)
+            with contextlib.suppress(OSError), self._spare.emptied() as entries:
+                changes = deque(self._unsaved)
+                with self._history.durably():
+                    for each in entries:
+                        while changes and changes[0][0] <= each.time:
+                            self._history.add_change(*changes.popleft())
+                        self._write(each)
+                for _ in range(len(self._unsaved) - len(changes)):
+                    self._unsaved.popleft()
 
     def _write(self, entry: Entry) -> None:
         if entry.reply:

@@ -38,8 +38,10 @@ def _reply(sent: Sent, result: str, reason: str | Message = "") -> Reply:
 
 
 class CommandGate:
-    def __init__(self, connection: Connection, history: History, faults: FaultInjection | None = None) -> None:
-        self._history, self._table, self.audit = history, connection.table, Audit(history)
+    def __init__(
+        self, connection: Connection, history: History, faults: FaultInjection | None = None, audit: Audit | None = None
+    ) -> None:
+        self._history, self._table, self.audit = history, connection.table, audit or Audit(history)
         self._actions = Actions(connection, AlarmLog(history), faults)
         self._stranger_logged_at = -math.inf
 

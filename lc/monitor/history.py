@@ -143,6 +143,11 @@ class History:
         """Within the caller's transaction."""
         self.db.execute("INSERT INTO events VALUES (NULL, ?, ?, ?, ?)", (time, kind, name, state))
 
+    def add_change(self, time: float, change: Change) -> None:
+        """Within the caller's transaction."""
+        self.add_event(time, *change)
+        self.db.execute("INSERT OR IGNORE INTO objects VALUES (?, ?, NULL)", change[:2])
+
     def add_code(self, message: Message) -> None:
         """What an alarm's words stand for. Within the caller's transaction."""
         self.db.execute(
@@ -159,8 +164,7 @@ class History:
             if alive_at is not None:
                 self.db.execute("INSERT OR REPLACE INTO marks VALUES ('alive', ?)", (alive_at,))
             for time, change in changes:
-                self.add_event(time, *change)
-                self.db.execute("INSERT OR IGNORE INTO objects VALUES (?, ?, NULL)", change[:2])
+                self.add_change(time, change)
             self.db.executemany("INSERT INTO samples VALUES (NULL, ?, ?, ?)", samples)
 
     def mark(self, name: str) -> float | None:

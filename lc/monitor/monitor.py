@@ -15,6 +15,7 @@ from lc.messages.alarms import Alarm, Alarms, Raised
 from lc.messages.message import Message
 from lc.monitor.actions import FaultInjection
 from lc.monitor.alarm_log import AlarmLog, ListedAlarm, shown
+from lc.monitor.audit import Audit
 from lc.monitor.command_gate import CommandGate
 from lc.monitor.history import Change, DiskError, History
 from lc.monitor.live_state import STALE, LiveState, UnitState
@@ -66,7 +67,8 @@ class Monitor:
         self.users.all()
         self.connection = Connection(network, lambda *_: self._stirred.set())
         self.live_state = LiveState(self.connection)
-        self.commands = CommandGate(self.connection, self.history, faults)
+        self._changes: deque[tuple[float, Change]] = deque(maxlen=MAX_UNSAVED)
+        self.commands = CommandGate(self.connection, self.history, faults, Audit(self.history, self._changes))
         self.alarm_log = AlarmLog(self.history)
         self.states: dict[str, dict[str, str]] = {}
         self.broker = "none"
@@ -75,7 +77,6 @@ class Monitor:
         self._thresholds = ThresholdWatch(
             network.monitor.thresholds, network.station.presets.points_throw_s, self.alarm_log.standing()
         )
-        self._changes: deque[tuple[float, Change]] = deque(maxlen=MAX_UNSAVED)
         self._samples: deque[tuple[float, str, float]] = deque(maxlen=MAX_UNSAVED)
         self._sampled: dict[str, tuple[float, float]] = {}  # the value, and when
         self._trouble: Message | None = None
@@ -186,14 +187,14 @@ class Monitor:
             self._disk = low_disk(self.network.state, settings.thresholds.disk_free)
             if history.trouble:
                 history.try_again()
+        if is_due or self._trouble:
+            self.commands.audit.catch_up()
         if self._changes or self._trouble or elapsed - self._marked_at >= IDLE_SAVE_S:
             self._record(now)
         while self._unsaved_alarms:
             self.alarm_log.keep_up(*self._unsaved_alarms[0])
             self._unsaved_alarms.popleft()
         history.timeline.catch_up(EVENTS_READ_A_TICK)
-        if is_due or self._trouble:
-            self.commands.audit.catch_up()
         if is_due:
             history.prune(now, settings.days, settings.rows)
         self._trouble = None

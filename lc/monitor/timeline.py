@@ -9,6 +9,7 @@ import math
 import sqlite3
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from time import time as wall_clock
 
 LONGEST_GAP_S = 86400.0
 # Only the monitor writes the others, and it writes them in order.
@@ -75,7 +76,9 @@ class Timeline:
     def at_time(self, time: float) -> int:
         """The same for a time of day. If that came twice, it is the later."""
         eras = [era for era, _ in self._shifted() if era.start <= time]
-        within = (era for era in eras if time <= era.end + LONGEST_GAP_S * (era is self._eras[-1]))
+        # The newest era runs on beyond its last change, but not into times that the clock has yet to reach again.
+        runs_to = min(wall_clock(), self._eras[-1].end + LONGEST_GAP_S) if eras else 0.0
+        within = (era for era in eras if time <= era.end or (era is self._eras[-1] and time <= runs_to))
         era = next(within, None) or max(eras, key=lambda each: each.end, default=None)
         return self._last_in(era, time) if era else 0
 

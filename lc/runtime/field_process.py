@@ -57,10 +57,21 @@ class LiveFieldController(FieldController):
         super().__init__(plan.identity, plan.wiring, CombinedDriver((), []), plan.cycle_ms, now_ms())
         self.port.mode = _mode_in(self._mode_store.read())
 
+    def _keep_mode(self) -> None:
+        try:
+            self._mode_store.write(json.dumps({"format": 1, "mode": self.port.mode.name.lower()}).encode())
+            self.trouble = ""
+        except OSError as error:
+            self.trouble = f"its mode cannot be written down, and will not outlast a restart ({error.strerror})"
+
     def run(self) -> None:
         plan, drivers = self._plan, list[DeviceDriver]([self._emulation])
         # The port first: a second copy of a running controller must not touch its wires.
         runner = runner_for(plan.addresses, self, self._restart_if_asked, io_troubles=self._io_troubles)
+        if self._mode_store.read() is None:
+            # Now, so that the file is there to be overwritten when the disk is full.
+            self._keep_mode()
+            self.trouble = ""
         with contextlib.ExitStack() as safe:
             if plan.io:
                 self._banks = safe.enter_context(open_banks(plan.io, plan.addresses.file))
@@ -78,8 +89,7 @@ class LiveFieldController(FieldController):
         before = self.port.mode
         super().obey(request, now)
         if self.port.mode is not before:
-            with contextlib.suppress(OSError):
-                self._mode_store.write(json.dumps({"format": 1, "mode": self.port.mode.name.lower()}).encode())
+            self._keep_mode()
 
     def _restart_if_asked(self) -> None:
         # Only once the emulated devices have reached their safe state. Closing the banks sees to the real ones.

@@ -65,6 +65,7 @@ class IoReader:
     def __init__(self, station: Station, problems: Problems) -> None:
         self._station, self._problems = station, problems
         self._taken: dict[tuple[object, ...], int] = {}
+        self._users: dict[tuple[str, int, int], str] = {}  # of each module
         self._host = ""
         self.warnings: list[Problem] = []  # of the controller that was read last
         self._modules: dict[str, Module] = {}
@@ -80,6 +81,11 @@ class IoReader:
                 # A reading stands while the request after it, and the next reading, are answered.
                 oldest_ms = 0 if module.get("timeout") else min(3 * timeout_ms, self._station.presets.timeout_ms)
                 self._modules[name] = Module(*address, module.value("unit", 1), timeout_ms, oldest_ms)
+                if (other := self._users.setdefault((*address, module.value("unit", 1)), wiring.name)) != wiring.name:
+                    cause = (
+                        f"module '{name}' is also {other}'s, whose writes would feed its watchdog if {wiring.name} died"
+                    )
+                    self.warnings.append(Problem(problems.file, module.line, cause, "Give each a module of its own."))
                 if timeout_ms > self._station.presets.timeout_ms:
                     cause = f"module '{name}' may be silent for longer than a telegram"
                     problems.add(module.line, cause, f"Give it at most {self._station.presets.timeout_ms} ms.")

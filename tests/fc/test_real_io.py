@@ -306,6 +306,8 @@ def test_coils_break_before_they_make_and_a_refusal_hides_nothing():
         rack.refused = set()
         eventually(lambda: rack.coils[5])
         assert bank.read(0) is None
+        bank.write({0: True, 5: True}, 0)
+        eventually(lambda: rack.coils[0])
         rack.refused = {(15, 0)}
         assert (bank.close(), rack.coils[5]) == (False, False)
 
@@ -333,8 +335,10 @@ def test_a_module_that_lacks_an_address_between_the_wired_ones_is_read_in_parts(
         rack.lacking, rack.inputs = {8}, {14}
         bank = ModbusBank(Module("127.0.0.1", rack.port, 1, 5000), {3: False, 12: False}, [1, 3, 12, 14], lambda: 0)
         assert eventually(lambda: bank.read(0))[14] == {True}
+        rack.asked.clear()
+        eventually(lambda: len(rack.asked) > 10)
         assert (bank.close(), bank.trouble) == (True, "")
-        assert {each for function, each in rack.asked if function == 2} == {range(1, 15), range(1, 4), range(12, 15)}
+        assert {each for function, each in rack.asked if function == 2} == {range(1, 4), range(12, 15)}
 
 
 @pytest.mark.parametrize(
@@ -352,7 +356,17 @@ def test_a_module_in_trouble_is_not_believed_and_the_cause_is_told(fault, words)
         vars(rack).update(fault)
         eventually(lambda: bank.trouble == words)
         assert bank.read(0) is bank.read(0) is None
-        assert bank.close() == ("lacking" in fault)
+        # Coils that are read back safe are safe, even if the module refuses to be written to.
+        assert bank.close() == ("stuck" not in fault)
+
+
+def test_a_module_that_refuses_to_withdraw_a_coil_is_not_said_to_be_left_safe():
+    with Rack() as rack:
+        bank = ModbusBank(Module("127.0.0.1", rack.port, 1, 5000), {0: False, 1: False}, [2], lambda: 0)
+        bank.write({0: True, 1: False}, 0)
+        eventually(lambda: rack.coils[0])
+        rack.refused = {(15, 0)}
+        assert not bank.close() and rack.coils[0]
 
 
 def test_a_module_that_cannot_read_coils_back_still_works():
@@ -432,6 +446,18 @@ def test_a_wiring_that_is_permissive_while_a_pi_boots_is_warned_of_and_still_ope
     console = network_with(tmp_path, PINS.replace("gpio: 22", "gpio: 14")).warnings["FC1"]
     assert any("'G' of signal 1R can be permissive" in each.cause for each in console)
     assert not any(any(load_network(each).warnings.values()) for each in (ROOT / "config/networks").glob("*.yaml"))
+
+
+def test_a_module_that_two_controllers_share_is_warned_of_and_still_opens(tmp_path):
+    def shared_with(unit):
+        network_with(tmp_path, '\nmodules: {rack: {address: "127.0.0.1:1502"}}')
+        path = tmp_path / "network.yaml"
+        io = f"7104, io: {{modules: {{other: {{address: '127.0.0.1:1502', unit: {unit}}}}}}}}}"
+        path.write_text(path.read_text().replace("7104}", io))
+        return [each.cause for warnings in load_network(path).warnings.values() for each in warnings]
+
+    assert ["would feed its watchdog" in each for each in shared_with(1)] == [True]
+    assert not shared_with(2)
 
 
 def test_lgpio_loads_though_the_working_folder_cannot_be_written():

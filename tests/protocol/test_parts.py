@@ -44,6 +44,20 @@ def test_only_the_loss_of_a_part_that_has_changed_loses_the_payload():
     assert not taken(b, a.send_whole(2, Kind.PEER, b"3" + rest, 0)[1:])
 
 
+def test_the_second_network_makes_up_for_a_part_that_the_first_has_lost():
+    (a, b), rest = met(), random.Random(0).randbytes(3000)
+
+    def by_second(datagrams):
+        return [each.payload for _, data in datagrams if (each := b.receive(data, 0, 1))]
+
+    sent = a.send_whole(2, Kind.PEER, b"1" + rest, 0)
+    assert not taken(b, sent[-1:]) and by_second(sent) == [b"1" + rest]
+    # But never once something newer has come.
+    sent = a.send_whole(2, Kind.PEER, b"2" + rest, 0)
+    assert taken(b, [*sent[1:], a.send(2, Kind.PEER, b"3", 0)]) == [(Kind.PEER, b"3")] and not by_second(sent)
+    assert not b.rejected
+
+
 @pytest.mark.parametrize("part", [b"", PART.pack(3, 1, 2, 2, bytes(16), b""), PART.pack(3, 1, 0, 9999, bytes(16), b"")])
 def test_a_part_that_makes_no_sense_is_rejected(part):
     a, b = met()

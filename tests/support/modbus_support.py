@@ -15,6 +15,7 @@ class Rack:
         self.port, self.coils, self.inputs, self.delay_s = free_port(), [False] * 16, set(), 0
         self.refused, self.history = set(), []  # each refusal is a function and an address, or None for all
         self.lacking, self.stuck, self.asked, self.connections = set(), {}, [], 0
+        self.silent = set()  # each a function and an address
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever)
 
@@ -23,6 +24,9 @@ class Rack:
             # The server reads what it has written, to answer.
             return None
         await asyncio.sleep(self.delay_s)
+        if (function, address) in self.silent:
+            await asyncio.sleep(1)
+            return ExcCodes.DEVICE_BUSY
         if (function, address) in self.refused:
             return ExcCodes.DEVICE_BUSY
         if values:

@@ -31,6 +31,12 @@ def test_a_time_that_came_twice_is_the_later_and_the_earlier_can_still_be_replay
     assert [(shown(history.states_after(number)), at) for number, at in found] == [("R", 91), ("G", 112), ("YY", 106)]
 
 
+def test_a_time_that_the_clock_has_yet_to_reach_again_came_only_once(tmp_path, monkeypatch):
+    aspects(history := History(tmp_path / "h"), (0, "R"), (30, "G"), (40, "R"), (60, "R"), (10, "R"), (11, "Y"))
+    monkeypatch.setattr("lc.monitor.timeline.wall_clock", lambda: 33)
+    assert [shown(history.states_at(at)) for at in (32, 35)] == ["Y", "G"]
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_replay_passes_through_every_change_in_order_whatever_the_clock_did(tmp_path, seed):
     rng, history, time = random.Random(seed), History(tmp_path / "h"), 1e9

@@ -1,11 +1,13 @@
 """On a small file system that is really filled."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
 import signal
 import subprocess
+from collections import deque
 from pathlib import Path
 
 import pytest
@@ -13,7 +15,9 @@ from live_support import eventually
 from support import KUBUN, kubun
 from unit_support import Site
 
+from lc.monitor.audit import Audit
 from lc.monitor.command_json import stamped
+from lc.monitor.history import History
 from lc.monitor.spare_log import SIZE, Entry, SpareLog
 
 
@@ -75,6 +79,35 @@ def test_a_command_that_restricts_acts_once_and_is_logged_when_there_is_room(tmp
         ]
         assert site.command("lift", "1R", kind="signal")["result"] == "accepted"
         eventually(lambda: not any("history" in each for each in site.standing()))
+
+
+def test_a_command_from_the_spare_log_stands_before_what_it_caused(tmp_path):
+    unsaved = deque([(1.0, ("signal", "1R", "Y")), (3.0, ("signal", "1R", "R")), (9.0, ("signal", "1R", "dark"))])
+    log = Audit(history := History(tmp_path / "h"), unsaved)
+    for at, kind in ((2.0, "command"), (4.0, "reply")):
+        assert SpareLog(tmp_path / "spare-audit.jsonl").add(Entry(at, "kei", "c1", kind, kind, ""))
+    log.catch_up()
+    assert [row["state"] for row in history.events(0, 10)] == ["Y", "command", "R", "reply"] and len(unsaved) == 1
+
+
+@pytest.mark.long
+def test_a_mode_outlasts_a_restart_and_the_channels_vote_again(tmp_path, disk):
+    def shows(kind, name, state):
+        return (
+            json.loads(site.ctl("status", "--json").stdout or "{}").get("states", {}).get(kind, {}).get(name) == state
+        )
+
+    with Site(tmp_path, more=f"state: {disk}\n") as site:
+        site.start_station()
+        fill(disk)
+        assert site.ctl("mode", "FC1", "maintenance").returncode == 0
+    with site:
+        for unit in ("A", "B", "C"):
+            site.start("channel", unit)
+        for unit in ("FC1", "FC2"):
+            site.start("field", unit)
+        eventually(lambda: shows("field_controller", "FC2", "working"))
+        assert shows("mode", "FC1", "maintenance")
 
 
 def test_the_spare_log_takes_what_fits_and_survives_a_torn_line(tmp_path):
