@@ -1,6 +1,6 @@
 """Wires to real devices, whatever carries them: a GPIO pin, or a coil or input of a Modbus module."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -19,6 +19,15 @@ class Output:
     line: Line
     safe_high: bool
     readback: Line | None = None
+
+
+class SafeLevels(dict[int, bool]):
+    """Of a bank's outputs, in the order in which they are made safe."""
+
+    def __init__(self, levels: Mapping[int, bool], after: Mapping[int, Sequence[Set[int]]]) -> None:
+        """An output must not go safe ahead of all of any one set in `after`: half an aspect could be a better one."""
+        super().__init__(levels)
+        self.after = after
 
 
 class Module(NamedTuple):
@@ -56,11 +65,12 @@ class Contact:
         self.line, self._debounce_ms = line, debounce_ms
         self.made = False
         self.touched = False  # it has been active at all since the last look
+        self.seen_at = 0
         self._since: int | None = None
 
     def see(self, levels: frozenset[bool] | None, now: int) -> None:
         """`now` is when they were sampled, so that one sample cannot pass for a steady level."""
-        self.touched = levels is not None and self.line.active_high in levels
+        self.touched, self.seen_at = levels is not None and self.line.active_high in levels, now
         if levels != frozenset([self.line.active_high]):
             self._since = None
         elif self._since is None:

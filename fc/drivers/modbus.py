@@ -10,10 +10,10 @@ import contextlib
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
 from itertools import cycle, takewhile
 
-from fc.drivers.lines import Module
+from fc.drivers.lines import Module, SafeLevels
 from fc.drivers.modbus_requests import (
     ILLEGAL_FUNCTION,
     MAX_BITS,
@@ -48,6 +48,7 @@ class ModbusBank:
         self._timeout_ms, self._age_ms = module.timeout_ms, module.oldest_ms or module.timeout_ms
         self._runs, self._coil_spans, self._input_spans = list(runs(safe)), spans(safe), spans(inputs)
         self._in_turn, self._rank = cycle(self._runs), {number: rank for rank, number in enumerate(safe)}
+        self._after = safe.after if isinstance(safe, SafeLevels) else {}
         self._run_of = {number: run for run in self._runs for number in run}
         self._lock, self._stirred, self._closing = threading.Lock(), threading.Event(), False
         self._wanted, self._wanted_at = safe, NEVER
@@ -135,8 +136,13 @@ class ModbusBank:
             # A coil that has been withdrawn meanwhile is not made, and nor is anything after it.
             while changes := self._changes(levels, makes):
                 run = self._run_of[changes[0]]
-                together = set(takewhile(run.__contains__, changes))
-                self._write(run, [safe[n] != makes if n in together else written[n] for n in run])
+                if makes:
+                    together = set(takewhile(run.__contains__, changes))
+                    self._write(run, [not safe[n] if n in together else written[n] for n in run])
+                else:
+                    # All that is withdrawn goes at once: the module's watchdog may have cleared it already.
+                    part = next(each for each in self._free_parts(run, set(changes)) if changes[0] in each)
+                    self._write(part, [safe[n] if n in changes else written[n] for n in part])
                 yield
         if self._runs and time.monotonic() >= self._checked_at + CHECK_S:
             yield from self._read_back()
@@ -152,6 +158,14 @@ class ModbusBank:
             return breaks
         wanted = (n for n in reversed(list(safe)) if written[n] == safe[n] != levels[n] == due[n])
         return [] if breaks else list(wanted)
+
+    def _is_held(self, number: int, going: Set[int]) -> bool:
+        """It must wait for coils that are going safe too, but in another request."""
+        run = self._run_of[number]
+        return number in going and any(each <= going and each.isdisjoint(run) for each in self._after.get(number, ()))
+
+    def _free_parts(self, run: range, going: Set[int]) -> list[range]:
+        return list(runs([number for number in run if not self._is_held(number, going)]))
 
     def _write_again(self, run: range) -> bool:
         """Only what is still wanted. The module's watchdog may have cleared the rest."""
@@ -197,23 +211,30 @@ class ModbusBank:
         errors: dict[range, ModuleError] = {}
 
         def write(numbers: Iterable[int]) -> None:
-            in_order = dict.fromkeys(self._run_of[n] for n in sorted(numbers, key=self._rank.__getitem__))
-            for run in sorted((each for each in in_order if each not in errors), key=self._unanswered.__getitem__):
-                if until_closing and self._closing:
-                    return
-                try:
-                    self._write(run, [self._safe[number] for number in run])
-                except ModuleError as error:
-                    errors[run] = error
-                    self._unanswered[run] += not error.code
+            free = (n for n in sorted(numbers, key=self._rank.__getitem__) if not self._is_held(n, self._suspects))
+            for run in sorted(dict.fromkeys(map(self._run_of.__getitem__, free)), key=self._unanswered.__getitem__):
+                for part in self._free_parts(run, self._suspects):
+                    if until_closing and self._closing:
+                        return
+                    try:
+                        if run not in errors:
+                            self._write(part, [self._safe[number] for number in part])
+                    except ModuleError as error:
+                        errors[run] = error
+                        self._unanswered[run] += not error.code
 
-        write(self._suspects)
+        def write_suspects() -> None:
+            # The second time, for those that had to wait.
+            write(self._suspects)
+            write(self._suspects)
+
+        write_suspects()
         if not self._written and not errors:
             # Another process may have left something on. At exit there is no time to write what is safe already.
             with contextlib.suppress(ModuleError):
                 for found in self._read_coils():
                     self._written |= found if self._closing else {}
-            write(self._suspects)
+            write_suspects()
         write(number for number, level in self._safe.items() if self._written.get(number) != level)
         for error in errors.values():
             raise error

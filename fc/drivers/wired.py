@@ -13,6 +13,8 @@ from protocol import devices as d
 from protocol.devices import DEVICE_KINDS, Device, DeviceKind
 
 LAMPS_OF = {"R": {"R"}, "YY": {"Y", "Y2"}, "Y": {"Y"}, "YG": {"Y", "G"}, "G": {"G"}, "proceed": {"proceed"}}
+# A yellow is not put out ahead of all of one of these: the green of YG, or the other half of YY and the red.
+OUT_AFTER = {"Y": (("G",), ("Y2", "R")), "Y2": (("Y", "R"),)}
 _FALLS_TO = {"G": "Y", "YG": "Y", "Y": "R", "YY": "R", "proceed": "R"}
 
 
@@ -67,7 +69,7 @@ class Wired:
         self.energised = self._wanted(0)
         self._command, self._settle_ms = 0, settle_ms
         # Disagreement adds up and agreement pays it off, so that a flickering readback is caught too.
-        self._doubt_ms, self._driven_at = dict.fromkeys(self.readbacks, 0), now
+        self._doubt_ms, self._judged_to = dict.fromkeys(self.readbacks, 0), dict.fromkeys(self.readbacks, now)
 
     def _wanted(self, command: int) -> set[str]:
         match self.device.kind:
@@ -96,8 +98,11 @@ class Wired:
 
     def drive(self, command: int, now: int) -> None:
         """After the contacts have been read."""
-        passed_ms, self._driven_at = now - self._driven_at, now
         for name, contact in self.readbacks.items():
+            # By the time of the samples, so that one old sample from a slow module is not held against it for long.
+            seen_at = now if self.lost or name in self.lagging else contact.seen_at
+            passed_ms = max(0, seen_at - self._judged_to[name])
+            self._judged_to[name] += passed_ms
             if name in self.lagging:
                 continue
             on = name in self.energised
@@ -116,7 +121,8 @@ class Wired:
             self.dead_lamps &= {"R"}
         self._command = command
         wanted = self._wanted(0 if self.fault or self.lost else command)
-        self._doubt_ms |= dict.fromkeys((wanted ^ self.energised) & self.readbacks.keys(), 0)
+        for name in (wanted ^ self.energised) & self.readbacks.keys():
+            self._doubt_ms[name], self._judged_to[name] = 0, now
         self.energised = wanted
 
     def _is_on(self, name: str) -> bool:

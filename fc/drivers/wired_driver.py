@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from fc.drivers.banks import BankSettings
 from fc.drivers.base import DeviceStatus
-from fc.drivers.lines import Bank, Line, Output
-from fc.drivers.wired import Terminals, Wired
+from fc.drivers.lines import Bank, Line, Output, SafeLevels
+from fc.drivers.wired import OUT_AFTER, Terminals, Wired
 from protocol.devices import TRACK_CLEAR, Device
 from protocol.status import Condition
 
@@ -43,10 +43,16 @@ class IoPlan:
             yield from (outputs[name] for name in sorted(outputs, key=lambda name: (name != "R", name != "G")))
         yield from [self.heartbeat] if self.heartbeat else []
 
+    def _out_after(self, bank: str) -> Iterator[tuple[int, list[set[int]]]]:
+        for terminals in (each for device, each in self.devices.items() if device.kind == "signal"):
+            lamps = {name: each.line.number for name, each in terminals.outputs.items() if each.line.bank == bank}
+            for name in OUT_AFTER.keys() & lamps.keys():
+                yield lamps[name], [{lamps[n] for n in each} for each in OUT_AFTER[name] if lamps.keys() >= set(each)]
+
     def open(self, bank: str, clock: Callable[[], int]) -> Bank:
         safe = {each.line.number: each.safe_high for each in self._in_order() if each.line.bank == bank}
         active_high = {line.number: line.active_high for line in self.inputs() if line.bank == bank}
-        return self.banks[bank].open(safe, active_high, clock)
+        return self.banks[bank].open(SafeLevels(safe, dict(self._out_after(bank))), active_high, clock)
 
 
 class WiredDriver:
@@ -76,16 +82,17 @@ class WiredDriver:
             read = dict.fromkeys(read)
         self._looked_at = now
         sampled_at = {name: getattr(bank, "sampled_at", now) for name, bank in self._banks.items()}
-        lagging = {name: getattr(bank, "lagging", ()) for name, bank in self._banks.items()}
+        lagging = {name: bank.lagging for name, bank in self._banks.items() if hasattr(bank, "lagging")}
         levels: dict[str, dict[int, bool]] = {name: {} for name in self._banks}
         for (device, wired), command in zip(self.devices.items(), commands, strict=True):
             wired.lost = any(read[name] is None for name in self._uses[device])
             for contact in (*wired.inputs.values(), *wired.readbacks.values()):
                 contact.see((read[contact.line.bank] or {}).get(contact.line.number), sampled_at[contact.line.bank])
-            wired.lagging = {
-                name for name, each in wired.outputs.items() if each.line.number in lagging[each.line.bank]
-            }
+            slow = {name: each.line for name, each in wired.outputs.items() if each.line.bank in lagging}
+            wired.lagging = {name for name, line in slow.items() if line.number in lagging[line.bank]}
+            before = wired.energised
             wired.drive(command, now)
+            wired.lagging |= (before ^ wired.energised) & slow.keys()
             self._states[device] = wired.state(self._states[device])
             for name, output in wired.outputs.items():
                 levels[output.line.bank][output.line.number] = (name in wired.energised) == output.line.active_high

@@ -134,6 +134,78 @@ def test_half_of_yg_never_shows_as_green(coils):
         assert {"G"} not in map(lit, rack.history)
 
 
+@pytest.mark.parametrize(
+    ("coils", "command", "better"),
+    [({"R": 0, "G": 1, "Y": 4}, d.REDUCED, {"G"}), ({"R": 0, "Y2": 1, "Y": 4}, d.CAUTION_25, {"Y2"})],
+)
+def test_half_an_aspect_is_not_put_out_while_the_other_half_cannot_be(coils, command, better):
+    with Rack() as rack, driven(rack, lamps(**coils)) as (driver, until):
+        until(command, lambda: rack.coils[:5] == [False, True, False, False, True])
+        rack.refused, rack.history = {(15, 0)}, []
+        until(command, driver.troubles)
+        rack.asked.clear()
+        until(command, lambda: len(writes(rack)) > 3)
+        assert set(writes(rack)) == {0}
+        rack.refused = set()
+        until(d.STOP, lambda: rack.coils[:5] == [True, False, False, False, False])
+        assert better not in ({name for name, at in coils.items() if each[at]} for each in rack.history)
+
+
+def test_a_yellow_that_shares_a_run_with_another_signal_waits_for_its_own_green():
+    signals = {d.Device("signal", "A"): lamps(R=0, Y=1), SIGNAL: lamps(Y=2, G=5, R=8)}
+    with Rack() as rack:
+        plan = IoPlan(signals, {"m": ModbusModule("m", module(rack))})
+        bank = plan.open("m", lambda: 0)
+        bank.write({0: False, 1: True, 2: True, 5: True, 8: False}, 0)
+        eventually(lambda: rack.coils[5] and rack.coils[1] and not rack.coils[8] and not rack.coils[0])
+        assert bank.close() and not any(each[5] and not each[2] for each in rack.history)
+
+
+def test_withdrawing_one_green_does_not_light_others_that_the_watchdog_has_put_out():
+    signals = {d.Device("signal", str(each)): lamps(R=each, G=8 + each) for each in range(3)}
+    with Rack() as rack:
+        bank = IoPlan(signals, {"m": ModbusModule("m", module(rack))}).open("m", lambda: 0)
+        bank.write({number: number >= 8 for number in (0, 1, 2, 8, 9, 10)}, 0)
+        eventually(lambda: rack.coils[:11] == [False] * 8 + [True] * 3)
+        bank.write({number: number < 8 for number in (0, 1, 2, 8, 9, 10)}, 0)
+        eventually(lambda: rack.coils[:11] == [True] * 3 + [False] * 8)
+        greens = [sum(each[8:11]) for each in rack.history]
+        assert bank.close() and set(greens[greens.index(3) :]) == {3, 0}
+
+
+class Sampled:
+    """A bank whose samples are taken when the test says."""
+
+    def __init__(self, *high):
+        self.sampled_at, self.high, self.lagging = 0, high, frozenset()
+
+    def read(self, now):
+        return {number: frozenset([number in self.high]) for number in range(3)}
+
+    def write(self, levels, now):
+        pass
+
+
+def test_one_old_sample_is_no_fault_of_a_readback_but_a_later_one_is():
+    driver = WiredDriver(IoPlan({SIGNAL: lamps(readback=True, R=0, G=1)}, {}), {"m": (bank := Sampled(0))}, 0)
+    for now in range(0, 500, 10):
+        bank.sampled_at = min(now, 150)
+        driver.drive(bytes([d.CLEAR]), now)
+    assert driver.troubles() == []
+    bank.sampled_at = 460
+    driver.drive(bytes([d.CLEAR]), 500)
+    assert driver.troubles() == ["signal 1R: output R is off, and its readback is not"]
+
+
+def test_a_signal_is_not_said_to_be_at_stop_before_its_module_can_have_heard():
+    driver = WiredDriver(IoPlan({SIGNAL: lamps(R=0, G=1)}, {}), {"m": Sampled()}, 0)
+    at_stop = []
+    for now, command in enumerate((d.CLEAR, d.STOP, d.STOP)):
+        driver.drive(bytes([command]), now)
+        at_stop.append(bool(driver.sense(now)[0] & d.SHOWS_NO_PROCEED))
+    assert at_stop == [False, False, True]
+
+
 def test_a_readback_has_its_time_from_when_the_module_took_the_change():
     with Rack() as rack, driven(rack, lamps(readback=True, R=0, Y=2, G=4)) as (driver, until):
         rack.delay_s = 0.01
@@ -148,17 +220,8 @@ def test_a_readback_has_its_time_from_when_the_module_took_the_change():
 
 
 def test_one_sample_is_no_steady_level():
-    class Sampled:
-        sampled_at = 0
-
-        def read(self, now):
-            return {0: frozenset([True])}
-
-        def write(self, levels, now):
-            pass
-
     plan = IoPlan({d.Device("section", "1T"): Terminals({}, {"clear": Line("m", 0, True)})}, {})
-    driver = WiredDriver(plan, {"m": (bank := Sampled())}, 0)
+    driver = WiredDriver(plan, {"m": (bank := Sampled(0))}, 0)
     for now in range(0, 150, 10):
         driver.drive(b"\0", now)
     assert driver.sense(150) == bytes([d.WATCHED])
