@@ -1,6 +1,6 @@
 """A train that is running in. Its route is freed once it is wholly in the last section, but it has yet to stop.
 
-Until it must have stopped, or be slower than a shunt move, no shunt move is signalled against it, and no
+Until it must have stopped, or be slower than a shunt move, no shunt move is signalled against or across it, and no
 train whose overlap it is running into.
 """
 
@@ -32,7 +32,7 @@ class Arrivals:
             if across := [way for each in control.overlaps if each.track for way in each.track.against]:
                 self.nothing_into_overlap[route] = self._at_rest(each for each in across if self._ending(each))
             if not route.signal.is_main:
-                self.nothing_against[route] = self._at_rest(self._opposing(route.segments))
+                self.nothing_against[route] = self._at_rest(self._meeting(route.segments))
             if route in table.automatic and route not in table.permanent:
                 against = self._against(table.approach[route.signal.name])
                 self.nothing_leaving[route] = all_of(*map(self._not_going_away, against))
@@ -44,7 +44,11 @@ class Arrivals:
         against = {step.reversed() for segment in segments for step in segment.steps}
         return [each for segment in segments for each in in_section[segment.section] if against & set(each.steps)]
 
-    def _opposing(self, segments: Collection[Segment]) -> Iterator[Segment]:
+    def _meeting(self, segments: Collection[Segment]) -> Iterator[Segment]:
+        """The ways on which a train would meet a shunt move head-on, or from the side."""
+        for segment in segments:
+            ways = self._table.segments.in_section[segment.section]
+            yield from (each for each in ways if each.steps[0] != segment.steps[0] and self._ending(each))
         found = self._against(segments)
         for segment in found:
             yield segment

@@ -14,7 +14,7 @@ from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
 from lc.logic.form import Delay, Expr, all_of, any_of, no
 from lc.logic.incoming import not_from_within
-from lc.logic.open_ways import passable
+from lc.logic.open_ways import lies, passable
 from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.restart import NOT_READY
 from lc.logic.road_ways import RoadWays
@@ -213,15 +213,28 @@ class _Crossing:
         if passable(table, segment) is True:
             # No route tells of it, and the warning may start in this very section.
             announced = any_of(announced, *(n.occupied(each.section) for each in segments.before[segment]))
-        beside = [each.section for way in segments.in_section[section] for each in segments.after[way]]
-        shows = any_of(*(still_shows(table, each) for each in beside))
-        gone = all_of(n.left(section), any_of(table.layout.leads_out(section), shows))
+        gone = all_of(n.left(section), self._shows_beyond(segment, or_out=True))
         if table.station.ends.get(segment.entry) in ("line", "entry"):
             # Nothing tells a train from outside from a flicker, or from one that has gone back.
             announced = not_from_within(table, segment)
             forgotten = Delay(n.clear(section), table.station.presets.detection_loss_s)
-            gone = any_of(all_of(n.left(section), shows), forgotten)
+            gone = any_of(all_of(n.left(section), self._shows_beyond(segment, or_out=False)), forgotten)
         return self._memory(segment, all_of(n.entered(section), n.READY, announced), gone)
+
+    def _shows_beyond(self, segment: Segment, or_out: bool) -> Expr:
+        """A train shows at either end of this way, or of one that the points have sent it along instead.
+
+        One that stands on another road, beside the points or the diamond, is no sign that this one has gone.
+        """
+        table, tracks = self.table, {step.track for step in segment.steps}
+
+        def shows(way: Segment) -> Expr:
+            is_out = or_out and table.station.ends.get(way.exit) in ("line", "exit")
+            beyond = any_of(is_out, *(still_shows(table, each.section) for each in table.segments.after[way]))
+            return all_of(way.points == segment.points or lies(way.points), beyond)
+
+        ways = table.segments.in_section[segment.section]
+        return any_of(*(shows(way) for way in ways if any(step.track in tracks for step in way.steps)))
 
     def _reserved(self, segment: Segment) -> Expr:
         way = passable(self.table, segment)

@@ -90,13 +90,14 @@ class RouteGuesses(RelayWires):
             clear = (self._s.clear[each] for each in route.sections if route.signal.is_main)
             yield from implies(promise.signalled, clear)
             for segment in route.segments if not route.signal.is_main else ():
-                back = {step.reversed() for step in segment.steps}
-                against = (each for each in self._table.segments.in_section[segment.section] if back & set(each.steps))
+                ways = self._table.segments.in_section[segment.section]
+                against = (each for each in ways if each.steps[0] != segment.steps[0])
                 yield from implies(promise.signalled, (self.up(n.at_rest(each.id)) for each in against))
 
     def approach(self, route: Route) -> Iterator[Clause]:
         if promise := self._s.promises.of.get(route.id):
-            yield no(promise.approaching), self.down(n.approach_clear(route.signal.name))
+            for near in (promise.approaching, promise.shows_near):
+                yield no(near), self.down(n.approach_clear(route.signal.name))
             is_missed = self._rules.locking.missed_near.get(route.signal.name, FALSE)
             yield no(is_missed), self.down(n.none_lost_before(route.signal.name))
 
@@ -154,6 +155,7 @@ class RouteGuesses(RelayWires):
         held = up(n.READY), up(n.not_entered(name)), down(n.quick(name)), *self._held(route, *route.sections)
         unbegun = self.unbegun(n.timed_out(name), n.emergency_due(name))
         yield from implies(self._rules.locking.seen_by_missed.get(name, FALSE), (*held, *unbegun))
+        yield no(promise.shows_near), no(self._gates.last(promise.signalled)), down(n.quick(name))
         yield no(promise.cancelled), down(n.lever(name))
         yield from implies(promise.missed, (down(n.quick(name)), *self.unbegun(n.quick(name))))
         for road in ("", *self._table.station.crossings) if self._table.control[route].swings else ():

@@ -1,7 +1,7 @@
 """The legal moves over a station's tracks."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -124,6 +124,12 @@ class Layout:
     def leads_out(self, section: str) -> bool:
         """A train can leave the station from it, to where nothing sees it."""
         return any(self.station.ends.get(self.target(last)) in ("line", "exit") for last in self.ways_out[section])
+
+    def ends_unseen(self, steps: Sequence[Step]) -> bool:
+        """A train on them can leave the station, ahead or by turning back, to where nothing sees it."""
+        return any(
+            self.station.ends.get(end) in ("line", "exit") for end in (self.origin(steps[0]), self.target(steps[-1]))
+        )
 
     def distance_along(self, step: Step, place: Place) -> float:
         return place.at if step.forward else self.track(step).length - place.at

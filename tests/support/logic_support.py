@@ -30,3 +30,12 @@ def edited(station, old, new, within=""):
 
 def retimed(station, within, seconds):
     return edited(station, lambda expr: isinstance(expr, Delay), lambda expr: replace(expr, seconds=seconds), within)
+
+
+def with_edits(station, *edits):
+    true = generate_logic(table_of(station))
+    rows = true.equations
+    for edit in edits:
+        changed = edited(station, *edit).equations
+        rows = tuple(new if new != old else row for row, old, new in zip(rows, true.equations, changed, strict=True))
+    return replace(true, equations=rows)

@@ -121,7 +121,7 @@ class Approaching:
     def is_open(self, chunk: Chunk, promised: Promised, over_roads: bool = True) -> int:
         """Without `over_roads`, a train that would draw up over a road with no route is left out."""
         if chunk[0] in self.unsignalled or (draws_up_for := self._drawn_over.get(chunk, [])) is None:
-            return self._wires.lie_for(chunk)
+            return self._wires.may_lie_for(chunk)
         section = self._layout.section(chunk[0])
         along = ((name, way) for name, way, at in self._over[chunk[0]] if way.steps[at : at + len(chunk)] == chunk)
         routed = (promised(name, way.sections.index(section)) for name, way in along)

@@ -57,12 +57,6 @@ class Clock:
         began = gates.any(gates.all(self.mark, starts), gates.all(no(self.mark), latch))
         return gates.keep(latch, gates.all(began, goes_on, no(self.gone(seconds))))
 
-    def latest(self, running: int, seconds: float, at_most_s: float) -> int:
-        """The last to run out of a timer of this length, and of any longer one that the same wire already has."""
-        self.timer(running, seconds)
-        longer = [cycles for cycles in self._on[running] if self.cycles(seconds) <= cycles <= self.cycles(at_most_s)]
-        return self._on[running][max(longer)].done if longer else running
-
     def timer(self, running: int, seconds: float) -> Timer:
         gates, cycles, same = self._gates, self.cycles(seconds), self._on[running]
         self.asked.add(running)

@@ -81,10 +81,10 @@ def _second_train(s: Situation, promise: Promise) -> Iterator[Case]:
         yield s.never_clear(
             "collision", promise, s.mains_into[section], words, train.reached[index], train.uncleared[index]
         )
-    against = {step.reversed() for step in promise.chunks[-1]}
-    section = promise.way.sections[-1]
-    shunts = [p for p in s.into[section].promises if not p.way.signal.is_main and not against.isdisjoint(p.way.steps)]
-    words = f"lets a shunt move into {section} against {says} that may still be moving"
+    section, way_in = promise.way.sections[-1], promise.chunks[-1][0]
+    # One that follows the train in can stop short of it.
+    shunts = [p for p in s.into[section].promises if not p.way.signal.is_main and way_in not in p.way.steps]
+    words = f"lets a shunt move into {section} against or across {says} that may still be moving"
     yield s.never_clear("collision", promise, s.signals(shunts), words, promise.arriving)
 
 

@@ -73,5 +73,7 @@ def _unproved(station: Station) -> Iterator[str]:
     answers = (levels.station, *levels.kinds.values(), *levels.signals.values(), *levels.routes.values())
     if any(each.get("early_release") for each in answers):
         yield "Early release, if the last section fails in front of its train: the proof believes that section"
+    if any(each.get("stops_in") or each.get("turn_back") for each in answers):
+        yield "A track circuit that misses a train which has already stood where time locking may free its route"
     if any(each.get("flank_protection") == "found" for each in answers):
         yield "Found flank points that a route further along the same rails needs the other way"

@@ -65,7 +65,9 @@ class People:
             outside = (index for index, is_inside in enumerate(inside) if not is_inside and any(inside[index:]))
             heads = (s.gates.all(train.reached[index], no(train.reached[index + 1])) for index in outside)
             missed = (wire for wire, is_inside in zip(train.lost, inside, strict=True) if is_inside)
-            is_bound = s.gates.any(promise.waiting, *heads, *missed)
+            # Whatever its track circuits say, a train that has not arrived may move on.
+            under_way = (wire for wire, is_inside in zip(train.relies, inside, strict=True) if is_inside)
+            is_bound = s.gates.any(promise.waiting, *heads, *missed, *(() if promise.is_plain_block else under_way))
             words = f"closure {name} is granted in front of a train on {promise.name}"
             yield s.never("people", promise, ("answer", name, "turn closed"), words, granted, is_bound)
         for link in s.station.lineside.links:

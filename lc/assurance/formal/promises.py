@@ -17,8 +17,8 @@ class Detection:
     def __init__(self, section: str, wires: Wires, clock: Clock) -> None:
         gates, before = wires.gates, wires.gates.latch()
         delay_s = wires.layout.station.presets.clear_delay_s
-        # Logic may wait somewhat longer before it believes that a section is clear; trains are followed as it does.
-        self.clear = gates.all(clock.latest(wires.clear[section], delay_s, 5 * delay_s), wires.checked_out(section))
+        # The station's own time. Logic that waits longer sees a train where there is none, which can free a route.
+        self.clear = gates.all(clock.timer(wires.clear[section], delay_s).done, wires.checked_out(section))
         self.entered = gates.all(no(wires.clear[section]), wires.watched[section], no(before))
         self.left = gates.all(self.clear, before)
         self.occupied = gates.keep(before, gates.all(gates.any(self.entered, before), no(self.clear)))
@@ -36,6 +36,7 @@ class Promise:
         self.is_plain_block = way.signal.kind == "block" and not any(map(wires.layout.section_levers.get, way.sections))
         self.signalled = gates.all(wires.permits["signal", way.signal.name], wires.lie_for(way.steps))
         self.approaching = FALSE
+        self.shows_near = FALSE  # the same, until its section counts as clear
         # A train may yet pass the signal. Each of these but the last began at the mark, and its time has not run.
         self.timing = gates.latch()  # it was put back in front of a train
         self.missed = FALSE  # a train was near it at proceed, and its approach may be missing that train
@@ -65,7 +66,7 @@ class Promise:
     def holds(self, index: int, signalled: int) -> int:
         return self._gates.any(signalled, self.timing, self.ahead(index))
 
-    def follow(self, approaching: int, seen: Mapping[str, Detection]) -> None:
+    def follow(self, approaching: int, shows_near: int, seen: Mapping[str, Detection]) -> None:
         gates, way, wires, layout = self._gates, self.way, self._wires, self._wires.layout
         first, *rest = (seen[each] for each in way.sections)
         entry = gates.any(first.entered, first.unwatched)
@@ -74,7 +75,7 @@ class Promise:
             moves = gates.any(seen[layout.berth(way.signal.name)].left, *(each.entered for each in rest))
             entry = gates.any(entry, gates.all(first.occupied, moves))
         ends = self._excuse(wires.request("release", self.name), layout.station.presets.emergency_release_s)
-        self.approaching, was_unreached = approaching, self.ahead(len(rest))
+        self.approaching, self.shows_near, was_unreached = approaching, shows_near, self.ahead(len(rest))
         self._wait(no(entry))
         self.enters = gates.all(gates.any(gates.last(self.signalled), gates.last(self.waiting)), entry)
         if self.is_plain_block:
@@ -117,7 +118,9 @@ class Promise:
         if self.is_plain_block:
             return
         loss_s = min(wires.layout.station.presets.detection_loss_s, release_s)
-        self.missed = clock.lasting(gates.all(was_clear, self.approaching), no_entry, loss_s)
+        # A road follows a missed train from when its section counts as clear, which is after it last showed.
+        was_near = gates.any(self.approaching, gates.last(gates.all(was_clear, self.shows_near)))
+        self.missed = clock.lasting(gates.all(was_clear, was_near), no_entry, loss_s)
         may_show = no(wires.proved_at_stop[way.signal.name])
         self.unproved = clock.lasting(was_clear, gates.all(at_stop, may_show, no_entry), release_s)
         was_waiting, (released, _) = gates.latch(), self.excuses[0]
@@ -148,7 +151,7 @@ class Promise:
 
 class Promises:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
-        layout, self._gates = wires.layout, wires.gates
+        self._layout, self._gates = (layout := wires.layout), wires.gates
         self.of = {name: Promise(name, way, wires, clock) for name, way in ways.items()}
         self.seen = {section: Detection(section, wires, clock) for section in layout.station.sections}
         self.nearing = Approaching(wires, ways)
@@ -167,8 +170,13 @@ class Promises:
 
         signals = {way.signal.name: way.signal for way in ways.values()}
         approaching = {name: self.nearing.signal(signal, before) for name, signal in signals.items()}
+        shows = {name: self._shows_near(name) if layout.station.crossings else FALSE for name in signals}
         for promise in self.of.values():
-            promise.follow(approaching[promise.way.signal.name], self.seen)
+            promise.follow(approaching[promise.way.signal.name], shows[promise.way.signal.name], self.seen)
+
+    def _shows_near(self, signal: str) -> int:
+        gates, zone = self._gates, self.nearing.zones[signal]
+        return gates.any(*(gates.all(self.seen[self._layout.section(step)].occupied, way) for step, way in zone))
 
     def now(self, name: str, index: int) -> int:
         each = self.of[name]

@@ -88,7 +88,10 @@ class Roads:
         s = self._s
         yield from ((f"its own section {each} is occupied", no(s.clear[each])) for each in sections)
         for last, (away_s, is_open) in near.items():
-            section, leads_out = s.layout.section(last), s.gates.any(*map(s.wires.lie_for, chunks_to(last, s.layout)))
+            section, leads_out = (
+                s.layout.section(last),
+                s.gates.any(*map(s.wires.may_lie_for, chunks_to(last, s.layout))),
+            )
             if away_s < within_s:
                 yield f"a train in {section} has the way to it", s.gates.all(no(s.clear[section]), leads_out, is_open)
 
@@ -96,20 +99,22 @@ class Roads:
         s, outside = self._s, chunks_from_outside(self._s.layout)
         for chunk, _ in over:
             section = s.layout.section(chunk[0])
-            beside, words = s.layout.beside[section], f"{section} is missing a train that is on the road"
+            words, way = f"{section} is missing a train that is on the road", s.wires.may_lie_for(chunk)
             rears = [s.layout.section(each) for each in s.promises.nearing.before(chunk)]
+            # A train on another road, beside the points or the diamond, is no sign of where this one went.
+            beside = [*rears, *map(s.layout.section, s.layout.onward(chunk[-1]))]
             if chunk in outside and not rears:
-                alone = s.gates.all(s.in_service, *(no(s.seen[each].shows) for each in beside))
-                yield words, self._vanishing(name, chunk, alone, TRUE, beside, may_leave_unseen=True)
-            elif s.layout.leads_out(section):
-                # Nothing sees a train beyond a line end, so there a miss looks like leaving.
+                alone = s.gates.all(s.in_service, *(no(s.seen[each].shows) for each in s.layout.beside[section]))
+                yield words, self._vanishing(name, chunk, alone, way, beside, may_leave_unseen=True)
+            elif s.layout.ends_unseen(chunk):
+                # There a miss looks like leaving.
                 continue
             elif chunk in s.through:
                 sent = s.gates.any(*(self._had(p, section) for p in s.through[chunk].promises if not p.is_plain_block))
-                yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, sent), TRUE, beside)
+                yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, sent), way, beside)
             elif chunk in outside:
                 runs_on = s.gates.any(*(s.seen[each].occupied for each in rears))
-                yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, runs_on), TRUE, beside)
+                yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, runs_on), way, beside)
 
     def _had(self, promise: Promise, section: str) -> int:
         index = promise.way.sections.index(section)
@@ -123,8 +128,8 @@ class Roads:
             for chunk in (each for each in chunks_to(last, layout) if each not in on_the_road):
                 if chunk in s.through and away_s < within_s:
                     words = f"{layout.section(last)} is missing a train that has since been given the way to it"
-                    yield words, gates.all(s.missing(chunk), s.wires.lie_for(chunk), is_open)
-                way = gates.all(s.wires.lie_for(chunk), is_open)
+                    yield words, gates.all(s.missing(chunk), s.wires.may_lie_for(chunk), is_open)
+                way = gates.all(s.wires.may_lie_for(chunk), is_open)
                 if away_s < within_s:
                     from_behind = gates.all(s.in_service, *(no(s.seen[each].shows) for each in onward))
                     lost = self._vanishing(name, chunk, from_behind, way, onward)
@@ -138,7 +143,9 @@ class Roads:
         starts = [(chunk, away_s, TRUE) for chunk, away_s in over]
         for last, (away_s, is_open) in near.items():
             for chunk in chunks_to(last, layout):
-                starts.append((chunk, away_s + running_s(chunk, layout), s.gates.all(s.wires.lie_for(chunk), is_open)))
+                starts.append(
+                    (chunk, away_s + running_s(chunk, layout), s.gates.all(s.wires.may_lie_for(chunk), is_open))
+                )
         for chunk, away_s, way in starts:
             end = layout.origin(chunk[0])
             if s.station.ends.get(end) not in ("line", "entry") or away_s >= surely_warned_s(s.station, name):
@@ -225,7 +232,7 @@ class Roads:
                 for name, place in s.layout.crossings_on.get(step.track, ()):
                     if s.layout.distance_along(step, place) <= end and reach_s < surely_warned_s(s.station, name):
                         words = f"crossing {name} is open where a train on {promise.name} may overrun"
-                        when = promise.arriving, promise.running_in, s.wires.lie_for((*promise.chunks[-1], *steps))
+                        when = promise.arriving, promise.running_in, s.wires.may_lie_for((*promise.chunks[-1], *steps))
                         yield s.never("open-road", promise, ("crossing", name), words, counted_on, *when)
                         yield from self._swung(name, promise, counted_on, reach_s) if overlap.swings else ()
                         yield from self._toward_an_overlap(name, promise, counted_on, steps)
@@ -236,12 +243,21 @@ class Roads:
         """A train that overruns must find the road closed for its time, so the warning starts as for any other."""
         s, gates, last = self._s, self._s.gates, promise.chunks[-1]
         beyond_s = min(seconds for road, seconds in roads_ahead(steps, s.layout) if road == name)
-        is_open = gates.all(counted_on, no(s.seen[promise.way.sections[-1]].occupied), s.wires.lie_for((*last, *steps)))
+        is_open = gates.all(
+            counted_on, no(s.seen[promise.way.sections[-1]].occupied), s.wires.may_lie_for((*last, *steps))
+        )
         yield from self._wait(name, promise, running_s(promise.way.steps, s.layout) + beyond_s, is_open)
         goal, within_s = (last, running_s(last, s.layout) + beyond_s), surely_warned_s(s.station, name)
-        for words, wire in self._shown([], s.promises.nearing.within([goal], within_s, s.promised), within_s):
+        near, routed = (
+            {
+                step: Near(away_s, gates.all(way, is_open))
+                for step, (away_s, way) in s.promises.nearing.within([goal], within_s, s.promised, over_roads).items()
+            }
+            for over_roads in (True, False)
+        )
+        for words, wire in (*self._shown([], near, within_s), *self._coming(name, [], routed)):
             words = f"crossing {name} is open in the overlap of {promise.name}, while {words}"
-            yield s.never("open-road", promise, ("crossing", name), words, is_open, wire)
+            yield s.never("open-road", promise, ("crossing", name), words, wire)
 
     def _swung(self, name: str, promise: Promise, counted_on: int, reach_s: float) -> Iterator[Case]:
         """An overlap swings onto a road that it did not lie over before, under a signal that stays clear."""

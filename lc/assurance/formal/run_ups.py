@@ -59,7 +59,7 @@ class RunUps:
             if from_s >= surely_warned_s(s.station, name):
                 continue
             section = s.layout.section(last)
-            stands = gates.all(no(s.clear[section]), gates.any(*map(s.wires.lie_for, chunks_to(last, s.layout))))
+            stands = gates.all(no(s.clear[section]), gates.any(*map(s.wires.may_lie_for, chunks_to(last, s.layout))))
             words = f"crossing {name} is open while a train in {section} may be drawing up to {signal}"
             yield s.never("open-road", promise, opens, words, goes, stands)
             # A train that came while the road was shut has had its warning.

@@ -53,14 +53,11 @@ class Situation:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
         self.wires, self.clock, self.gates, self.layout = wires, clock, (gates := wires.gates), wires.layout
         self.station, self.presets = wires.layout.station, wires.layout.station.presets
-        self.clear = {
-            section: gates.all(clock.timer(wire, self.presets.clear_delay_s).done, wires.checked_out(section))
-            for section, wire in wires.clear.items()
-        }
         # The operator was told, before this cycle, that the hold after a restart has ended.
         self.in_service = gates.last(gates.sticky(wires.accepted("commission")))
         self.promises = Promises(ways, wires, clock)
         self.seen, promises = self.promises.seen, self.promises.of
+        self.clear = {section: each.clear for section, each in self.seen.items()}
         self.moves = Moves(gates.input(), gates.input(), gates.input())
         self.trains = {name: Train(each, self.moves, self.seen, wires, clock) for name, each in promises.items()}
         self.arrivals = {name: self.trains[name].arrival() for name in promises}
@@ -105,10 +102,10 @@ class Situation:
 
     def promised(self, name: str, index: int) -> int:
         """A train may rely on this section of a way, whatever else shows in it."""
-        is_followed = self.promises.of[name].in_block if name in self.promises.fleeting else TRUE
-        return self.gates.any(
-            self.promises.now(name, index), self.gates.all(is_followed, self.trains[name].relies[index])
-        )
+        promise = self.promises.of[name]
+        is_followed = promise.in_block if name in self.promises.fleeting else TRUE
+        relies = self.gates.all(is_followed, self.trains[name].relies[index])
+        return self.gates.any(self.promises.now(name, index), relies, not promise.is_plain_block and promise.waiting)
 
     def may_be_open(self, chunk: Chunk) -> int:
         """The rules see no reservation. But there is none on a way that the operator is shown to be idle."""

@@ -37,7 +37,7 @@ class Tails:
 
     def _follow(self, chunk: Chunk, behind: int, is_inside: bool) -> None:
         s, gates = self._s, self._s.gates
-        clear, lies = s.seen[s.layout.section(chunk[0])].clear, s.wires.lie_for(chunk)
+        clear, lies = s.seen[s.layout.section(chunk[0])].clear, s.wires.may_lie_for(chunk)
         shows = gates.all(lies, no(clear), gates.any(int(is_inside), behind))
         goes_on = gates.all(lies, clear, behind)
         self.missed[chunk] = s.clock.lasting(gates.last(shows), goes_on, s.presets.detection_loss_s)

@@ -112,8 +112,12 @@ class Train:
             stands = gates.all(looks_so, head[0], no(head[index + 1]))
             seconds = stopping_short_s(promise.name, promise.way, self._wires.layout)
             too_soon = self._clock.lasting(no(gates.last(stands)), stands, seconds)
-            # Nothing can tell it from a track circuit that fails behind the train.
-            excuses += (gates.all(stands, no(too_soon)), gates.all(looks_so, no(tail[index + 1])))
+            excuses.append(gates.all(stands, no(too_soon)))
+            if index + 2 < len(tail):
+                # Nothing can tell it from a track circuit that fails behind a train which has gone further on.
+                seems_to = gates.all(looks_so, head[index + 1])
+                too_soon = self._clock.lasting(no(gates.last(seems_to)), seems_to, seconds)
+                excuses.append(gates.all(seems_to, no(tail[index + 2]), no(too_soon)))
         return gates.any(*excuses)
 
     def _relies(self) -> list[int]:

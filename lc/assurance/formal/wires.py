@@ -44,6 +44,10 @@ class Wires:
     def lie_for(self, steps: Iterable[Step]) -> int:
         return self.gates.all(*(self.lies(*needs) for needs in points_on(steps, self.layout)))
 
+    def may_lie_for(self, steps: Iterable[Step]) -> int:
+        """Points that are not detected may lie either way."""
+        return self.gates.all(*(no(self.lies(lever, OPPOSITE[way])) for lever, way in points_on(steps, self.layout)))
+
     def request(self, verb: str, target: str = "") -> int:
         return self.asked.get((verb, target), FALSE)
 

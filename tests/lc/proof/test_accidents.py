@@ -4,22 +4,13 @@ from dataclasses import replace
 
 import pytest
 from case_support import CASES, RELEASED, cases
-from logic_support import edited, retimed
+from logic_support import edited, retimed, with_edits
 from proof_support import KAWABE, KOTOBUKI, NOHARA, first_refuted, replayed, verdicts
 from support import ASAHI, ROOT, line, table_of
 
 from lc.cli.common import logic_of
 from lc.logic.form import And, Delay, Equation, Not, Or
 from lc.logic.generate import generate_logic
-
-
-def with_edits(station, *edits):
-    true = generate_logic(table_of(station))
-    rows = true.equations
-    for edit in edits:
-        changed = edited(station, *edit).equations
-        rows = tuple(new if new != old else row for row, old, new in zip(rows, true.equations, changed, strict=True))
-    return replace(true, equations=rows)
 
 
 def rewired(station, exprs):

@@ -1,7 +1,7 @@
 """Each edit lets a train come to harm in a scenario that is clean without it. So the prover must refute it too."""
 
 import pytest
-from logic_support import edited, retimed
+from logic_support import edited, retimed, with_edits
 from proof_support import NOHARA, first_refuted
 from support import ROOT, play
 
@@ -11,6 +11,8 @@ CALLED_ON = "1 set: H-S; 2 train: T, from: w, length: 60; 200 train: U, from: w,
 OVERRUNS = "2 train: T, from: w, overrun: 60"
 DOWN_APPROACH = ("4T", "5T", "6T", "7T", "K1@4T", "K1@5T", "K1@6T", "K1@7T")
 RAN_THROUGH = And(("H-S.IDLE", "P.LEAVE", "P>1T.SQR"))
+ROUTED_OVER_X = Not("B[b>c].USR")
+ALL_CLEAR = And(("1R-2R@AT.RSR", "1T.LEAVE", "11T.TPR", "1R-2R@1T.WOR"))
 TURNS_BACK = "1 train: T, from: west, length: 40, plan: [1R-3R, {reverse: 5}]; 400 set: 2L-west"
 
 
@@ -24,7 +26,7 @@ def without(station, owners, relay):
     )
 
 
-# By station: the edit, the scenario and its length, the rule, and the judge's words.
+# By station, and perhaps a label: the edit, the scenario and its length, the rule, and the judge's words.
 EDITS = {
     NOHARA: (
         lambda s: without(s, DOWN_APPROACH, "K1.XNR"),
@@ -157,15 +159,81 @@ EDITS = {
         ("1 set: H-S; 2 train: T, from: w; 105 turn: K, to: closed", 200),
         ("people", "people"),
     ),
+    "side-road": (
+        lambda s: edited(s, "1.RDR", True, ".XSR"),
+        (
+            """1 set: H-side; 2 train: A, from: w, length: 20; 300 set: H-S
+            301 train: B, from: w, length: 20; 302 miss: 1T, after: 6, for: 30""",
+            500,
+        ),
+        ("open-road", "open road"),
+    ),
+    "ends-on-a-diamond": (
+        lambda s: edited(s, lambda e: isinstance(e, Delay), lambda e: Delay(e.term, 5), ("H-S@P.RSR", ".REST")),
+        ("1 set: H-S; 2 train: T, from: w, length: 60; 3 train: U, from: n, length: 20; 80 set: L-s", 300),
+        ("collision", "collision"),
+    ),
+    "points-before-road": (
+        lambda s: edited(s, Not("1.RDR"), And((Not("1.RDR"), "1.NKR")), ("X.XNR", ".XSR", "X.XR")),
+        ("1 set: H-e; 2 train: T, from: w, length: 20; 97 fail: {points: 1}", 250),
+        ("open-road", "open road"),
+    ),
+    "side-road, slow to clear": (
+        lambda s: retimed(s, "B.TPR", 10),
+        (
+            """1 set: H-S; 2 train: T, from: w, length: 20; 3 miss: 1T, after: 9, for: 30
+            104 occupy: B; 105 clear: B; 114 throw: 1, to: reverse""",
+            250,
+        ),
+        ("derailment", "derailment"),
+    ),
+    "road-in-overlap, missed": (
+        lambda s: with_edits(
+            s,
+            ("A.OCC", And(("A.OCC", ROUTED_OVER_X)), "X@A[a>a2].XSR"),
+            ("A.SEQUENCE", And(("A.SEQUENCE", ROUTED_OVER_X)), ("X.XNR", "X.XR")),
+        ),
+        (f"1 set: H-S; {OVERRUNS}, length: 20; 3 miss: A, after: 4, for: 30", 200),
+        ("open-road", "open road"),
+    ),
+    "road-beyond-signal": (
+        lambda s: edited(s, "X@W[w>a].XSR", Or(("X@W[w>a].XSR", And((Not("H.HR"), "H-e.TSSLR", "W.TPR")))), "X.XNR"),
+        ("1 set: H-e; 2 train: T, from: w, length: 20; 3 miss: W, after: 42, for: 13; 51 cancel: H-e", 200),
+        ("open-road", "open road"),
+    ),
+    "stops-short": (
+        lambda s: edited(s, "1R-2R@1T.TER", Or(("1R-2R@1T.TER", ALL_CLEAR)), ".RSR"),
+        (
+            """1 set: 1R-2R; 1 set: 2R-east; 2 train: T, from: west, length: 400, speed: 30
+            3 miss: 11T, after: 10, for: 50; 234 throw: 11, to: reverse""",
+            300,
+        ),
+        ("derailment", "derailment"),
+    ),
+    "closure-behind-points": (
+        lambda s: edited(s, Not("1.RDR"), And((Not("1.RDR"), "1.NKR")), ".TAILIN"),
+        (
+            """1 set: H-S; 2 train: T, from: w, length: 300; 200 release: H-S; 700 turn: K, to: closed
+            705 fail: {points: 1}; 710 set: S-e""",
+            800,
+        ),
+        ("people", "closure K"),
+    ),
 }
 
 
 @pytest.mark.parametrize("name", EDITS, ids=lambda each: getattr(each, "stem", each))
 @pytest.mark.one_in(5)
 def test_what_the_judge_sees_is_refuted(name):
-    station = ROOT / f"tests/stations/{name}.yaml" if isinstance(name, str) else name
+    station = ROOT / f"tests/stations/{name.partition(',')[0]}.yaml" if isinstance(name, str) else name
     edit, scenario, (rule, harm) = EDITS[name]
     play(*scenario, station, logic_only=True)
     breaches = play(*scenario, station, clean=False, logic_only=True, logic=edit(station)).words("breach")
     assert any(harm in each for each in breaches), breaches
     assert first_refuted(station, edit(station), rule)
+
+
+def test_a_closure_is_not_granted_over_a_train_that_still_has_its_route():
+    station, entered = ROOT / "tests/stations/closure-behind-points.yaml", And(("A.OCC", Not("H-S.TSSLR")))
+    logic = edited(station, lambda e: e in ("H-S.IDLE", "H-S@A.RSR"), lambda e: Or((e, entered)), "K.TURNEDCLOSED")
+    assert "closure K is granted" in first_refuted(station, logic, "people").story.wrong
