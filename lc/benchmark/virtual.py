@@ -11,7 +11,7 @@ from lc.channel.engine import Engine
 from lc.console.verbs import Command
 from lc.logic.form import Logic
 from lc.logic.generate import generate_logic
-from lc.station.loader import load_station
+from lc.station.loader import load_station, parse_station
 from lc.table.table import Table
 from lc.testbed.rigs.virtual import VirtualStation
 from lc.testbed.scenario import steps as s
@@ -21,6 +21,8 @@ from protocol.port import CHANNELS, Datagram
 from protocol.udp import bound_socket
 
 DAY_S, TURN_S = 86_400, 300
+# At the usual cycle the week would take two hours. This still makes it over a million cycles.
+WEEK_PRESETS = "\npresets: {cycle: 500 ms, telegram_timeout: 2 s}\n"
 
 
 def cycle_ms(table: Table, logic: Logic, cycles: int) -> float:
@@ -74,7 +76,7 @@ def times_real_time(station: Path, scenario: Path, logic_only: bool) -> float:
 
 def daily_mb(station: Path, days: int) -> Iterator[float]:
     """Our memory after each day of a terminus, with a train in and out every turn and a restart each hour."""
-    table = Table(load_station(station))
+    table = Table(parse_station(station.read_text(encoding="utf-8") + WEEK_PRESETS))
     simulation = Simulation(table, Engine(table.station, generate_logic(table)), s.Scenario(0, ()), lambda event: None)
     moves: list[s.Action] = []
     for route, sections in (("1R-two", ("WT", "11T", "2T")), ("3L-west", ("2T", "11T", "WT"))):

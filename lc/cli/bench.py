@@ -25,7 +25,7 @@ def bench(
 ) -> None:
     """Measure speed and memory on this machine, on a line of stations with about 100, 1,000 and 10,000 routes.
 
-    It takes some minutes; the simulated week takes about an hour. A missed target is shown, and is no error.
+    It takes some minutes; the simulated week takes about half an hour. A missed target is shown, and is no error.
 
     Example: kubun bench logic cycle
     """
