@@ -159,13 +159,15 @@ class ModbusBank:
         wanted = (n for n in reversed(list(safe)) if written[n] == safe[n] != levels[n] == due[n])
         return [] if breaks else list(wanted)
 
-    def _is_held(self, number: int, going: Set[int]) -> bool:
+    def _is_held(self, number: int, going: Set[int], part: range | None = None) -> bool:
         """It must wait for coils that are going safe too, but in another request."""
-        run = self._run_of[number]
+        run = part or self._run_of[number]
         return number in going and any(each <= going and each.isdisjoint(run) for each in self._after.get(number, ()))
 
     def _free_parts(self, run: range, going: Set[int]) -> list[range]:
-        return list(runs([number for number in run if not self._is_held(number, going)]))
+        """A coil that must wait splits its run, which may part another signal's lamps in turn."""
+        parts = list(runs([number for number in run if not self._is_held(number, going, run)]))
+        return parts if parts == [run] else [each for part in parts for each in self._free_parts(part, going)]
 
     def _write_again(self, run: range) -> bool:
         """Only what is still wanted. The module's watchdog may have cleared the rest."""
@@ -234,6 +236,9 @@ class ModbusBank:
             with contextlib.suppress(ModuleError):
                 for found in self._read_coils():
                     self._written |= found if self._closing else {}
+            if not self._reads_coils and self._answered_at == NEVER:
+                # It cannot say which.
+                self._suspects |= set(self._safe)
             write_suspects()
         write(number for number, level in self._safe.items() if self._written.get(number) != level)
         for error in errors.values():

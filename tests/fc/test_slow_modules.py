@@ -1,6 +1,7 @@
 """A Modbus module that is slow, or half dead, must still leave nothing permissive."""
 
 import contextlib
+import random
 import threading
 import time
 
@@ -159,6 +160,29 @@ def test_a_yellow_that_shares_a_run_with_another_signal_waits_for_its_own_green(
         bank.write({0: False, 1: True, 2: True, 5: True, 8: False}, 0)
         eventually(lambda: rack.coils[5] and rack.coils[1] and not rack.coils[8] and not rack.coils[0])
         assert bank.close() and not any(each[5] and not each[2] for each in rack.history)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_wiring_of_two_heads_shows_a_better_aspect_on_the_way_to_red(seed):
+    """The first interleaves the heads' coils. Odd ones start with lamps left lit, on a module that cannot say."""
+    rng = random.Random(seed)
+    coils = rng.sample(range(11), 8) if seed else [0, 2, 9, 7, 4, 1, 10, 3]
+    heads = [dict(zip(("R", "Y", "Y2", "G"), coils[at:], strict=False)) for at in (0, 4)]
+    shown = [rng.choice(({"Y", "G"}, {"Y", "Y2"})) if seed else {"Y", "G"} for _ in heads]
+    levels = {number: name in lit for head, lit in zip(heads, shown, strict=True) for name, number in head.items()}
+    with Rack() as rack:
+        if seed % 2:
+            rack.refused, rack.coils = {(1, None)}, [levels.get(number, False) for number in range(16)]
+        signals = {d.Device("signal", str(number)): lamps(**head) for number, head in enumerate(heads)}
+        bank = IoPlan(signals, {"m": ModbusModule("m", module(rack))}).open("m", lambda: 0)
+        if not seed % 2:
+            bank.write(levels, 0)
+            eventually(lambda: all(rack.coils[number] == level for number, level in levels.items()))
+            rack.history = []
+        assert bank.close()
+    for head, lit in zip(heads, shown, strict=True):
+        seen = [{name for name, number in head.items() if each[number]} for each in rack.history]
+        assert seen[-1] == {"R"} and not any(each in seen for each in ([{"G"}] if "G" in lit else [{"Y"}, {"Y2"}]))
 
 
 def test_withdrawing_one_green_does_not_light_others_that_the_watchdog_has_put_out():
