@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
 from lc.logic.form import Delay, Expr, all_of, any_of, no
-from lc.logic.incoming import not_from_within
+from lc.logic.incoming import is_due, not_from_within
 from lc.logic.open_ways import lies, passable
 from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.restart import NOT_READY
@@ -195,16 +195,24 @@ class _Crossing:
         return any_of(*(gone_toward(self.sheet, segment.section, each.section) for each in rear))
 
     def _leaving(self, segment: Segment, onward: Expr) -> Expr:
-        """The train came in from the road's side. It still warns, but is not expected back."""
-        segments, name = self.table.segments, n.leaving(segment.id)
-        back = segments.starting[segment.steps[-1].reversed()]
-        if all(passable(self.table, each) is False for each in back):
+        """The train came in from the road's side, or by another way. It still warns, but is not expected there."""
+        table, name = self.table, n.leaving(segment.id)
+        back = any_of(*(passable(table, each) for each in table.segments.starting[segment.steps[-1].reversed()]))
+        if (otherwise := any_of(all_of(onward, back), self._due_across(segment))) is False:
             return False
         if name not in self.sheet:
-            came_back = all_of(n.entered(segment.section), onward, any_of(*(passable(self.table, b) for b in back)))
-            meaning = f"the train in {segment.section} came in against segment route {segment.id}"
-            self.sheet.relay(name, meaning, all_of(any_of(came_back, name), n.occupied(segment.section)))
+            came = all_of(n.entered(segment.section), otherwise)
+            meaning = f"the train in {segment.section} came in against or across segment route {segment.id}"
+            self.sheet.relay(name, meaning, all_of(any_of(came, name), n.occupied(segment.section)))
         return name
+
+    def _due_across(self, segment: Segment) -> Expr:
+        """A train is due on a way through the same section that shares no rail with this one, and none on this."""
+        table, tracks = self.table, {step.track for step in segment.steps}
+        ways = table.segments.in_section[segment.section]
+        others = (each for each in ways if tracks.isdisjoint(step.track for step in each.steps))
+        across = any_of(*(is_due(table, each) for each in others))
+        return all_of(bool(table.segments.before[segment]), across, no(is_due(table, segment)))
 
     def _road_memory(self, segment: Segment) -> str:
         table, segments, section = self.table, self.table.segments, segment.section

@@ -16,14 +16,14 @@ from lc.table.segments import Segment
 from lc.table.table import Table
 
 
+def is_due(table: Table, way: Segment) -> Expr:
+    return all_of(passable(table, way), any_of(*(n.occupied(each.section) for each in table.segments.before[way])))
+
+
 def not_from_within(table: Table, segment: Segment) -> Expr:
     """No train is due in this segment route's section from the station's side."""
-
-    def is_due(way: Segment) -> Expr:
-        return all_of(passable(table, way), any_of(*(n.occupied(each.section) for each in table.segments.before[way])))
-
     others = (each for each in table.segments.in_section[segment.section] if each is not segment)
-    return no(any_of(*(is_due(each) for each in others if table.over_segment[each])))
+    return no(any_of(*(is_due(table, each) for each in others if table.over_segment[each])))
 
 
 class Incoming:

@@ -247,7 +247,8 @@ class RouteGuesses(RelayWires):
         for wire in (due, short_of_it):
             yield from implies(wire, (down(n.overlap_free(name)), self._s.trains[name].relies[-1]))
         at_rest = n.at_rest(route.segments[-1].id)
-        yield from implies(promise.arriving, (down(at_rest), *self.unbegun(at_rest)))
+        for wire in (promise.arriving, short_of_it):
+            yield from implies(wire, (down(at_rest), *self.unbegun(at_rest)))
         for line, way in control.directions.items():
             if route.segments[-1].steps[-1] in self._table.single_lines[line]:
                 yield from ((no(each), up(n.direction(line, way))) for each in (promise.running_in, running_in))

@@ -4,7 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.wires import Wires
@@ -15,6 +15,7 @@ from lc.station.model import SHUNT_SPEED_KMH, Signal
 
 SEARCH_M = 10_000.0
 
+Node = TypeVar("Node")
 Chunk = tuple[Step, ...]
 """A way within one section, from where it comes in."""
 Promised = Callable[[str, int], int]
@@ -24,6 +25,19 @@ Promised = Callable[[str, int], int]
 class Near(NamedTuple):
     away_s: float  # from leaving the section
     is_open: int  # the way from there
+
+
+def each_after(nodes: Iterable[Node], reads: Callable[[Node], Iterable[Node]]) -> Iterator[Node]:
+    """These and all that they read, each after what it reads, as far as loops allow."""
+    begun: set[Node] = set()
+    pending = [(each, False) for each in reversed(list(nodes))]
+    while pending:
+        node, is_ready = pending.pop()
+        if is_ready:
+            yield node
+        elif node not in begun:
+            begun.add(node)
+            pending += [(node, True), *((each, False) for each in reads(node))]
 
 
 def chunks_to(last: Step, layout: Layout) -> Iterator[Chunk]:
@@ -53,14 +67,15 @@ def chunks_from(first: Step, layout: Layout) -> Iterator[Chunk]:
 
 def chunks_from_outside(layout: Layout) -> dict[Chunk, tuple[Chunk, ...]]:
     """Those that a train from a line end reaches before any signal, each with the ones that it comes by."""
-    found: dict[Chunk, tuple[Chunk, ...]] = {}
     ends = (end for end, kind in layout.station.ends.items() if kind in ("line", "entry"))
-    pending = [(layout.leaving[end][0], tuple[Chunk, ...]()) for end in ends]
-    for first, rears in pending:
-        for chunk in (each for each in chunks_from(first, layout) if each not in found):
-            found[chunk] = rears
-            pending += ((each, (*rears, chunk)) for each in layout.onward(chunk[-1]) if not layout.signals_before(each))
-    return found
+    rears: dict[Step, list[Chunk]] = {layout.leaving[end][0]: [] for end in ends}
+    found, pending = list[Chunk](), list(rears)
+    for chunk in (each for first in pending for each in chunks_from(first, layout)):
+        found.append(chunk)
+        for step in (each for each in layout.onward(chunk[-1]) if not layout.signals_before(each)):
+            pending += [step] * (step not in rears)
+            rears.setdefault(step, []).append(chunk)
+    return {chunk: tuple(each_after([chunk], lambda each: rears[each[0]]))[:-1] for chunk in found}
 
 
 def ways_in(layout: Layout) -> set[Chunk]:
@@ -135,27 +150,30 @@ class Approaching:
         is_open: Callable[[Chunk], int],
     ) -> Iterator[tuple[Step, float, int]]:
         """Each section's last step, its least cost from the goal, and the wire for the way being open from it."""
-        gates, layout = self._wires.gates, self._layout
-        opened: dict[Step, list[int]] = defaultdict(list)
+        # By step: each way on from it, as the wire for that way and the step that it leads to, if not the goal.
+        onward: dict[Step, list[tuple[int, Step | None]]] = defaultdict(list)
         pending: list[tuple[float, Step]] = []
-        settled = set()
+        least: dict[Step, float] = {}
 
-        def offer(step: Step, away: float, wire: int) -> None:
-            if wire != FALSE and away < reach and step not in settled:
-                opened[step].append(wire)
+        def offer(step: Step, away: float, wire: int, to: Step | None = None) -> None:
+            if wire != FALSE and away < reach:
+                onward[step].append((wire, to))
                 heapq.heappush(pending, (away, step))
 
         for seed in seeds:
             offer(*seed)
         while pending:
             away, last = heapq.heappop(pending)
-            if last not in settled:
-                settled.add(last)
-                onward = gates.any(*opened[last])
-                yield last, away, onward
-                for chunk in chunks_to(last, layout):
+            if last not in least:
+                least[last] = away
+                for chunk in chunks_to(last, self._layout):
                     for step in self.before(chunk):
-                        offer(step, away + sum(map(cost, chunk)), gates.all(onward, is_open(chunk)))
+                        offer(step, away + sum(map(cost, chunk)), is_open(chunk), last)
+        # The longer of two ways counts too, so each step waits for all that it leads to. Round a loop is no way.
+        gates, opened = self._wires.gates, dict[Step | None, int]({None: TRUE})
+        for step in each_after(least, lambda each: (to for _, to in onward[each] if to)):
+            opened[step] = gates.any(*(gates.all(wire, opened.get(to, FALSE)) for wire, to in onward[step]))
+        return ((last, away, opened[last]) for last, away in least.items())
 
     def before(self, chunk: Chunk) -> list[Step]:
         layout = self._layout

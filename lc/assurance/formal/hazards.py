@@ -118,6 +118,12 @@ def _fouling(s: Situation) -> Iterator[Case]:
             yield s.never_clear(
                 "collision", promise, rivals, f"lets a move into {section}, foul of a train on {promise.name}", is_sent
             )
+            chunks = dict.fromkeys(p.chunks[p.way.sections.index(section)] for p in rivals.promises)
+            coming = (s.bound_for(c) for c in chunks if not any(p.is_plain_block for p in s.through[c].promises))
+            words = f"signal {way.signal.name} is clear with a train bound for {section}, which fouls its way"
+            yield s.never(
+                "collision", promise, ("signal", way.signal.name), words, promise.signalled, s.gates.any(*coming)
+            )
 
 
 def _ending_foul(s: Situation) -> Iterator[Case]:

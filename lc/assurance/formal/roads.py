@@ -131,9 +131,22 @@ class Roads:
                     yield words, gates.all(s.missing(chunk), s.wires.may_lie_for(chunk), is_open)
                 way = gates.all(s.wires.may_lie_for(chunk), is_open)
                 if away_s < within_s:
-                    from_behind = gates.all(s.in_service, *(no(s.seen[each].shows) for each in onward))
+                    from_behind = gates.all(
+                        s.in_service, self._is_on(chunk), *(no(s.seen[each].shows) for each in onward)
+                    )
                     lost = self._vanishing(name, chunk, from_behind, way, onward)
                     yield f"{layout.section(last)} is missing a train that has the way to it", lost
+
+    def _is_on(self, chunk: Chunk) -> int:
+        """What comes into its section is on this way, and not on one that crosses it or runs beside it."""
+        s, gates, nearing = self._s, self._s.gates, self._s.promises.nearing
+        tracks, rears = {step.track for step in chunk}, nearing.before(chunk)
+        others = (c for c in chunks_in(s.layout.section(chunk[0]), s.layout) if tracks.isdisjoint(x.track for x in c))
+        beside = [s.seen[s.layout.section(step)].shows for each in others for step in nearing.before(each)]
+        if not (beside and rears):
+            return TRUE
+        behind = gates.any(*(s.seen[s.layout.section(step)].occupied for step in rears))
+        return gates.any(gates.all(behind, nearing.is_open(chunk, s.promised, False)), no(gates.any(*beside)))
 
     def _from_outside(
         self, name: str, place: str, over: list[tuple[Chunk, float]], near: dict[Step, Near]
@@ -220,7 +233,8 @@ class Roads:
         )
         if any(s.station.ends.get(layout.origin(chunk[0])) in ("line", "entry") for chunk in short):
             return TRUE
-        in_time, none_near = gates.latch(), gates.all(*(s.clear[layout.section(each)] for each in near))
+        missed = (s.missing(chunk) for last in near for chunk in chunks_to(last, layout))
+        in_time, none_near = gates.latch(), gates.all(*(s.clear[layout.section(x)] for x in near), *map(no, missed))
         return no(gates.keep(in_time, gates.choose(s.wires.permits["crossing", name], none_near, in_time)))
 
     def _overrun(self, promise: Promise) -> Iterator[Case]:
@@ -243,9 +257,8 @@ class Roads:
         """A train that overruns must find the road closed for its time, so the warning starts as for any other."""
         s, gates, last = self._s, self._s.gates, promise.chunks[-1]
         beyond_s = min(seconds for road, seconds in roads_ahead(steps, s.layout) if road == name)
-        is_open = gates.all(
-            counted_on, no(s.seen[promise.way.sections[-1]].occupied), s.wires.may_lie_for((*last, *steps))
-        )
+        is_due = gates.any(no(s.seen[promise.way.sections[-1]].occupied), s.arrivals[promise.name].short_of_it)
+        is_open = gates.all(counted_on, is_due, s.wires.may_lie_for((*last, *steps)))
         yield from self._wait(name, promise, running_s(promise.way.steps, s.layout) + beyond_s, is_open)
         goal, within_s = (last, running_s(last, s.layout) + beyond_s), surely_warned_s(s.station, name)
         near, routed = (

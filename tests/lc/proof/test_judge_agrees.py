@@ -1,16 +1,19 @@
 """Each edit lets a train come to harm in a scenario that is clean without it. So the prover must refute it too."""
 
+from dataclasses import replace
+
 import pytest
 from logic_support import edited, retimed, with_edits
 from proof_support import NOHARA, first_refuted
 from support import ROOT, play
 
-from lc.logic.form import And, Delay, Not, Or
+from lc.logic.form import And, Delay, Equation, Not, Or
 
 CALLED_ON = "1 set: H-S; 2 train: T, from: w, length: 60; 200 train: U, from: w, length: 60; 400 set: C-S"
 OVERRUNS = "2 train: T, from: w, overrun: 60"
 DOWN_APPROACH = ("4T", "5T", "6T", "7T", "K1@4T", "K1@5T", "K1@6T", "K1@7T")
 RAN_THROUGH = And(("H-S.IDLE", "P.LEAVE", "P>1T.SQR"))
+BY_THE_LOOP = ("crossing X@1T[b>d].OPR", "crossing X@1T[b>d].OCR")
 ROUTED_OVER_X = Not("B[b>c].USR")
 ALL_CLEAR = And(("1R-2R@AT.RSR", "1T.LEAVE", "11T.TPR", "1R-2R@1T.WOR"))
 TURNS_BACK = "1 train: T, from: west, length: 40, plan: [1R-3R, {reverse: 5}]; 400 set: 2L-west"
@@ -24,6 +27,13 @@ def without(station, owners, relay):
         lambda e: True,
         relay,
     )
+
+
+def without_its_wait(station):
+    """The signal does not wait for the barriers if all before it was clear when the road began to close."""
+    is_open = And(("X.XR", "X.XNR"))
+    logic = edited(station, is_open, Or((is_open, And(("X.NOTRAIN", Not("X.XR"))))), "S-e.ZR")
+    return replace(logic, equations=(*logic.equations, Equation("X.NOTRAIN", And(("X.XR", "A.TPR", "P.TPR")))))
 
 
 # By station, and perhaps a label: the edit, the scenario and its length, the rule, and the judge's words.
@@ -210,6 +220,32 @@ EDITS = {
         ),
         ("derailment", "derailment"),
     ),
+    "bound-for-a-fouling-section": (
+        lambda s: edited(
+            s, lambda e: e in ("ST[t>s].USR", "44L-43L.IDLE"), lambda e: Not("44L-43L.R"), ("1R-2R.GR", ".KSR")
+        ),
+        (
+            """1 set: 44L-43L; 2 train: U, from: sid, length: 40, speed: 25
+            60 train: T, from: west, length: 200; 95 set: 1R-2R""",
+            260,
+        ),
+        ("collision", "collision"),
+    ),
+    "loop-before-road": (
+        lambda s: edited(s, lambda e: e in BY_THE_LOOP, lambda e: False, ("X@A[a>b].OPR", "X@A[a>b].OCR")),
+        ("1 set: H-e/2; 10 train: T, from: w", 200),
+        ("open-road", "open road"),
+    ),
+    "missed-before-starter": (
+        without_its_wait,
+        ("1 set: H-S; 2 train: T, from: w, length: 20; 3 miss: A, after: 40, for: 30; 112 set: S-e", 220),
+        ("open-road", "open road"),
+    ),
+    "far-road-in-overlap": (
+        lambda s: edited(s, "H-S@A.RSR", True, ".REST"),
+        (f"1 set: H-S; {OVERRUNS}; 66 occupy: P", 260),
+        ("open-road", "open road"),
+    ),
     "closure-behind-points": (
         lambda s: edited(s, Not("1.RDR"), And((Not("1.RDR"), "1.NKR")), ".TAILIN"),
         (
@@ -237,3 +273,11 @@ def test_a_closure_is_not_granted_over_a_train_that_still_has_its_route():
     station, entered = ROOT / "tests/stations/closure-behind-points.yaml", And(("A.OCC", Not("H-S.TSSLR")))
     logic = edited(station, lambda e: e in ("H-S.IDLE", "H-S@A.RSR"), lambda e: Or((e, entered)), "K.TURNEDCLOSED")
     assert "closure K is granted" in first_refuted(station, logic, "people").story.wrong
+
+
+def test_a_road_opens_again_after_a_train_has_crossed_its_approach_and_the_judge_sees_if_not():
+    station, scenario = ROOT / "tests/stations/diamond-before-road.yaml", ("1 set: L-s; 2 train: U, from: n", 500)
+    assert play(*scenario, station, logic_only=True).states("crossing", "X")[-1] == "open"
+    logic = edited(station, Not("P[b>c].AWAY"), True, ".XSR")
+    breaches = play(*scenario, station, clean=False, logic_only=True, logic=logic).words("breach")
+    assert breaches == ["stranding: crossing X stays shut, though no train is about and nothing has failed"]

@@ -1,4 +1,4 @@
-"""Stranding: with no fault, a train or a route is stuck until someone uses an emergency release.
+"""Stranding: with no fault, a train, a route or a road is stuck until someone uses an emergency release.
 
 Routes are known here only as the operator knows them: by name, by the rails that they lead over, and by their lamp on
 the panel. Nothing counts as stuck until every time in the station file has run.
@@ -38,6 +38,8 @@ class Stranding:
         self._wanted: dict[str, _WantedRoute] = {}  # by signal
         self._moved_at: dict[Journey, int] = {}
         self._freed_at = 0  # when a route last became idle
+        self._has_lifted = False
+        self._empty_since = FOREVER  # no train is about, and no route is set
 
     def _patience_ms(self, name: str, *ways: Way) -> int:
         scene = self._scene
@@ -62,7 +64,7 @@ class Stranding:
 
     @property
     def is_watching(self) -> bool:
-        return bool(self._entered) and not self.has_had_a_fault
+        return bool(self._entered or self._shut_roads()) and not self.has_had_a_fault
 
     def route_changed(self, route: str, now: int) -> None:
         if self._is_idle(route):
@@ -78,7 +80,7 @@ class Stranding:
                 self._entered[route] = journey
 
     def lifted(self, journey: Journey) -> None:
-        sections = self._scene.sections(journey.train)
+        sections, self._has_lifted = self._scene.sections(journey.train), True
         self.has_had_a_fault |= not sections.isdisjoint(self._scene.layout.station.lineside.checked)
         for route, way in self._routes.items():
             if not self._is_idle(route) and not sections.isdisjoint(way.sections):
@@ -108,8 +110,25 @@ class Stranding:
         journeys = self._scene.journeys.values()
         self._moved_at = {each: now if each.train.speed else self._moved_at.get(each, now) for each in journeys}
         yield from self._stuck_routes(now)
+        yield from self._stuck_roads(now)
         if len(journeys) == 1:
             yield from self._stuck_train(next(iter(journeys)), now)
+
+    def _shut_roads(self) -> list[str]:
+        """A train that was lifted off may rightly keep one shut, and so may a single line that is set toward it."""
+        scene, station = self._scene, self._scene.layout.station
+        if self._has_lifted or station.equipment.direction_levers or station.lineside.links:
+            return []
+        return [name for name in station.crossings if scene.states.get(("crossing", name)) == "closed"]
+
+    def _stuck_roads(self, now: int) -> Iterator[tuple[str, str]]:
+        roads = [] if self._scene.journeys else self._shut_roads()
+        if not roads or any(way.signal.kind != "block" and not self._is_idle(r) for r, way in self._routes.items()):
+            self._empty_since = FOREVER
+            return
+        self._empty_since = min(self._empty_since, now)
+        for name in (each for each in roads if now - self._empty_since > self._patience_ms(each)):
+            yield name, f"crossing {name} stays shut, though no train is about and nothing has failed"
 
     def _stuck_routes(self, now: int) -> Iterator[tuple[str, str]]:
         scene = self._scene
