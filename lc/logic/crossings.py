@@ -181,16 +181,24 @@ class _Crossing:
         section, ahead = segment.section, self.ahead[segment]
         onward = any_of(*(n.occupied(each.section) for each in self.table.segments.after[segment]))
         train = all_of(n.occupied(section), ahead, no(self._leaving(segment, onward)), no(self.slow[segment]))
-        back = self._went_back(segment)
-        turned_back = back and Delay(back, self.table.station.presets.detection_loss_s)
         shows = any_of(*(still_shows(self.table, each.section) for each in self.table.segments.after[segment]))
-        return self._memory(segment, train, any_of(no(ahead), all_of(n.left(section), shows), turned_back))
+        return self._memory(
+            segment, train, any_of(no(ahead), all_of(n.left(section), shows), self._turned_back(segment))
+        )
+
+    def _turned_back(self, segment: Segment) -> Expr:
+        back = self._went_back(segment)
+        return back and Delay(back, self.table.station.presets.detection_loss_s)
 
     def _went_back(self, segment: Segment) -> Expr:
         """The section cleared with a train showing behind it. It has turned back there, or is being missed."""
         layout, rear = self.table.layout, self.table.segments.before[segment]
         way_back = layout.walk(segment.steps[-1].reversed(), lambda lever: segment.points.get(lever, "unknown"))
-        if segment in self.control.over or not any(map(layout.signals_before, way_back)):
+        if segment in self.control.over:
+            # Points may have brought it in by another leg than the one that it was announced on.
+            back = self._along({step.reversed() for step in segment.steps}, segment.section)
+            rear = [each for way in back for each in self.table.segments.after[way]]
+        elif not any(map(layout.signals_before, way_back)):
             return False
         return any_of(*(gone_toward(self.sheet, segment.section, each.section) for each in rear))
 
@@ -221,28 +229,33 @@ class _Crossing:
         if passable(table, segment) is True:
             # No route tells of it, and the warning may start in this very section.
             announced = any_of(announced, *(n.occupied(each.section) for each in segments.before[segment]))
-        gone = all_of(n.left(section), self._shows_beyond(segment, or_out=True))
-        if table.station.ends.get(segment.entry) in ("line", "entry"):
-            # Nothing tells a train from outside from a flicker, or from one that has gone back.
+        is_from_outside = table.station.ends.get(segment.entry) in ("line", "entry")
+        if is_from_outside:
             announced = not_from_within(table, segment)
-            forgotten = Delay(n.clear(section), table.station.presets.detection_loss_s)
-            gone = any_of(all_of(n.left(section), self._shows_beyond(segment, or_out=False)), forgotten)
+        gone = all_of(n.left(section), self._shows_beyond(segment, or_out=not is_from_outside))
+        if is_from_outside or table.layout.leads_out(section):
+            # Nothing tells a train from outside from a flicker, or sees one that has gone back out.
+            gone = any_of(gone, Delay(n.clear(section), table.station.presets.detection_loss_s))
+        else:
+            gone = any_of(gone, self._turned_back(segment))
         return self._memory(segment, all_of(n.entered(section), n.READY, announced), gone)
 
     def _shows_beyond(self, segment: Segment, or_out: bool) -> Expr:
-        """A train shows at either end of this way, or of one that the points have sent it along instead.
+        """A train shows beyond this way, or beyond one that the points have sent it along instead.
 
         One that stands on another road, beside the points or the diamond, is no sign that this one has gone.
         """
-        table, tracks = self.table, {step.track for step in segment.steps}
+        table = self.table
 
         def shows(way: Segment) -> Expr:
             is_out = or_out and table.station.ends.get(way.exit) in ("line", "exit")
             beyond = any_of(is_out, *(still_shows(table, each.section) for each in table.segments.after[way]))
             return all_of(way.points == segment.points or lies(way.points), beyond)
 
-        ways = table.segments.in_section[segment.section]
-        return any_of(*(shows(way) for way in ways if any(step.track in tracks for step in way.steps)))
+        return any_of(*map(shows, self._along(set(segment.steps), segment.section)))
+
+    def _along(self, steps: set[Step], section: str) -> list[Segment]:
+        return [way for way in self.table.segments.in_section[section] if not steps.isdisjoint(way.steps)]
 
     def _reserved(self, segment: Segment) -> Expr:
         way = passable(self.table, segment)

@@ -161,13 +161,13 @@ class _StationGuesses(RelayWires):
         yield roads.releasing[name], down(n.crossing_emergency(name))
         for vanishing in (each for each in roads.vanishings if each.crossing == name):
             for segment in self._segments_of(vanishing.chunk):
-                memory, rear = n.no_train(name, segment.id), table.segments.before[segment]
+                memory, beside = n.no_train(name, segment.id), table.layout.beside[segment.section]
                 is_over = segment in table.crossings[name].over
                 yield no(vanishing.came), down(memory if is_over else n.leaving(segment.id))
                 yield no(vanishing.came), self.up(n.READY)
                 remembered = down(memory), self.up(n.READY), *self.unbegun(memory, n.crossing_emergency_due(name))
                 yield from implies(vanishing.lost, remembered)
-                yield from implies(vanishing.for_good, (down(n.gone_toward(segment.section, r.section)) for r in rear))
+                yield from implies(vanishing.for_good, (down(n.gone_toward(segment.section, each)) for each in beside))
 
     def _closure(self, name: str) -> Iterator[Clause]:
         table, people, up, down = self._table, self._rules.people, self.up, self.down

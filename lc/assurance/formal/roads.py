@@ -4,7 +4,7 @@ A train cannot cover the warning distance in less than the warning time. So it i
 train with the way to it is nearer than that, and that a signal which stands nearer waits for the barriers.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from lc.assurance.formal.approaching import Chunk, Near, chunks_from_outside, chunks_in, chunks_to
@@ -101,20 +101,23 @@ class Roads:
             section = s.layout.section(chunk[0])
             words, way = f"{section} is missing a train that is on the road", s.wires.may_lie_for(chunk)
             rears = [s.layout.section(each) for each in s.promises.nearing.before(chunk)]
-            # A train on another road, beside the points or the diamond, is no sign of where this one went.
-            beside = [*rears, *map(s.layout.section, s.layout.onward(chunk[-1]))]
+            # A train behind it, or on another road beside the points or the diamond, is no sign of where it went.
+            onward = [s.layout.section(each) for each in s.layout.onward(chunk[-1])]
             if chunk in outside and not rears:
-                alone = s.gates.all(s.in_service, *(no(s.seen[each].shows) for each in s.layout.beside[section]))
-                yield words, self._vanishing(name, chunk, alone, way, beside, may_leave_unseen=True)
+                rightly = s.gates.all(*(no(s.seen[each].shows) for each in s.layout.beside[section]))
             elif s.layout.ends_unseen(chunk):
                 # There a miss looks like leaving.
                 continue
             elif chunk in s.through:
-                sent = s.gates.any(*(self._had(p, section) for p in s.through[chunk].promises if not p.is_plain_block))
-                yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, sent), way, beside)
+                rightly = s.gates.any(
+                    *(self._had(p, section) for p in s.through[chunk].promises if not p.is_plain_block)
+                )
             elif chunk in outside:
-                runs_on = s.gates.any(*(s.seen[each].occupied for each in rears))
-                yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, runs_on), way, beside)
+                rightly = s.gates.any(*(s.seen[each].occupied for each in rears))
+            else:
+                continue
+            turns_to = None if s.layout.leads_out(section) or not rears else s.layout.beside[section]
+            yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, rightly), way, onward, turns_to)
 
     def _had(self, promise: Promise, section: str) -> int:
         index = promise.way.sections.index(section)
@@ -131,10 +134,11 @@ class Roads:
                     yield words, gates.all(s.missing(chunk), s.wires.may_lie_for(chunk), is_open)
                 way = gates.all(s.wires.may_lie_for(chunk), is_open)
                 if away_s < within_s:
+                    rears = [layout.section(each) for each in s.promises.nearing.before(chunk)]
                     from_behind = gates.all(
                         s.in_service, self._is_on(chunk), *(no(s.seen[each].shows) for each in onward)
                     )
-                    lost = self._vanishing(name, chunk, from_behind, way, onward)
+                    lost = self._vanishing(name, chunk, from_behind, way, onward, rears)
                     yield f"{layout.section(last)} is missing a train that has the way to it", lost
 
     def _is_on(self, chunk: Chunk) -> int:
@@ -184,8 +188,9 @@ class Roads:
         return True
 
     def _vanishing(
-        self, name: str, chunk: Chunk, rightly: int, way: int, onward: list[str], may_leave_unseen: bool = False
+        self, name: str, chunk: Chunk, rightly: int, way: int, onward: list[str], turns_to: Collection[str] | None
     ) -> int:
+        """A train that turned back would show in one of `turns_to`. None if it may do that unseen."""
         s, gates, clock, layout = self._s, self._s.gates, self._s.clock, self._s.layout
         section = layout.section(chunk[0])
         seen, loss_s = s.seen[section], min(s.presets.detection_loss_s, s.presets.emergency_release_s)
@@ -194,10 +199,8 @@ class Roads:
         untold = (no(s.seen[each].shows) for each in onward)
         vanishes = gates.all(seen.left, gates.last(gates.all(came, way)), *untold, unreleased)
         stays = gates.all(seen.clear, way)
-        behind = (no(s.seen[layout.section(step)].shows) for step in s.promises.nearing.before(chunk))
-        for_good = clock.lasting(
-            gates.all(vanishes, *behind, int(not may_leave_unseen)), stays, s.presets.emergency_release_s
-        )
+        behind = FALSE if turns_to is None else gates.all(*(no(s.seen[each].shows) for each in turns_to))
+        for_good = clock.lasting(gates.all(vanishes, behind), stays, s.presets.emergency_release_s)
         lost = gates.any(clock.lasting(vanishes, stays, loss_s), for_good)
         self.vanishings.append(Vanishing(name, chunk, came, lost, for_good))
         return lost

@@ -138,7 +138,7 @@ class Situation:
         return gates.any(known[sections], *(no(self.clear[each]) for each in sections))
 
     def missing(self, chunk: Chunk) -> int:
-        """Its track circuit has lost the head of a train in mid-route, and none shows behind to have turned back."""
+        """Its track circuit has lost the head of a train in mid-route, which cannot have arrived and turned back."""
         found = []
         for promise in self.through[chunk].promises if chunk in self.through else ():
             way, index, train = promise.way, promise.chunks.index(chunk), self.trains[promise.name]
@@ -146,7 +146,8 @@ class Situation:
                 if (key := (promise.name, index)) not in self.dropped_out:
                     rear, section = (self.layout.berth(way.signal.name), *way.sections)[index : index + 2]
                     is_lost = self.gates.all(train.lost[index], no(train.reached[index + 1]))
-                    drops_out = self.gates.all(is_lost, self.seen[section].left, no(self.seen[rear].occupied))
+                    runs_on = self.gates.any(no(self.seen[rear].occupied), promise.unreached[-1])
+                    drops_out = self.gates.all(is_lost, self.seen[section].left, runs_on)
                     self.dropped_out[key] = self.gates.sticky(drops_out, is_lost)
                 found.append(self.dropped_out[key])
         return self.gates.any(*found)

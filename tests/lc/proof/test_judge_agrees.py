@@ -246,6 +246,20 @@ EDITS = {
         (f"1 set: H-S; {OVERRUNS}; 66 occupy: P", 260),
         ("open-road", "open road"),
     ),
+    "long-road-section": (
+        lambda s: edited(s, "E.OCC", Or(("E.OCC", "W.OCC")), ".XSR"),
+        ("1 set: H-e; 2 train: T, from: w, length: 60; 4 miss: B, after: 30, for: 40; 65 train: U, from: w", 220),
+        ("open-road", "open road"),
+    ),
+    "missed-before-starter, with a follower": (
+        lambda s: edited(s, "A.LEAVE", And(("A.LEAVE", Not("W.OCC"))), "A.SEQUENCE"),
+        (
+            """1 set: H-S; 2 train: T, from: w, length: 20; 3 miss: A, after: 40, for: 30
+            65 train: U, from: w; 112 set: S-e""",
+            220,
+        ),
+        ("open-road", "open road"),
+    ),
     "closure-behind-points": (
         lambda s: edited(s, Not("1.RDR"), And((Not("1.RDR"), "1.NKR")), ".TAILIN"),
         (

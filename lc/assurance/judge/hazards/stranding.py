@@ -123,7 +123,10 @@ class Stranding:
 
     def _stuck_roads(self, now: int) -> Iterator[tuple[str, str]]:
         roads = [] if self._scene.journeys else self._shut_roads()
-        if not roads or any(way.signal.kind != "block" and not self._is_idle(r) for r, way in self._routes.items()):
+        worked = (
+            route for route, way in self._routes.items() if way.signal.kind != "block" or route in self._asked_for
+        )
+        if not roads or not all(map(self._is_idle, worked)):
             self._empty_since = FOREVER
             return
         self._empty_since = min(self._empty_since, now)
