@@ -232,7 +232,9 @@ class _Crossing:
         is_from_outside = table.station.ends.get(segment.entry) in ("line", "entry")
         if is_from_outside:
             announced = not_from_within(table, segment)
-        gone = all_of(n.left(section), self._shows_beyond(segment, or_out=not is_from_outside))
+        # With a train on both sides, it may be one long train that the section has missed.
+        none_behind = (no(n.occupied(each.section)) for each in segments.before[segment])
+        gone = all_of(n.left(section), self._shows_beyond(segment, or_out=not is_from_outside), *none_behind)
         if is_from_outside or table.layout.leads_out(section):
             # Nothing tells a train from outside from a flicker, or sees one that has gone back out.
             gone = any_of(gone, Delay(n.clear(section), table.station.presets.detection_loss_s))

@@ -117,7 +117,11 @@ class Roads:
             else:
                 continue
             turns_to = None if s.layout.leads_out(section) or not rears else s.layout.beside[section]
-            yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, rightly), way, onward, turns_to)
+            seems_gone = s.gates.all(self._shows(onward), *(no(s.seen[each].occupied) for each in rears))
+            yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, rightly), way, seems_gone, turns_to)
+
+    def _shows(self, sections: Collection[str]) -> int:
+        return self._s.gates.any(*(self._s.seen[each].shows for each in sections))
 
     def _had(self, promise: Promise, section: str) -> int:
         index = promise.way.sections.index(section)
@@ -138,7 +142,7 @@ class Roads:
                     from_behind = gates.all(
                         s.in_service, self._is_on(chunk), *(no(s.seen[each].shows) for each in onward)
                     )
-                    lost = self._vanishing(name, chunk, from_behind, way, onward, rears)
+                    lost = self._vanishing(name, chunk, from_behind, way, self._shows(onward), rears)
                     yield f"{layout.section(last)} is missing a train that has the way to it", lost
 
     def _is_on(self, chunk: Chunk) -> int:
@@ -188,7 +192,7 @@ class Roads:
         return True
 
     def _vanishing(
-        self, name: str, chunk: Chunk, rightly: int, way: int, onward: list[str], turns_to: Collection[str] | None
+        self, name: str, chunk: Chunk, rightly: int, way: int, seems_gone: int, turns_to: Collection[str] | None
     ) -> int:
         """A train that turned back would show in one of `turns_to`. None if it may do that unseen."""
         s, gates, clock, layout = self._s, self._s.gates, self._s.clock, self._s.layout
@@ -196,8 +200,7 @@ class Roads:
         seen, loss_s = s.seen[section], min(s.presets.detection_loss_s, s.presets.emergency_release_s)
         unreleased = no(gates.any(self.releasing[name], gates.last(self.releasing[name])))
         came = gates.sticky(gates.all(seen.entered, rightly, unreleased), gates.all(seen.occupied, unreleased))
-        untold = (no(s.seen[each].shows) for each in onward)
-        vanishes = gates.all(seen.left, gates.last(gates.all(came, way)), *untold, unreleased)
+        vanishes = gates.all(seen.left, gates.last(gates.all(came, way)), no(seems_gone), unreleased)
         stays = gates.all(seen.clear, way)
         behind = FALSE if turns_to is None else gates.all(*(no(s.seen[each].shows) for each in turns_to))
         for_good = clock.lasting(gates.all(vanishes, behind), stays, s.presets.emergency_release_s)

@@ -260,6 +260,11 @@ EDITS = {
         ),
         ("open-road", "open road"),
     ),
+    "turns-back-over-a-road": (
+        lambda s: edited(s, Not("C.OCC"), True, ".XSR"),
+        ("1 train: T, from: w, length: 250, plan: [H-e, {reverse: 20}, S-w]; 200 miss: B, after: 18, for: 30", 400),
+        ("open-road", "open road"),
+    ),
     "closure-behind-points": (
         lambda s: edited(s, Not("1.RDR"), And((Not("1.RDR"), "1.NKR")), ".TAILIN"),
         (
