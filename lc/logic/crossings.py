@@ -13,13 +13,11 @@ from collections.abc import Mapping
 from lc.logic import names as n
 from lc.logic.arrivals import Arrivals
 from lc.logic.form import Delay, Expr, all_of, any_of, no
-from lc.logic.incoming import is_due, not_from_within
-from lc.logic.open_ways import lies, passable
 from lc.logic.passed_at_stop import PassedAtStop
 from lc.logic.restart import NOT_READY
+from lc.logic.road_memory import RoadMemory
 from lc.logic.road_ways import RoadWays
 from lc.logic.sheet import Sheet
-from lc.logic.train_progress import gone_toward, still_shows
 from lc.logic.vanished import lost_by_its_route, none_on_the_way_in
 from lc.messages.alarms import Alarm
 from lc.messages.refusals import Refusal
@@ -52,7 +50,6 @@ class _Crossing:
         self.ahead = ways.ahead
         self.approaches = [segment for segment in self.ahead if segment not in control.over]
         self.slow: dict[Segment, Expr] = defaultdict(bool)
-        self.forget = any_of(n.START, n.crossing_emergency_due(self.name))
 
     def write(self, permits: Permits) -> None:
         sheet, name = self.sheet, self.name
@@ -65,19 +62,18 @@ class _Crossing:
         lost = n.crossing_lost_train(name)
         self._emergency(lost)
         # The road's own sections first, so that they see the approach before it forgets the train.
-        remembered = {segment: self._road_memory(segment) for segment in self.control.over}
-        remembered |= {segment: self._approach_memory(segment) for segment in self.approaches}
-        self._road(remembered)
-        vanished = (
-            all_of(no(relay), n.clear(segment.section), no(self._went_back(segment)))
-            for segment, relay in remembered.items()
-        )
-        sheet.alarm(lost, name, Alarm.VANISHED_AT_CROSSING(crossing=name), all_of(n.READY, any_of(*vanished)))
+        memory = RoadMemory(sheet, self.table, name, self.ahead)
+        for segment in self.control.over:
+            memory.on_the_road(segment)
+        for segment in self.approaches:
+            memory.on_the_way(segment, self.slow[segment])
+        self._road(memory.relays)
+        sheet.alarm(lost, name, Alarm.VANISHED_AT_CROSSING(crossing=name), all_of(n.READY, any_of(*memory.vanished)))
         failed = all_of(n.crossing_reported(name), no(n.crossing_healthy(name)))
         sheet.alarm(n.crossing_failed(name), name, Alarm.CROSSING_FAULT(crossing=name), failed)
         self._permits(permits)
         if name in self.table.station.equipment.arrows:
-            self._arrows(remembered)
+            self._arrows(memory.relays)
 
     def _no_train(self, ahead: Mapping[Segment, Expr]) -> Expr:
         station = self.table.station
@@ -171,97 +167,6 @@ class _Crossing:
         standing = all_of(*(no(n.entered(segment.section)) for segment in self.ahead))
         meaning = f"the emergency release of crossing {name} has run, with no train moving near it"
         self.sheet.relay(n.crossing_emergency_due(name), meaning, Delay(all_of(timing, standing), wait_s))
-
-    def _memory(self, segment: Segment, train: Expr, gone: Expr) -> str:
-        name = n.no_train(self.name, segment.id)
-        meaning = f"no train in {segment.id} is bound for crossing {self.name}"
-        return self.sheet.relay(name, meaning, all_of(no(train), any_of(name, gone, self.forget)))
-
-    def _approach_memory(self, segment: Segment) -> str:
-        section, ahead = segment.section, self.ahead[segment]
-        onward = any_of(*(n.occupied(each.section) for each in self.table.segments.after[segment]))
-        train = all_of(n.occupied(section), ahead, no(self._leaving(segment, onward)), no(self.slow[segment]))
-        shows = any_of(*(still_shows(self.table, each.section) for each in self.table.segments.after[segment]))
-        return self._memory(
-            segment, train, any_of(no(ahead), all_of(n.left(section), shows), self._turned_back(segment))
-        )
-
-    def _turned_back(self, segment: Segment) -> Expr:
-        back = self._went_back(segment)
-        return back and Delay(back, self.table.station.presets.detection_loss_s)
-
-    def _went_back(self, segment: Segment) -> Expr:
-        """The section cleared with a train showing behind it. It has turned back there, or is being missed."""
-        layout, rear = self.table.layout, self.table.segments.before[segment]
-        way_back = layout.walk(segment.steps[-1].reversed(), lambda lever: segment.points.get(lever, "unknown"))
-        if segment in self.control.over:
-            # Points may have brought it in by another leg than the one that it was announced on.
-            back = self._along({step.reversed() for step in segment.steps}, segment.section)
-            rear = [each for way in back for each in self.table.segments.after[way]]
-        elif not any(map(layout.signals_before, way_back)):
-            return False
-        return any_of(*(gone_toward(self.sheet, segment.section, each.section) for each in rear))
-
-    def _leaving(self, segment: Segment, onward: Expr) -> Expr:
-        """The train came in from the road's side, or by another way. It still warns, but is not expected there."""
-        table, name = self.table, n.leaving(segment.id)
-        back = any_of(*(passable(table, each) for each in table.segments.starting[segment.steps[-1].reversed()]))
-        if (otherwise := any_of(all_of(onward, back), self._due_across(segment))) is False:
-            return False
-        if name not in self.sheet:
-            came = all_of(n.entered(segment.section), otherwise)
-            meaning = f"the train in {segment.section} came in against or across segment route {segment.id}"
-            self.sheet.relay(name, meaning, all_of(any_of(came, name), n.occupied(segment.section)))
-        return name
-
-    def _due_across(self, segment: Segment) -> Expr:
-        """A train is due on a way through the same section that shares no rail with this one, and none on this."""
-        table, tracks = self.table, {step.track for step in segment.steps}
-        ways = table.segments.in_section[segment.section]
-        others = (each for each in ways if tracks.isdisjoint(step.track for step in each.steps))
-        across = any_of(*(is_due(table, each) for each in others))
-        return all_of(bool(table.segments.before[segment]), across, no(is_due(table, segment)))
-
-    def _road_memory(self, segment: Segment) -> str:
-        table, segments, section = self.table, self.table.segments, segment.section
-        rear = [each for each in segments.before[segment] if each in self.ahead]
-        announced = any_of(*(no(n.no_train(self.name, each.id)) for each in rear), self._reserved(segment))
-        if passable(table, segment) is True:
-            # No route tells of it, and the warning may start in this very section.
-            announced = any_of(announced, *(n.occupied(each.section) for each in segments.before[segment]))
-        is_from_outside = table.station.ends.get(segment.entry) in ("line", "entry")
-        if is_from_outside:
-            announced = not_from_within(table, segment)
-        # With a train on both sides, it may be one long train that the section has missed.
-        none_behind = (no(n.occupied(each.section)) for each in segments.before[segment])
-        gone = all_of(n.left(section), self._shows_beyond(segment, or_out=not is_from_outside), *none_behind)
-        if is_from_outside or table.layout.leads_out(section):
-            # Nothing tells a train from outside from a flicker, or sees one that has gone back out.
-            gone = any_of(gone, Delay(n.clear(section), table.station.presets.detection_loss_s))
-        else:
-            gone = any_of(gone, self._turned_back(segment))
-        return self._memory(segment, all_of(n.entered(section), n.READY, announced), gone)
-
-    def _shows_beyond(self, segment: Segment, or_out: bool) -> Expr:
-        """A train shows beyond this way, or beyond one that the points have sent it along instead.
-
-        One that stands on another road, beside the points or the diamond, is no sign that this one has gone.
-        """
-        table = self.table
-
-        def shows(way: Segment) -> Expr:
-            is_out = or_out and table.station.ends.get(way.exit) in ("line", "exit")
-            beyond = any_of(is_out, *(still_shows(table, each.section) for each in table.segments.after[way]))
-            return all_of(way.points == segment.points or lies(way.points), beyond)
-
-        return any_of(*map(shows, self._along(set(segment.steps), segment.section)))
-
-    def _along(self, steps: set[Step], section: str) -> list[Segment]:
-        return [way for way in self.table.segments.in_section[section] if not steps.isdisjoint(way.steps)]
-
-    def _reserved(self, segment: Segment) -> Expr:
-        way = passable(self.table, segment)
-        return False if way is True else way
 
     def _unseen_train(self, segment: Segment, ahead: Expr) -> Expr:
         """Where the station ends too near the road to see a train in time, a route set is taken for a train."""

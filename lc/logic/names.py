@@ -294,5 +294,9 @@ def slow(crossing: str, segment: str, measure: int) -> str:
     return f"{crossing}@{segment}.SLOW{measure}"
 
 
+def may_have_gone(crossing: str, segment: str) -> str:
+    return f"{crossing}@{segment}.XWR"
+
+
 def no_train(crossing: str, segment: str) -> str:
     return f"{crossing}@{segment}.XSR"

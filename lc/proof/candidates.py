@@ -161,13 +161,13 @@ class _StationGuesses(RelayWires):
         yield roads.releasing[name], down(n.crossing_emergency(name))
         for vanishing in (each for each in roads.vanishings if each.crossing == name):
             for segment in self._segments_of(vanishing.chunk):
-                memory, beside = n.no_train(name, segment.id), table.layout.beside[segment.section]
+                memory, in_doubt = n.no_train(name, segment.id), n.may_have_gone(name, segment.id)
                 is_over = segment in table.crossings[name].over
                 yield no(vanishing.came), down(memory if is_over else n.leaving(segment.id))
                 yield no(vanishing.came), self.up(n.READY)
                 remembered = down(memory), self.up(n.READY), *self.unbegun(memory, n.crossing_emergency_due(name))
                 yield from implies(vanishing.lost, remembered)
-                yield from implies(vanishing.for_good, (down(n.gone_toward(segment.section, each)) for each in beside))
+                yield from ((no(each), down(in_doubt)) for each in (vanishing.came, vanishing.for_good))
 
     def _closure(self, name: str) -> Iterator[Clause]:
         table, people, up, down = self._table, self._rules.people, self.up, self.down

@@ -11,6 +11,7 @@ NEVER_PROVED = (
     "What is done for a train that runs past a signal at stop beyond the overlap.",
     "The memory of a train that vanishes on its way into an approach, a closure, a work zone or a single line, "
     "or as it draws up to its signal after turning back.",
+    "That a route stays locked if a track circuit misses its train while one ahead shows a train that is not there.",
     "That a train has its time to stop once its tail is in, if its last section had failed in front of it.",
     "That no train is ever stranded: the drills work one route at a time.",
 )

@@ -101,31 +101,28 @@ class Roads:
             section = s.layout.section(chunk[0])
             words, way = f"{section} is missing a train that is on the road", s.wires.may_lie_for(chunk)
             rears = [s.layout.section(each) for each in s.promises.nearing.before(chunk)]
-            # A train behind it, or on another road beside the points or the diamond, is no sign of where it went.
-            onward = [s.layout.section(each) for each in s.layout.onward(chunk[-1])]
             if chunk in outside and not rears:
                 rightly = s.gates.all(*(no(s.seen[each].shows) for each in s.layout.beside[section]))
             elif s.layout.ends_unseen(chunk):
                 # There a miss looks like leaving.
                 continue
             elif chunk in s.through:
-                rightly = s.gates.any(
-                    *(self._had(p, section) for p in s.through[chunk].promises if not p.is_plain_block)
-                )
+                rightly = self._is_sent(chunk)
             elif chunk in outside:
                 rightly = s.gates.any(*(s.seen[each].occupied for each in rears))
             else:
                 continue
             turns_to = None if s.layout.leads_out(section) or not rears else s.layout.beside[section]
-            seems_gone = s.gates.all(self._shows(onward), *(no(s.seen[each].occupied) for each in rears))
-            yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, rightly), way, seems_gone, turns_to)
+            yield words, self._vanishing(name, chunk, s.gates.all(s.in_service, rightly), way, turns_to)
 
-    def _shows(self, sections: Collection[str]) -> int:
-        return self._s.gates.any(*(self._s.seen[each].shows for each in sections))
-
-    def _had(self, promise: Promise, section: str) -> int:
-        index = promise.way.sections.index(section)
-        return self._s.gates.all(promise.before[index], promise.ahead(index))
+    def _is_sent(self, chunk: Chunk) -> int:
+        """A signal has let a train onto this way, which that has yet to run on from."""
+        s = self._s
+        promises = (each for each in s.through[chunk].promises if not each.is_plain_block) if chunk in s.through else ()
+        had = ((each, each.chunks.index(chunk)) for each in promises)
+        return s.gates.any(
+            *(s.gates.any(s.gates.all(p.before[at], p.ahead(at)), s.trains[p.name].relies[at]) for p, at in had)
+        )
 
     def _coming(self, name: str, over: list[tuple[Chunk, float]], near: dict[Step, Near]) -> Iterator[tuple[str, int]]:
         s, gates, layout = self._s, self._s.gates, self._s.layout
@@ -139,10 +136,9 @@ class Roads:
                 way = gates.all(s.wires.may_lie_for(chunk), is_open)
                 if away_s < within_s:
                     rears = [layout.section(each) for each in s.promises.nearing.before(chunk)]
-                    from_behind = gates.all(
-                        s.in_service, self._is_on(chunk), *(no(s.seen[each].shows) for each in onward)
-                    )
-                    lost = self._vanishing(name, chunk, from_behind, way, self._shows(onward), rears)
+                    alone = gates.all(self._is_on(chunk), *(no(s.seen[each].shows) for each in onward))
+                    from_behind = gates.all(s.in_service, gates.any(alone, self._is_sent(chunk)))
+                    lost = self._vanishing(name, chunk, from_behind, way, rears)
                     yield f"{layout.section(last)} is missing a train that has the way to it", lost
 
     def _is_on(self, chunk: Chunk) -> int:
@@ -191,15 +187,18 @@ class Roads:
                     pending.append(onward)
         return True
 
-    def _vanishing(
-        self, name: str, chunk: Chunk, rightly: int, way: int, seems_gone: int, turns_to: Collection[str] | None
-    ) -> int:
+    def _vanishing(self, name: str, chunk: Chunk, rightly: int, way: int, turns_to: Collection[str] | None) -> int:
         """A train that turned back would show in one of `turns_to`. None if it may do that unseen."""
         s, gates, clock, layout = self._s, self._s.gates, self._s.clock, self._s.layout
         section = layout.section(chunk[0])
         seen, loss_s = s.seen[section], min(s.presets.detection_loss_s, s.presets.emergency_release_s)
         unreleased = no(gates.any(self.releasing[name], gates.last(self.releasing[name])))
         came = gates.sticky(gates.all(seen.entered, rightly, unreleased), gates.all(seen.occupied, unreleased))
+        # A train on another road, beside the points or the diamond, is no sign of where it went.
+        ahead = gates.any(*(s.seen[layout.section(each)].shows for each in layout.onward(chunk[-1])))
+        seems_gone = gates.all(
+            ahead, *(no(s.seen[layout.section(x)].occupied) for x in s.promises.nearing.before(chunk))
+        )
         vanishes = gates.all(seen.left, gates.last(gates.all(came, way)), no(seems_gone), unreleased)
         stays = gates.all(seen.clear, way)
         behind = FALSE if turns_to is None else gates.all(*(no(s.seen[each].shows) for each in turns_to))

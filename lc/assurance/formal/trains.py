@@ -98,7 +98,9 @@ class Train:
         starts = gates.all(clock.mark, *map(no, was_lost))
         goes_on = gates.all(no(clock.mark), no(clock.gone(station.presets.detection_loss_s)))
         for index, before in enumerate(was_lost):
-            tells = gates.any(no(self._seen[index + 1].shows), gates.all(head[index + 1], tail[index]))
+            # A move on sight may have another train ahead of it.
+            is_own = head[index + 1] if self._promise.way.signal.is_main else TRUE
+            tells = gates.any(no(self._seen[index + 1].shows), gates.all(is_own, tail[index]))
             may = gates.choose(before, goes_on, gates.all(starts, tells))
             possible.append(gates.any(no(lost[index]), may))
         return possible

@@ -14,6 +14,8 @@ OVERRUNS = "2 train: T, from: w, overrun: 60"
 DOWN_APPROACH = ("4T", "5T", "6T", "7T", "K1@4T", "K1@5T", "K1@6T", "K1@7T")
 RAN_THROUGH = And(("H-S.IDLE", "P.LEAVE", "P>1T.SQR"))
 BY_THE_LOOP = ("crossing X@1T[b>d].OPR", "crossing X@1T[b>d].OCR")
+FOLLOWS_ON_SIGHT = """1 set: H-S; 2 train: T, from: w, length: 60; 200 train: U, from: w, length: 800
+400 set: L-S; 401 miss: A, after: 92, for: 45"""
 ROUTED_OVER_X = Not("B[b>c].USR")
 ALL_CLEAR = And(("1R-2R@AT.RSR", "1T.LEAVE", "11T.TPR", "1R-2R@1T.WOR"))
 TURNS_BACK = "1 train: T, from: west, length: 40, plan: [1R-3R, {reverse: 5}]; 400 set: 2L-west"
@@ -247,7 +249,7 @@ EDITS = {
         ("open-road", "open road"),
     ),
     "long-road-section": (
-        lambda s: edited(s, "E.OCC", Or(("E.OCC", "W.OCC")), ".XSR"),
+        lambda s: retimed(s, ".XSR", 0.1),
         ("1 set: H-e; 2 train: T, from: w, length: 60; 4 miss: B, after: 30, for: 40; 65 train: U, from: w", 220),
         ("open-road", "open road"),
     ),
@@ -263,6 +265,16 @@ EDITS = {
     "turns-back-over-a-road": (
         lambda s: edited(s, Not("C.OCC"), True, ".XSR"),
         ("1 train: T, from: w, length: 250, plan: [H-e, {reverse: 20}, S-w]; 200 miss: B, after: 18, for: 30", 400),
+        ("open-road", "open road"),
+    ),
+    "called-on-before-road": (
+        lambda s: edited(s, Not("W.OCC"), True, "X@A[a>b].XSR"),
+        (f"{FOLLOWS_ON_SIGHT}; 490 set: S-e", 700),
+        ("open-road", "open road"),
+    ),
+    "called-on-before-road, taken to be leaving": (
+        lambda s: edited(s, lambda e: e in (Not("A[b>a].USR"), "L-S@A.RSR"), lambda e: True, "A[a>b].AWAY"),
+        (f"{FOLLOWS_ON_SIGHT}; 405 set: S-e", 700),
         ("open-road", "open road"),
     ),
     "closure-behind-points": (
@@ -300,3 +312,22 @@ def test_a_road_opens_again_after_a_train_has_crossed_its_approach_and_the_judge
     logic = edited(station, Not("P[b>c].AWAY"), True, ".XSR")
     breaches = play(*scenario, station, clean=False, logic_only=True, logic=logic).words("breach")
     assert breaches == ["stranding: crossing X stays shut, though no train is about and nothing has failed"]
+
+
+def test_a_road_opens_again_though_a_train_crosses_its_section_while_it_waits():
+    steps = """2 train: C, from: n, length: 800, speed: 20; 200 set: H-e; 202 train: T, from: w, length: 60
+    204 train: U, from: w, length: 60, plan: [{reverse: 5}]; 262 set: L-s"""
+    trace = play(steps, 800, ROOT / "tests/stations/road-beside-a-diamond.yaml", logic_only=True)
+    assert trace.states("crossing", "X")[-1] == "open" and not trace.words("alarm")
+
+
+def test_a_miss_is_excused_only_if_both_the_next_sections_fail_as_if_the_train_ran_on():
+    station = ROOT / "tests/stations/long-train-over-points.yaml"
+    missed = "1 set: H-e; 2 train: T, from: w, length: 500; 3 miss: A, after: 15, for: 25; 133 occupy: B"
+    thrown = "141 clear: B; 146 throw: 1, to: reverse"
+    assert (
+        "failed in turn"
+        in play(f"{missed}; 135 occupy: C; {thrown}", 200, station, logic_only=True).words("excused")[0]
+    )
+    logic = edited(station, "B>C.GONE", True, "H-e@A.RSR")
+    assert play(f"{missed}; {thrown}", 200, station, clean=False, logic_only=True, logic=logic).words("breach")

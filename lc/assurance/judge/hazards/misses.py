@@ -6,6 +6,7 @@ remember it. A section with check-in answers for a miss of any length: see `chec
 """
 
 from dataclasses import dataclass
+from itertools import islice
 
 from lc.assurance.judge.hazards.scene import Journey, Scene
 from lc.station.layout import Step
@@ -19,6 +20,7 @@ class Miss:
     looks_like_leaving: bool
     has_arrived: bool  # or runs under block signals: nothing but this track circuit keeps other trains away
     was_shown: bool  # for long enough that the logic knew of it
+    beyond: tuple[str, ...] = ()  # the next two sections
 
 
 def miss_of(journey: Journey, section: str, scene: Scene, now: int) -> Miss:
@@ -35,7 +37,19 @@ def miss_of(journey: Journey, section: str, scene: Scene, now: int) -> Miss:
     on_route = way and way.signal.kind != "block" and section in way.sections[:-1] and not journey.train.overran
     shown_at = scene.since("section", section)
     was_shown = scene.states["section", section] == "occupied" and now > shown_at + scene.reaction_ms(shown_at)
-    return Miss(journey, section, now, leaves, not on_route, was_shown)
+    beyond = (
+        each for each in dict.fromkeys(map(layout.section, layout.walk(inside[-1], scene.lie))) if each != section
+    )
+    return Miss(journey, section, now, leaves, not on_route, was_shown, tuple(islice(beyond, 2)))
+
+
+def _a_phantom_runs_on(miss: Miss, scene: Scene) -> bool:
+    """The next two track circuits fail in turn, which nothing can tell from the train running on through them."""
+    if len(miss.beyond) < 2 or any(scene.sections(each.train) & {*miss.beyond} for each in scene.journeys.values()):
+        return False
+    first, second = miss.beyond
+    has_cleared = scene.states["section", first] == "clear" and scene.since("section", first) > miss.since
+    return has_cleared and scene.states["section", second] == "occupied"
 
 
 def is_on_line(miss: Miss, lever: str, scene: Scene) -> bool:
@@ -70,6 +84,8 @@ def outlasted(miss: Miss, scene: Scene, now: int) -> None:
         journey.excuse = journey.excuse or f"{says} for more than {presets.detection_loss_s:g} s"
     elif lasted_s > presets.clear_delay_s and miss.looks_like_leaving:
         journey.excuse = journey.excuse or f"{says} just as if it had left"
+    elif lasted_s > presets.clear_delay_s and _a_phantom_runs_on(miss, scene):
+        journey.excuse = journey.excuse or f"{says} while the next two failed in turn, just as if it had run on"
     elif lasted_s > presets.clear_delay_s and miss.has_arrived:
         journey.unseen = journey.unseen or f"{says} where no route followed it"
         journey.unseen_in.add(miss.section)
