@@ -8,11 +8,11 @@ demo: .venv/.run
 
 # Compiled first, since hundreds of processes start and may not be allowed to cache bytecode themselves.
 test: .venv/.test
-	$(BIN)/python -m compileall -q protocol fc lc
+	$(BIN)/python -m compileall -q protocol fc lc kubun
 	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder -m "not long and not systemd" $(ARGS)
 
 test-long: .venv/.test
-	$(BIN)/python -m compileall -q protocol fc lc
+	$(BIN)/python -m compileall -q protocol fc lc kubun
 	$(BIN)/pytest -q -n 2 --dist worksteal -m long $(ARGS)
 
 test-systemd: .venv/.test

@@ -12,7 +12,7 @@ from protocol.layout import MalformedError
 from protocol.payloads import COMMAND, REPORT, STATUS, pack_details, unpack_details
 from protocol.port import CHANNELS, FIRST_CONSOLE, Datagram, Identity, Message, Port
 from protocol.status import Request
-from protocol.telegram import Cause, Kind, Mode
+from protocol.telegram import MAX_PAYLOAD, Cause, Kind, Mode
 from protocol.vote import Vote, Word
 
 DISSENT_SHOWN_MS = 5000
@@ -75,7 +75,9 @@ class FieldController:
     def _hear_console(self, message: Message, now: int) -> None:
         if message.header.kind != Kind.REQUEST:
             raise MalformedError("not a request")
-        self.obey(unpack_details(message.payload), now)
+        request = unpack_details(message.payload)
+        self.port.watches.ask(message.header.source, request.get("watch"), now)
+        self.obey(request, now)
 
     def obey(self, request: Request, now: int) -> None:
         # A request names the boot that it is for, so a repeat cannot reach the unit's next life.
@@ -129,5 +131,9 @@ class FieldController:
         if not consoles:
             return []
         details = {**self.port.counters(), "milliamps": self.driver.milliamps(now), **shown}
-        payload = STATUS.pack(0, b"", pack_details(details))
-        return [self.port.send(console, Kind.STATUS, payload, now) for console in sorted(consoles)]
+        out, plain = [], STATUS.pack(0, b"", pack_details(details))
+        for console in sorted(consoles):
+            seen = self.port.watches.take(console, now)
+            payload = STATUS.pack(0, b"", pack_details({**details, "telegrams": seen})) if seen else plain
+            out += self.port.send_whole(console, Kind.STATUS, payload, now, MAX_PAYLOAD)
+        return out

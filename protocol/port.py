@@ -12,6 +12,7 @@ from protocol.link import Harmless, Link
 from protocol.parts import FRAME_PAYLOAD, split
 from protocol.status import Counters
 from protocol.telegram import Cause, Header, Kind, Mode
+from protocol.watches import Watches
 
 CHANNELS = {"A": 1, "B": 2, "C": 3}
 CHANNEL_NAMES = {number: name for name, number in CHANNELS.items()}
@@ -64,6 +65,7 @@ class Port:
         self.identity = identity
         self.mode = Mode.SERVICE
         self.rejected: Counter[Cause] = Counter()
+        self.strangers = 0  # those of them that named no peer
         self.verdict: Cause | Harmless | None = None  # on the last datagram
         self.proved_source: int | None = None
         self._seed = telegram.crc_seed(identity.configuration_hash)
@@ -72,6 +74,7 @@ class Port:
             peer: Link(key, identity.boot, timeout_ms) for peer, key in identity.keys.items() if peer != FIRST_CONSOLE
         }
         self.consoles: dict[int, Link] = {}
+        self.watches = Watches(frozenset(self.links), FIRST_CONSOLE)
 
     def send(self, to: int, kind: Kind, payload: bytes, now: int) -> Datagram:
         link = self.links.get(to) or self.consoles[to]
@@ -98,9 +101,12 @@ class Port:
 
     def receive(self, data: bytes, now: int, network: int = 0) -> Message | None:
         self.proved_source = None
+        if self.watches:
+            self.watches.see(data, network, now)
         header = telegram.read_header(data)
         if isinstance(header, Cause):
-            self.reject(header, None)
+            # One that is cut short may still name the link that it came by.
+            self.reject(header, self.links.get(telegram.named_source(data)) if header is Cause.LENGTH else None)
             return None
         outcome = self._check(data, header, now, network)
         if isinstance(outcome, Message):
@@ -112,12 +118,17 @@ class Port:
             self.reject(outcome, link)
             if link and outcome is Cause.CONFIGURATION:
                 link.foreign_at = now
+        elif self.watches:
+            self.watches.judged(outcome.value)
         return None
 
     def reject(self, cause: Cause, link: Link | None) -> None:
         """Count a rejection; against a link too, where the telegram named one."""
         self.verdict = cause
         self.rejected[cause] += 1
+        if self.watches:
+            self.watches.judged(cause.value)
+        self.strangers += cause is Cause.SOURCE or (cause is Cause.LENGTH and not link)
         if link:
             link.rejected[cause] += 1
             # Ends that meet after a restart disagree about boots for a moment, and a telegram

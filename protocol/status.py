@@ -10,6 +10,9 @@ Condition = Literal["shunted", "failed", "worn", "R", "Y", "G"]
 """What a console can do to an emulated device. A letter fails that one lamp."""
 CONDITIONS: tuple[Condition, ...] = get_args(Condition)
 
+SeenTelegram = tuple[int, int, int, str, str]
+"""A copy of one: its age in ms, network and size, its start in hex, and why it was not accepted ("" if it was)."""
+
 Request = Mapping[str, object]
 """A console's request as it has arrived. Whoever obeys a key checks its value."""
 
@@ -19,6 +22,7 @@ class UnitRequest(TypedDict, total=False):
 
     orders: list[tuple[int, str, str]]  # id, verb, target
     counters: bool  # send those of each link too
+    watch: list[int]  # send copies of the telegrams from these units
     reset: int  # the boot that is to end
     force: bool  # even if that breaks the quorum
     mode: int
@@ -49,6 +53,7 @@ class ChannelStatus(Counters):
     trouble: str  # with its retained state
     neighbours: NotRequired[dict[str, list[int]]]  # those that are `unheard` or `foreign`
     links: NotRequired[dict[str, dict[str, int]]]  # rejections by link and cause
+    telegrams: NotRequired[list[SeenTelegram]]
     answers: NotRequired[list[tuple[int, str]]]  # an order's id, and why it was refused ("" if it was not)
     refusals: NotRequired[dict[str, tuple[str, dict[str, str | float]]]]  # by id: the code and fields of those words
 

@@ -137,6 +137,12 @@ def read_header(data: bytes) -> Header | Cause:
     return header
 
 
+def named_source(data: bytes) -> int:
+    """What the header says, unchecked. 0 if it does not reach so far, or is no header."""
+    is_header = data[:1] == bytes([VERSION])
+    return Header._make(HEADER.unpack_fixed(data[:HEADER_SIZE].ljust(HEADER_SIZE, b"\0"))).source * is_header
+
+
 def crc_holds(data: bytes, seed: int) -> bool:
     return crc(data[:-TRAILER_SIZE], seed) == data[-TRAILER_SIZE:-MAC_SIZE]
 

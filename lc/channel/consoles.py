@@ -47,6 +47,7 @@ class Consoles:
                     raise MalformedError("not an order that this station knows")
         self._orders = {console: each for console, each in self._orders.items() if console in self._port.consoles}
         self._orders[message.header.source] = pending
+        self._port.watches.ask(message.header.source, request.get("watch"), now)
         return request
 
     def orders(self, now: int) -> tuple[tuple[int, int], ...]:
@@ -71,7 +72,11 @@ class Consoles:
                 answers = (
                     (n, self._engine.refusal(why) if why else None) for n, _, why in memory.answers if n in asked
                 )
-                payload = STATUS.pack(cycle, relays, _with_answers(status, answers, room))
+                seen = self._port.watches.take(console, now)
+                own: ChannelStatus = {**status, "telegrams": seen} if seen else status
+                # Copies get room of their own, so that they hold up no answer. The whole then goes in parts.
+                more = len(pack_details({"telegrams": seen})) if seen else 0
+                payload = STATUS.pack(cycle, relays, _with_answers(own, answers, room + more))
                 out += self._port.send_whole(console, Kind.STATUS, payload, now, MAX_PAYLOAD)
         self.waiting.clear()
         return out

@@ -9,7 +9,6 @@ from protocol.link import Link
 from protocol.payloads import Standing
 from protocol.port import CHANNELS, Port
 from protocol.status import ChannelStatus
-from protocol.telegram import Cause
 
 SUSPECT_AFTER_MS = 2000
 SUSPICION_SHOWN_MS = 5000
@@ -58,8 +57,10 @@ class Health:
     def _compare(self, peer: int, now: int) -> None:
         agreement = self._agreement
         word, mine = agreement.heard[peer].word, agreement.endorsed
-        running = agreement.standing is word.standing is Standing.VOTING
-        if not mine or not running or now - agreement.committed_at > self._port.identity.timeout_ms:
+        running, link = agreement.standing is word.standing is Standing.VOTING, self._port.links[peer]
+        # A peer that is not heard has not differed.
+        is_heard = link.is_up and now < agreement.heard[peer].fresh_until
+        if not (mine and running and is_heard) or now - agreement.committed_at > self._port.identity.timeout_ms:
             self._matched_at[peer] = self._same_inputs_at[peer] = now
             return
         if word.endorsed in (mine.result, agreement.base.result):
@@ -87,7 +88,7 @@ class Health:
     def _troubled(self, now: int) -> list[int]:
         """The links that have lately had many telegrams rejected, lost or slow. 0 stands for strangers."""
         counts = {unit: link.troubles for unit, link in self._all_links.items()}
-        counts[0] = self._port.rejected[Cause.SOURCE] + self._port.rejected[Cause.LENGTH]
+        counts[0] = self._port.strangers
         fade = math.exp(-max(now - self._scored_at, 0) / TROUBLE_FADES_MS)
         self._scored_at = now
         for unit, count in counts.items():

@@ -8,6 +8,7 @@ import errno
 import json
 import os
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Protocol
 
@@ -15,6 +16,11 @@ from protocol.payloads import MAX_CYCLE
 
 FORMAT = 1
 LEASE_CYCLES = 72_000
+DAMAGED = "its retained state was torn or foreign"
+STATION_CHANGED = (
+    "the station file has changed since it last ran, so it has started afresh. Nothing is damaged. "
+    "Check that all units have the new file, and acknowledge this alarm"
+)
 _MAX_BYTES = 4096
 
 
@@ -69,6 +75,19 @@ class FileStore:
             os.close(folder)
 
 
+def _with_crc(record: Mapping[str, object]) -> bytes:
+    return json.dumps({**record, "crc": zlib.crc32(json.dumps(record).encode())}).encode()
+
+
+def whole_record(data: bytes) -> dict[str, object]:
+    """Empty if it is damaged."""
+    try:
+        record = {key: value for key, value in json.loads(data).items() if key != "crc"}
+    except (ValueError, AttributeError, RecursionError):
+        return {}
+    return record if data.strip() == _with_crc(record) and record.get("format") == FORMAT else {}
+
+
 class Lease:
     def __init__(self, store: Store, channel: int, configuration_hash: bytes) -> None:
         self.store = store
@@ -76,22 +95,17 @@ class Lease:
         # The three renew at different cycles, so that a slow card never stalls two at once.
         self._margin = LEASE_CYCLES // 4 + channel * LEASE_CYCLES // 16
         data = store.read()
-        self.ceiling = self._ceiling_in(data or b"")
+        record = whole_record(data or b"")
+        ceiling, is_own = record.get("ceiling"), record.keys() - self._owner.keys() == {"ceiling"}
+        is_own &= self._owner.items() <= record.items()
+        self.ceiling = ceiling if is_own and isinstance(ceiling, int) and 0 < ceiling < MAX_CYCLE else 0
         self.trusted = self.ceiling > 0
-        self.trouble = "" if self.trusted or data is None else "its retained state was torn or foreign"
-        self.inherited = self.ceiling
+        has_changed = record.get("channel") == channel and record.get("configuration") != self._owner["configuration"]
+        self._found = "" if self.trusted or data is None else STATION_CHANGED if has_changed else DAMAGED
+        self.trouble, self.inherited = self._found, self.ceiling
 
     def _record(self, ceiling: int) -> bytes:
-        record = {**self._owner, "ceiling": ceiling}
-        return json.dumps({**record, "crc": zlib.crc32(json.dumps(record).encode())}).encode()
-
-    def _ceiling_in(self, data: bytes) -> int:
-        try:
-            ceiling = json.loads(data)["ceiling"]
-        except (ValueError, TypeError, KeyError, RecursionError):
-            return 0
-        whole = isinstance(ceiling, int) and 0 < ceiling < MAX_CYCLE and data.strip() == self._record(ceiling)
-        return int(ceiling) if whole else 0
+        return _with_crc({**self._owner, "ceiling": ceiling})
 
     def covers(self, cycle: int) -> bool:
         """Whether this cycle may be endorsed. Renews the lease when it runs low."""
@@ -102,6 +116,6 @@ class Lease:
                 self.trouble = f"it cannot write its retained state ({error.strerror})"
             else:
                 # A bad file is reported until the first renewal after the one that replaced it.
-                self.trouble = self.trouble if self.ceiling == 0 and "torn" in self.trouble else ""
+                self.trouble = self._found if self.ceiling == 0 else ""
                 self.ceiling = cycle + LEASE_CYCLES
         return cycle <= self.ceiling

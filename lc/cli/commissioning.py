@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from lc.cli.common import FAILED, AsJson, LogicFile, StationFile, progress_bar, table_and_logic
+from lc.cli.common import (
+    FAILED,
+    AsJson,
+    Japanese,
+    Lang,
+    Language,
+    LogicFile,
+    StationFile,
+    progress_bar,
+    table_and_logic,
+)
 from lc.terminal.notes import note
 
 _HEADINGS = ("No.", "Of", "Check", "Condition", "Do", "Expect", "Seen", "Result", "Tester")
@@ -18,7 +28,8 @@ def checksheet(
     logic: LogicFile = None,
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the two files are written.")] = Path(),
     since: Annotated[Path | None, typer.Option(metavar="OLD", help="Only what a change from OLD touches.")] = None,
-    japanese: Annotated[bool, typer.Option("--ja", help="Japanese headings.")] = False,
+    language: Lang = Language.ENGLISH,
+    japanese: Japanese = False,
 ) -> None:
     """Try each locking, control and timing condition of the table alone, and write the sheet as HTML and CSV.
 
@@ -32,6 +43,7 @@ def checksheet(
     from lc.table.page import table_page
     from lc.table.printed import PrintedTable
 
+    japanese |= language is Language.JAPANESE
     table, equations = table_and_logic(station, logic)
     items = changes(*table_and_logic(since), table, equations).repeat if since else items_of(table)
     out.mkdir(parents=True, exist_ok=True)

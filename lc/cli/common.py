@@ -1,5 +1,6 @@
 """What the commands share: arguments, exit codes, and where the examples are."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,6 +31,15 @@ NetworkFile = Annotated[
 ]
 
 
+class Language(StrEnum):
+    ENGLISH = "en"
+    JAPANESE = "ja"
+
+
+Lang = Annotated[Language, typer.Option("--lang", help="Of the headings.")]
+Japanese = Annotated[bool, typer.Option("--ja", help="The same as --lang ja.")]
+
+
 def examples_folder() -> Path:
     """In a wheel the examples are inside the package; in a checkout they are beside it."""
     package = Path(__file__).resolve().parent.parent
@@ -44,12 +54,9 @@ def table_and_logic(station: Path, logic: Path | None = None) -> tuple["Table", 
 
 
 def logic_of(table: "Table", logic: Path | None) -> "Logic":
-    from lc.logic.device_relays import output_relays
-    from lc.logic.files import load_logic
-    from lc.logic.generate import generate_logic
+    from lc.logic import files
 
-    generated = generate_logic(table)
-    return load_logic(logic, generated, output_relays(table.station, generated)) if logic else generated
+    return files.logic_of(table, logic)
 
 
 def progress_bar(transient: bool = False) -> "Progress":

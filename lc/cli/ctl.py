@@ -1,16 +1,15 @@
 """`kubun ctl`: an operator's commands to a running station."""
 
 import json
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
-from lc.cli.common import DEFAULT_NETWORK, AsJson, NetworkFile, usage_error
-from lc.cli.ctl_verbs import Token, Url, add_verbs, choice, client
-from lc.files.problems import suggest
-from protocol.devices import DEVICE_KINDS, Device, DeviceKind, traits
-from protocol.status import Condition
+from lc.cli.common import DEFAULT_NETWORK, AsJson, NetworkFile
+from lc.cli.ctl_verbs import Token, Url, add_verbs, choice, client, give
+from lc.console.verbs import CAN_FAIL, CAN_WEAR, DRIVER_ORDERS
 
 app = typer.Typer(
     help="Command a running station. A refusal is exit 1.\n\nExample: kubun ctl set 1R-3R", no_args_is_help=True
@@ -19,67 +18,116 @@ add_verbs(app)
 Name = Annotated[str, typer.Argument(show_default=False)]
 
 if TYPE_CHECKING:
-    CanFail: TypeAlias = DeviceKind
-    CanWear: TypeAlias = DeviceKind
+    CanFail: TypeAlias = str
+    CanWear: TypeAlias = str
+    DriverOrder: TypeAlias = str
 else:
-    CanFail = choice(kind for kind in DEVICE_KINDS if traits(kind).can_fail)
-    CanWear = choice(("signal", "points"))
+    CanFail, CanWear, DriverOrder = map(choice, (CAN_FAIL, CAN_WEAR, DRIVER_ORDERS))
 
 
-def _emulate(network: Path, kind: DeviceKind, name: str, conditions: dict[Condition, bool]) -> None:
-    from lc.runtime.connection import Connection
-    from lc.site.network import load_network
-
-    connection = Connection(load_network(network))
-    if name not in connection.network.station.devices[kind]:
-        raise usage_error(f"unknown {kind} '{name}'", suggest(name, connection.network.station.devices[kind]))
-    state = connection.visit(lambda: connection.put_device(Device(kind, name), conditions))
-    print(f"{kind} {name} is {'worn' if conditions.get('worn') else state}.")
+def _emulate(verb: str, kind: str, name: str, network: Path, url: str | None, token: str | None) -> None:
+    station = client(network, url, token)
+    give(station, {"command": verb, "target": name, **({} if verb in ("occupy", "clear") else {"kind": str(kind)})})
+    print(f"{kind} {name} is {'worn' if verb == 'wear' else station.state_of(kind, name)}.")
 
 
 @app.command()
-def occupy(section: Name, network: NetworkFile = DEFAULT_NETWORK) -> None:
+def train(
+    name: Name,
+    end: Annotated[str, typer.Option("--from", metavar="END", help="A line end.", show_default=False)],
+    speed: Annotated[str | None, typer.Option(metavar="KMH", help="Default: the line speed.")] = None,
+    length: Annotated[str | None, typer.Option(metavar="M", help="Default: 100.")] = None,
+    network: NetworkFile = DEFAULT_NETWORK,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Send an emulated train in. It obeys the signals, and waits outside until the line is free.
+
+    Example: kubun ctl train T1 --from west
+    """
+    sent = {"command": "train", "target": name, "from": end, "speed": speed, "length": length}
+    print(f"Accepted: {give(client(network, url, token), sent)}.")
+
+
+@app.command()
+def tell(
+    train: Name, order: DriverOrder, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
+    """Tell an emulated train to stop, go on, reverse, or overrun the next signal at stop.
+
+    Example: kubun ctl tell T1 reverse
+    """
+    sent = {"command": "tell", "target": train, "to": str(order)}
+    print(f"Accepted: {give(client(network, url, token), sent)}.")
+
+
+@app.command()
+def remove(train: Name, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None) -> None:
+    """Lift an emulated train off the line.
+
+    Example: kubun ctl remove T1
+    """
+    print(f"Accepted: {give(client(network, url, token), {'command': 'remove', 'target': train})}.")
+
+
+@app.command()
+def occupy(section: Name, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None) -> None:
     """Shunt an emulated track circuit.
 
     Example: kubun ctl occupy 21T
     """
-    _emulate(network, "section", section, {"shunted": True})
+    _emulate("occupy", "section", section, network, url, token)
 
 
 @app.command()
-def clear(section: Name, network: NetworkFile = DEFAULT_NETWORK) -> None:
-    """Take the shunt off an emulated track circuit.
+def clear(section: Name, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None) -> None:
+    """Take the shunt off an emulated track circuit. If there is none, it misses the train in it.
 
     Example: kubun ctl clear 21T
     """
-    _emulate(network, "section", section, {"shunted": False})
+    _emulate("clear", "section", section, network, url, token)
 
 
 @app.command()
-def fail(kind: CanFail, name: Name, network: NetworkFile = DEFAULT_NETWORK) -> None:
+def fail(
+    kind: CanFail, name: Name, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
     """Make an emulated device fail.
 
     Example: kubun ctl fail points 21
     """
-    _emulate(network, kind, name, {"failed": True})
+    _emulate("fail", kind, name, network, url, token)
 
 
 @app.command()
-def wear(kind: CanWear, name: Name, network: NetworkFile = DEFAULT_NETWORK) -> None:
+def wear(
+    kind: CanWear, name: Name, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
     """Make an emulated lamp dim, or a point machine slow.
 
     Example: kubun ctl wear signal 1R
     """
-    _emulate(network, kind, name, {"worn": True})
+    _emulate("wear", kind, name, network, url, token)
 
 
 @app.command()
-def repair(kind: CanFail, name: Name, network: NetworkFile = DEFAULT_NETWORK) -> None:
+def repair(
+    kind: CanFail, name: Name, network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None
+) -> None:
     """Repair an emulated device.
 
     Example: kubun ctl repair points 21
     """
-    _emulate(network, kind, name, {"failed": False, "worn": False})
+    _emulate("repair", kind, name, network, url, token)
+
+
+@app.command()
+def scenario(network: NetworkFile = DEFAULT_NETWORK, url: Url = None, token: Token = None) -> None:
+    """Print all that has been done on the station since it started, as a scenario that `kubun sim` replays.
+
+    Example: kubun ctl scenario > by-hand.yaml
+    """
+    sys.stdout.write(client(network, url, token).scenario())
 
 
 @app.command()

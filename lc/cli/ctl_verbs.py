@@ -1,7 +1,7 @@
 """A `kubun ctl` command for each of the operator's verbs, made from `lc.console.verbs`."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -84,10 +84,16 @@ def _parameters(verb: Verb, variants: dict[str, Verb]) -> Iterator[inspect.Param
 
 
 def _give(command: Command, network: Path, url: str | None, token: str | None) -> None:
-    from lc.monitor.command_json import as_sent, in_words
+    from lc.monitor.command_json import as_sent
 
-    sent = as_sent(command)
-    reply = client(network, url, token).give(sent)
+    print(f"Accepted: {give(client(network, url, token), as_sent(command))}.")
+
+
+def give(to: "ConsoleClient | HttpClient", sent: Mapping[str, object]) -> str:
+    """Returns the command in words, if it was accepted."""
+    from lc.monitor.command_json import in_words
+
+    reply = to.give(sent)
     result, reason = reply["result"], str(reply["reason"])
     if result == "invalid":
         cause, _, remedy = reason.partition(". ")
@@ -95,4 +101,4 @@ def _give(command: Command, network: Path, url: str | None, token: str | None) -
     if result != "accepted":
         note(f"{'No answer' if result == 'unknown' else 'Refused'}: {in_words(sent)}: {reason.rstrip('.')}.")
         raise typer.Exit(FAILED)
-    print(f"Accepted: {in_words(sent)}.")
+    return in_words(sent)

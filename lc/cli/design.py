@@ -2,17 +2,12 @@
 
 import json
 import sys
-from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from lc.cli.common import AsJson, StationFile, usage_error
-
-
-class Language(StrEnum):
-    ENGLISH = "en"
-    JAPANESE = "ja"
+from lc.cli.common import AsJson, Japanese, Lang, Language, StationFile, usage_error
 
 
 def table(
@@ -20,7 +15,8 @@ def table(
     as_json: AsJson = False,
     as_html: Annotated[bool, typer.Option("--html", help="Print a page, with the diagram above the table.")] = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that Excel opens.")] = False,
-    language: Annotated[Language, typer.Option("--lang", help="Of the headings.")] = Language.ENGLISH,
+    language: Lang = Language.ENGLISH,
+    japanese: Japanese = False,
 ) -> None:
     """Print the interlocking table, and the control tables for crossings and ATS.
 
@@ -33,11 +29,12 @@ def table(
 
     if as_json + as_html + as_csv > 1:
         raise usage_error("more than one format is asked for", "Give one of --json, --html and --csv.")
-    built = Table(load_station(station))
+    built, language = Table(load_station(station)), Language.JAPANESE if japanese else language
     if as_json:
         print(json.dumps(table_data(built), indent=1, ensure_ascii=False))
         return
-    sheets = PrintedTables(built, language is Language.JAPANESE).all()
+    printed = PrintedTables(built, language is Language.JAPANESE)
+    sheets = [*printed.all(), printed.field_controllers()]
     if as_html:
         from lc.table.page import table_page
 
@@ -52,6 +49,30 @@ def table(
 
         for sheet in sheets:
             print_table(f"{built.station.name}: {sheet.title}", sheet.headings, sheet.rows)
+
+
+def wiring(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A station file, or a network file with its wires.")],
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that Excel opens.")] = False,
+) -> None:
+    """List each device with its field controller, and with the pin or coil of each of its wires.
+
+    Example: kubun wiring config/networks/one-pi.yaml
+    """
+    from lc import load_station
+    from lc.checking.kinds import kind_of
+    from lc.files.spreadsheet import write_csv
+    from lc.site.network import load_network
+    from lc.site.wiring_list import wiring_list
+    from lc.terminal.tables import print_table
+
+    network = load_network(file) if kind_of(file) == "network" else None
+    station = network.station if network else load_station(file)
+    headings, *rows = wiring_list(station, network)
+    if as_csv:
+        write_csv(sys.stdout, [headings, *rows], keep_numbers=True)
+    else:
+        print_table(f"{station.name}: wiring", headings, rows)
 
 
 def presets(station: StationFile) -> None:

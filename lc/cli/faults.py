@@ -57,7 +57,7 @@ def inject(
     )
     injection = LiveInjection(site)
     note(f"Injecting {fault}, for {fault.seconds:g} s.")
-    row = injection.connection.visit(lambda: injection.run(fault))
+    row = injection.connection.visit(lambda: injection.run(fault, given))
     if as_json:
         print(json.dumps({"format": 1, "faults": [row]}, indent=1, ensure_ascii=False))
     else:

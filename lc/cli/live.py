@@ -25,6 +25,8 @@ from lc.files.problems import InputError, Problem, suggest
 from lc.terminal.notes import note
 
 if TYPE_CHECKING:
+    from lc.site.folder import SiteOptions
+    from lc.site.network import Network
     from lc.table.line import Line
 
 DEMO = "sakuradai.yaml"
@@ -40,7 +42,7 @@ Testbed = Annotated[bool, typer.Option("--testbed", help="Put the network emulat
 Medium = Annotated[MediumName, typer.Option(help="What the network is made of.")]
 Networks = Annotated[int, typer.Option(min=1, max=2, help="Independent networks that carry each telegram.")]
 Port = Annotated[
-    int | None, typer.Option(min=1, max=65535, metavar="N", help="The panel's port; default 8640, or a free one.")
+    int | None, typer.Option(min=1, max=65535, metavar="N", help="The panel's port; default 8640. A line counts on.")
 ]
 BrokerUrl = Annotated[
     str | None, typer.Option("--broker", metavar="URL", help="`embedded`, or mqtt[s]://[user@]host[:port].")
@@ -53,21 +55,30 @@ def demo(
     port: Port = None,
     broker: BrokerUrl = "embedded",
     ca_file: CaFile = None,
+    site: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep its site here; default a temporary one.")
+    ] = None,
     seconds: Seconds = None,
     as_json: AsJson = False,
 ) -> None:
     """Run the packaged station live, as separate processes on loopback, with trains.
 
+    With `--site .kubun`, `kubun ctl` reaches it from another terminal in the same folder.
+
     Example: kubun demo --headless --seconds 30 --json
     """
     from lc import load_line, load_scenario
-    from lc.site.folder import DISPOSABLE, SiteOptions, write_site
+    from lc.site.folder import DISPOSABLE, SiteOptions, is_disposable, sole_use, write_site
     from lc.terminal.live_view import run_and_show
     from lc.testbed.scenario.steps import Expect
 
-    with tempfile.TemporaryDirectory(prefix="kubun-demo-") as folder:
+    with contextlib.ExitStack() as held:
+        folder = site or Path(held.enter_context(tempfile.TemporaryDirectory(prefix="kubun-demo-")))
+        held.enter_context(sole_use(folder))
+        if not is_disposable(folder):
+            raise usage_error(f"'{folder}' already holds a network file", "Give another --site, or remove it.")
         options = SiteOptions(testbed=True, port=port, broker=broker, ca_file=ca_file)
-        network = write_site(examples_folder() / "stations" / DEMO, Path(folder), DISPOSABLE, options)
+        network = write_site(examples_folder() / "stations" / DEMO, folder, DISPOSABLE, options)
         line = load_line(examples_folder() / "stations" / DEMO)
         timetable = load_scenario(examples_folder() / "scenarios" / DEMO, line)
         # The user may set routes and inject faults too, so the timetable's expectations do not bind.
@@ -126,6 +137,8 @@ def up(
             )
         else:
             loaded = [load_network(folder / NETWORK_FILE) for folder in sites]
+            loaded = [each.with_panel_port(port + index) if port else each for index, each in enumerate(loaded)]
+            _say_what_is_unused(loaded[0], SiteOptions(testbed, medium, networks, monitor, port, broker, ca_file))
         for network, table in zip(loaded, line.tables.values(), strict=True):
             if network.station != table.station or (testbed and not network.is_testbed):
                 cause = f"{network.file} is for another version of the station, or has no emulator"
@@ -135,6 +148,19 @@ def up(
         failures = run_and_show(line, loaded, commission or played is not None, played, seconds, False, as_json)
     if played or failures:
         conclude(failures, played.file if played else "")
+
+
+def _say_what_is_unused(network: "Network", options: "SiteOptions") -> None:
+    unused = {
+        "--medium": options.medium not in ("ethernet", network.medium),
+        "--networks": options.networks > network.networks,
+        "--no-monitor": network.monitor.enabled and not options.monitor,
+        "--port": options.port and not (network.monitor.enabled and network.monitor.listen),
+        "--broker": options.broker,
+        "--ca-file": options.ca_file,
+    }
+    for option in (each for each, is_unused in unused.items() if is_unused):
+        note(f"warning: {option} is not used, since {network.file} says otherwise. Edit it, or give another --site.")
 
 
 def _sites(line: "Line", site: Path) -> dict[Path, Path]:
@@ -225,6 +251,21 @@ def field(
         start_afresh(FaultyFieldController, field_plan(site, name))
     else:
         start_afresh(LiveFieldController, field_plan(site, name))
+
+
+def trains(network: NetworkFile = DEFAULT_NETWORK, seconds: Seconds = None, as_json: AsJson = False) -> None:
+    """Run emulated trains, and the judge, on units that were started one by one. `kubun up` does this itself.
+
+    Example: kubun trains --network asahi/network.yaml
+    """
+    from lc.site.network import load_network
+    from lc.table.line import Line
+    from lc.table.table import Table
+    from lc.terminal.live_view import run_trains
+
+    site = load_network(network)
+    if failures := run_trains(Line.of(Table(site.station)), site, seconds, as_json):
+        conclude(failures, "")
 
 
 def emulator(network: NetworkFile = DEFAULT_NETWORK) -> None:

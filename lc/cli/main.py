@@ -4,10 +4,12 @@ import io
 import os
 import sys
 from collections.abc import Iterable
+from enum import StrEnum
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from lc.circuit.algebra.errors import NotProvedError
 from lc.cli.common import BAD_INPUT, FAILED
@@ -16,49 +18,82 @@ from lc.runtime.errors import NoAnswerError, StartUpError
 from lc.terminal.notes import note
 
 BROKEN_PIPE = 141
+COMPLETING = "_KUBUN_COMPLETE"  # a shell sets it to ask
 
-# Each command's file in this folder, and its function or group there.
-COMMANDS = {
-    "demo": "live.demo",
-    "init": "files.init",
-    "examples": "files.examples",
-    "schema": "files.schema",
-    "check": "check.check",
-    "table": "design.table",
-    "presets": "design.presets",
-    "logic": "design.logic",
-    "draw": "draw.draw",
-    "sim": "simulation.sim",
-    "prove": "proof.prove",
-    "checksheet": "commissioning.checksheet",
-    "diff": "commissioning.diff",
-    "shadow": "shadow.shadow",
-    "up": "live.up",
-    "network": "live.network",
-    "channel": "live.channel",
-    "field": "live.field",
-    "emulator": "live.emulator",
-    "monitor": "monitor.monitor",
-    "broker": "monitor.broker",
-    "log": "monitor.log",
-    "watch": "watch.watch",
-    "sign": "monitor.sign",
-    "inject": "faults.inject",
-    "campaign": "campaign.campaign",
-    "explore": "faults.explore",
-    "bench": "bench.bench",
-    "deploy": "deploy.deploy",
-    "doctor": "deploy.doctor",
-    "dissector": "deploy.dissector",
-    "import": "files.import_layout",
-    "circuit": "circuit.app",
-    "ctl": "ctl.app",
-    "user": "monitor.users",
+# By task: each command's file in this folder, and its function or group there.
+GROUPS = {
+    "Start here": {"demo": "live.demo", "init": "files.init", "examples": "files.examples"},
+    "Design a station": {
+        "import": "files.import_layout",
+        "check": "check.check",
+        "presets": "design.presets",
+        "table": "design.table",
+        "logic": "design.logic",
+        "draw": "draw.draw",
+        "circuit": "circuit.app",
+    },
+    "Simulate and prove": {
+        "sim": "simulation.sim",
+        "sweep": "sweep.sweep",
+        "campaign": "campaign.campaign",
+        "prove": "proof.prove",
+        "explore": "faults.explore",
+    },
+    "Run and work a live station": {
+        "up": "live.up",
+        "ctl": "ctl.app",
+        "inject": "faults.inject",
+        "telegrams": "telegrams.telegrams",
+        "watch": "watch.watch",
+        "log": "monitor.log",
+        "user": "monitor.users",
+        "sign": "monitor.sign",
+    },
+    "Install and commission": {
+        "network": "live.network",
+        "wiring": "design.wiring",
+        "deploy": "deploy.deploy",
+        "doctor": "deploy.doctor",
+        "checksheet": "commissioning.checksheet",
+        "diff": "commissioning.diff",
+        "shadow": "shadow.shadow",
+    },
+    "Run one process by itself": {
+        "channel": "live.channel",
+        "field": "live.field",
+        "monitor": "monitor.monitor",
+        "broker": "monitor.broker",
+        "emulator": "live.emulator",
+        "trains": "live.trains",
+    },
+    "Tools": {
+        "schema": "files.schema",
+        "dissector": "deploy.dissector",
+        "bench": "bench.bench",
+        "completion": "main.completion",
+    },
 }
+COMMANDS = {name: home for group in GROUPS.values() for name, home in group.items()}
 
 
-def app_of(names: Iterable[str] = COMMANDS) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+class _ByTask(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))
+        for title, names in GROUPS.items():
+            commands = {name: self.commands[name] for name in names if name in self.commands}
+            with formatter.section(title):
+                room = formatter.width - width - 6
+                formatter.write_dl([(name.ljust(width), x.get_short_help_str(room)) for name, x in commands.items()])
+
+
+def app_of(names: Iterable[str] = COMMANDS, completes: bool = False) -> typer.Typer:
+    app = typer.Typer(
+        cls=_ByTask,
+        add_completion=completes,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
     app.callback()(kubun)
     for name in names:
         file, _, attribute = COMMANDS[name].partition(".")
@@ -68,6 +103,21 @@ def app_of(names: Iterable[str] = COMMANDS) -> typer.Typer:
         else:
             app.command(name)(command)
     return app
+
+
+class Shell(StrEnum):
+    BASH = "bash"
+    ZSH = "zsh"
+    FISH = "fish"
+
+
+def completion(shell: Shell) -> None:
+    """Print the script that lets a shell complete commands and options with Tab.
+
+    Example: kubun completion bash > ~/.local/share/bash-completion/completions/kubun
+    """
+    os.environ[COMPLETING] = f"source_{shell}"
+    app_of(completes=True)(prog_name="kubun")
 
 
 def _version(wanted: bool) -> None:
@@ -96,7 +146,8 @@ def main() -> None:
     try:
         try:
             # Building only the command that is asked for makes it start sooner.
-            app_of([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)(prog_name="kubun")
+            names = [name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS
+            app_of(names, COMPLETING in os.environ)(prog_name="kubun")
         finally:
             sys.stdout.flush()
     except InputError as error:

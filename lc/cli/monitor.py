@@ -23,7 +23,12 @@ UserName = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
 _AGO = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
 
-def monitor(network: NetworkFile = DEFAULT_NETWORK) -> None:
+def monitor(
+    network: NetworkFile = DEFAULT_NETWORK,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, metavar="N", help="The panel's, instead of the file's.")
+    ] = None,
+) -> None:
     """Run a station's monitor: history, alarms, MQTT and the web panel.
 
     Example: kubun monitor --network asahi/network.yaml
@@ -32,6 +37,7 @@ def monitor(network: NetworkFile = DEFAULT_NETWORK) -> None:
     from lc.site.network import load_network
 
     site = load_network(network)
+    site = site.with_panel_port(port) if port else site
     if site.is_testbed:
         from lc.faults.live_injection import MonitorFaults
 

@@ -83,9 +83,8 @@ def _proved(
     from lc.assurance.formal.limits import unproved
     from lc.assurance.formal.rules import RULES
     from lc.proof.certificate import problem_as_aiger, write_certificate
-    from lc.proof.drills import DRILLS
     from lc.proof.model import Model
-    from lc.proof.prover import PROVED, REFUTED, UNDECIDED, Prover
+    from lc.proof.prover import PROVED, REFUTED, UNDECIDED, Prover, in_order
     from lc.site.proof_record import record_proof
 
     equations = logic_of(table, logic)
@@ -93,7 +92,7 @@ def _proved(
         aiger.write_bytes(problem_as_aiger(Model(table, equations)))
     with progress_bar(transient=True) as bar:
         prover = Prover(table, equations, deadline - time.monotonic(), _shown_on(bar))
-        verdicts = sorted(prover.verdicts(), key=lambda each: list(RULES | DRILLS).index(each.rule))
+        verdicts = in_order(prover.verdicts())
     results = {each.rule: each.result for each in verdicts}
     if certificate and all(result == PROVED for rule, result in results.items() if rule in RULES):
         write_certificate(certificate, prover.model, prover.invariants.proved)

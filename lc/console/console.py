@@ -21,7 +21,7 @@ from protocol.layout import MalformedError
 from protocol.link import NEVER
 from protocol.payloads import STATUS, pack_details, unpack_details
 from protocol.port import CHANNEL_NAMES, EMULATOR, Datagram, Identity, Message, Port
-from protocol.status import ChannelStatus, FieldStatus, UnitRequest
+from protocol.status import ChannelStatus, FieldStatus, SeenTelegram, UnitRequest
 from protocol.telegram import MAX_PAYLOAD, Cause, Kind
 from protocol.vote import Vote, Word
 
@@ -45,6 +45,7 @@ class Console:
         self.fields: dict[int, FieldStatus] = {}
         self.requests: dict[int, UnitRequest] = {}  # cyclic state for single units
         self.on_details: Callable[[int, int], None] = lambda unit, now: None
+        self.on_telegrams: Callable[[int, list[SeenTelegram], int], None] = lambda unit, seen, now: None
         self.other_logic = False
         self._engine, self._rng = engine, rng
         self._timeout_ms = identity.timeout_ms
@@ -102,6 +103,8 @@ class Console:
             needed = ChannelStatus.__required_keys__ if unit in CHANNEL_NAMES else _OF_ANY_DRIVER
             if unit != EMULATOR and not details.keys() >= needed:
                 raise MalformedError("not a whole status")
+            if seen := details.pop("telegrams", None):
+                self.on_telegrams(unit, seen, now)
             self.details[unit] = details
             # The telegram has proved that one of this station's own units sent it.
             if unit in CHANNEL_NAMES:
@@ -164,7 +167,7 @@ class Console:
 
     def _diagnose(self, now: int) -> None:
         heard = {channel: self.channels[channel] for channel in CHANNEL_NAMES if self.hears(channel, now)}
-        alarms: Alarms = self._diagnosis.alarms(heard)
+        alarms: Alarms = self._diagnosis.alarms(heard, now)
         if heard and not self.has_vote(now):
             alarms["vote"] = Raised("station", Alarm.NO_VOTE())
         joining = [channel for channel, details in heard.items() if details["standing"] == "joining"]

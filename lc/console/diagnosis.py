@@ -21,7 +21,14 @@ _SUSPICIONS = {
     "clock": Alarm.CLOCK_FAULT,
 }
 
+# What a channel has noticed takes this long to fade. It is no new fault if its cause has only just ended.
+AFTERMATH_MS = 8000
+
 Links = set[frozenset[int]]
+
+
+def _lately(times: Mapping[int, int], now: int) -> set[int]:
+    return {unit for unit, at in times.items() if now - at < AFTERMATH_MS}
 
 
 def _blame(links: Links) -> tuple[list[int], Links]:
@@ -41,12 +48,15 @@ def _blame(links: Links) -> tuple[list[int], Links]:
 class Diagnosis:
     def __init__(self, field_controllers: Mapping[int, str]) -> None:
         self._names = {**CHANNEL_NAMES, **field_controllers, FIRST_CONSOLE: "console"}
+        # By unit: when it was last gone, and when it or a link of it last was at fault.
+        self._gone_at: dict[int, int] = {}
+        self._deaf_at: dict[int, int] = {}
 
     def _called(self, unit: int) -> str:
         kind = "channel " if unit in CHANNEL_NAMES else "the " if unit == FIRST_CONSOLE else "field controller "
         return kind + self._names[unit]
 
-    def alarms(self, details: Mapping[int, ChannelStatus]) -> Alarms:
+    def alarms(self, details: Mapping[int, ChannelStatus], now: int = 0) -> Alarms:
         """`details` has the channels that the console hears."""
         if not details:
             return {"unheard": Raised("station", Alarm.NO_CHANNEL())}
@@ -79,7 +89,9 @@ class Diagnosis:
         }
         self._unheard_controllers(alarms, sorted(cut_off))
         explained |= cut_off
-        units, rest = _blame({link for link in unheard | links("troubled") if not link & explained})
+        self._gone_at |= dict.fromkeys(explained, now)
+        troubled = {link for link in links("troubled") if link.isdisjoint(_lately(self._gone_at, now))}
+        units, rest = _blame({link for link in unheard | troubled if not link & explained})
         explained.update(units)
         for unit in units:
             raise_("links", unit, Alarm.UNIT_LINKS_FAULTY)
@@ -88,9 +100,11 @@ class Diagnosis:
             message = Alarm.ONE_LINK_FAULTY(unit=self._called(first), other=self._called(second))
             alarms[f"links {subject}"] = Raised(subject, message)
         self._networks(alarms, details)
-        self._channels(alarms, details, explained, {unit for link in rest for unit in link})
+        self._deaf_at |= dict.fromkeys(explained.union(*rest), now)
+        deaf = _lately(self._deaf_at, now)
+        self._channels(alarms, details, explained, deaf)
         pestered = ", ".join(self._names[channel] for channel, each in details.items() if 0 in each["troubled"])
-        if pestered and not explained:
+        if pestered and not (explained or deaf):
             alarms["strangers"] = Raised("network", Alarm.STRANGERS(channels=pestered))
         return alarms
 

@@ -3,14 +3,15 @@
 A verb is an order to the logic, which offers it with `Sheet.request`, unless `lc.monitor.actions` has an action for it.
 """
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 from lc.station.model import CAN_BE_HELD, NORMAL, REVERSE
 from lc.station.wiring import wire
+from protocol.devices import DEVICE_KINDS, DeviceKind, traits
 from protocol.port import CHANNELS
 from protocol.telegram import Mode
 
@@ -44,6 +45,9 @@ CONTROLLER = Target("field controller", lambda table: [each.name for each in wir
 UNIT = Target("unit", lambda table: [*CHANNELS, *CONTROLLER.names(table)])
 _HELD: Mapping[str, Target] = dict(zip(CAN_BE_HELD, (SIGNAL, LEVER), strict=True))
 
+CAN_FAIL = tuple(kind for kind in DEVICE_KINDS if traits(kind).can_fail)
+CAN_WEAR: tuple[DeviceKind, ...] = ("signal", "points")
+DRIVER_ORDERS = ("stop", "go", "reverse", "overrun")
 FLAGS = {"local": "From the station's own panel, not the control centre.", "force": "Even if it breaks the quorum."}
 
 
@@ -66,6 +70,22 @@ class Verb:
 
     def only_restricts(self, to: object) -> bool:
         return (to if self.positions else "") in self.restricts
+
+
+def _by_hand(
+    name: str,
+    summary: str,
+    target: Target | None = None,
+    kinds: Iterable[DeviceKind] = (),
+    positions: tuple[str, ...] = (),
+) -> Verb:
+    """A scenario has a step of its own for it, and `kubun ctl` a command."""
+    verb = Verb(name, summary, "", target, {kind: _devices(kind) for kind in kinds}, positions, position_noun="order")
+    return replace(verb, role=Role.MAINTAINER, in_scenarios=False, in_ctl=False)
+
+
+def _devices(kind: DeviceKind) -> Target:
+    return Target(kind, lambda table: table.station.devices[kind])
 
 
 _VERBS = (
@@ -129,6 +149,15 @@ _VERBS = (
         in_scenarios=False,
     ),
     Verb("inject", "Inject a fault into a testbed.", role=Role.MAINTAINER, in_scenarios=False, in_ctl=False),
+    _by_hand("train", "Send an emulated train in at a line end."),
+    _by_hand("remove", "Lift an emulated train off the line."),
+    _by_hand("tell", "Give an order to the driver of an emulated train.", positions=DRIVER_ORDERS),
+    _by_hand("occupy", "Shunt an emulated track circuit.", target=_devices("section")),
+    _by_hand("clear", "Take the shunt off an emulated track circuit.", target=_devices("section")),
+    _by_hand("fail", "Make an emulated device fail.", kinds=CAN_FAIL),
+    _by_hand("wear", "Make an emulated lamp dim, or a point machine slow.", kinds=CAN_WEAR),
+    _by_hand("repair", "Repair an emulated device.", kinds=CAN_FAIL),
+    _by_hand("step", "Do any other scenario step for a train, a device or a unit."),
 )
 VERBS = {verb.name: verb for verb in _VERBS}
 
@@ -162,3 +191,13 @@ class Command:
                 if (command := Command(verb.name, target, kind, to, local)).request[0] == words:
                     return command
         raise KeyError(f"no verb gives the request '{words}'")
+
+
+def step_for(command: Command) -> dict[str, object]:
+    """The keys of the scenario step that gives this command."""
+    value = {command.kind: command.target} if command.kind else command.target or "restart"
+    return {
+        command.verb: value,
+        **({"to": command.to} if command.to else {}),
+        **({"as": "local"} if command.local else {}),
+    }

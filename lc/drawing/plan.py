@@ -44,6 +44,7 @@ class Plan:
     def __init__(self, station: Station) -> None:
         self.station = station
         self.tracks: dict[int, list[list[Spot]]] = defaultdict(list)
+        self.backward: set[int] = set()  # the tracks that are drawn from their `to` to their `from`
         self.stretches: dict[str, list[list[Spot]]] = defaultdict(list)  # by section, the best for its name first
         self.joints: list[tuple[Spot, float]] = []
         self.posts: list[SignalPost] = []
@@ -124,6 +125,7 @@ class Plan:
             limits = [start + (end - start) * share / sum(shares) for share in accumulate(shares, initial=0.0)]
             for piece, (low, high) in zip(cell.pieces, pairwise(limits), strict=True):
                 self.tracks[piece.step.track].append(part_of(path, low, high))
+                self.backward.update([piece.step.track] * (not piece.step.forward))
             low = start + 16 if start else level_from + (16 if run.start.slanted else 34)
             high = end - 16 if end < total else level_to - (16 if run.end.slanted else 34)
             self._add_transponders(cell, path, max(low, level_from + 8), min(high, level_to - 8))

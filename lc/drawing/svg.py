@@ -182,7 +182,6 @@ class _Picture:
         for index, track in enumerate(self.station.tracks):
             data = outline(self.plan.tracks[index])
             body = path("rail", data) + path("core", data) + names.pop(track.section, "")
-            elements.append(
-                _device("section", track.section, f"Section {track.section}", body, f' data-track="{index}"')
-            )
+            which = ' data-backward="true"' * (index in self.plan.backward) + f' data-track="{index}"'
+            elements.append(_device("section", track.section, f"Section {track.section}", body, which))
         return elements

@@ -17,6 +17,7 @@ from lc.files.problems import InputError, Problem
 from lc.messages.message import Message
 from lc.runtime.connection import Connection
 from lc.runtime.errors import NoAnswerError
+from lc.runtime.trains_socket import tell_trains
 from lc.site.network import Network
 from protocol.port import CHANNELS, EMULATOR
 from protocol.udp import now_ms
@@ -43,7 +44,8 @@ class LiveInjection:
             for unit, each in units.items()
         }
 
-    async def run(self, fault: Fault) -> FaultRow:
+    async def run(self, fault: Fault, keys: Mapping[str, object] | None = None) -> FaultRow:
+        """`keys` are those of the same fault in a scenario, for the record of what was done by hand."""
         connection, console = self.connection, self.connection.console
         await connection.until(lambda: console.details.keys() >= connection.network.addresses.keys(), MEET_S)
         struck = [connection.network.ids[name] for name in fault.units or CHANNELS]
@@ -56,6 +58,8 @@ class LiveInjection:
         tally = Tally(fault, now_ms(), len(heard))
         self._origin = tally.start
         number = ask_for_fault(connection, fault)
+        if keys:
+            await tell_trains(connection.network, {key: each for key, each in keys.items() if each is not None})
         await asyncio.sleep(fault.seconds + (fault.by if fault.kind == "delay" else 0) + ALARM_WITHIN_S)
         if fault.kind in TRANSMISSION_KINDS:
             tallies = cast(EmulatorStatus, console.details[EMULATOR])["faults"]

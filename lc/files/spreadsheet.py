@@ -21,3 +21,9 @@ def write_csv(file: TextIO, rows: Iterable[Sequence[str]], keep_numbers: bool = 
     """The byte-order mark tells Excel that it is UTF-8."""
     file.write("\ufeff")
     csv.writer(file).writerows([_cell(cell, keep_numbers) for cell in row] for row in rows)
+
+
+def write_plain_csv(file: TextIO, rows: Iterable[Sequence[str]]) -> None:
+    """For programs, to which a byte-order mark would be part of the first heading. A negative number stays one."""
+    cells = ([cell if re.fullmatch(r"-[\d.]+", cell) else _cell(cell, False) for cell in row] for row in rows)
+    csv.writer(file, lineterminator="\n").writerows(cells)

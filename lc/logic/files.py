@@ -8,7 +8,10 @@ from typing import Any
 
 from lc.files.document import read_text
 from lc.files.problems import InputError, Problem, Problems
+from lc.logic.device_relays import output_relays
 from lc.logic.form import And, Delay, Equation, Expr, Logic, Not, Or, as_data, contacts
+from lc.logic.generate import generate_logic
+from lc.table.table import Table
 
 FORMAT = 1
 MAX_BYTES = 128 * 1024 * 1024
@@ -28,14 +31,41 @@ def logic_json(logic: Logic) -> str:
     return f'{{"format": {FORMAT},\n"inputs": {inputs},\n"equations": [\n' + ",\n".join(rows) + "\n]}"
 
 
+def logic_of(table: Table, path: Path | None) -> Logic:
+    """The generated logic, or that of a file."""
+    generated = generate_logic(table)
+    return load_logic(path, generated, output_relays(table.station, generated)) if path else generated
+
+
+def count_equations(path: Path) -> int:
+    """With no station, only the form of each can be checked."""
+    text, problems = read_text(path, MAX_BYTES), Problems(str(path))
+    count = len(_equations(text, set(), problems))
+    problems.raise_any()
+    return count
+
+
 def load_logic(path: Path, generated: Logic, outputs: list[str]) -> Logic:
     """The station's logic with its equations replaced by those of a file."""
     text = read_text(path, MAX_BYTES)
     problems = Problems(str(path))
+    inputs = set(generated.inputs)
+    equations = _equations(text, inputs, problems)
+    for expr, line in equations.values():
+        for name in dict.fromkeys(contacts(expr)):
+            if name not in equations and name not in inputs:
+                problems.unknown(line, "relay or input", name, [*equations, *generated.inputs])
+    for name in outputs:
+        if name not in equations:
+            problems.add(None, f"the output '{name}' has no equation", "Add one, or check the station file.")
+    problems.raise_any()
+    return replace(generated, equations=tuple(Equation(name, expr) for name, (expr, _) in equations.items()))
+
+
+def _equations(text: str, inputs: set[str], problems: Problems) -> dict[str, tuple[Expr, int | None]]:
     rows = _rows(text, problems.file)
     lines = _lines(text, len(rows))
     equations: dict[str, tuple[Expr, int | None]] = {}
-    inputs = set(generated.inputs)
     for row, line in zip(rows, lines, strict=True):
         if not isinstance(row, dict) or not isinstance(row.get("name"), str) or "expr" not in row:
             problems.add(line, "an equation lacks its 'name' or 'expr'", "Give it both.")
@@ -47,15 +77,7 @@ def load_logic(path: Path, generated: Logic, outputs: list[str]) -> Logic:
             except ValueError as error:
                 equations[row["name"]] = False, line
                 problems.add(line, f"in '{row['name']}', {error}", _FORMS)
-    for expr, line in equations.values():
-        for name in dict.fromkeys(contacts(expr)):
-            if name not in equations and name not in inputs:
-                problems.unknown(line, "relay or input", name, [*equations, *generated.inputs])
-    for name in outputs:
-        if name not in equations:
-            problems.add(None, f"the output '{name}' has no equation", "Add one, or check the station file.")
-    problems.raise_any()
-    return replace(generated, equations=tuple(Equation(name, expr) for name, (expr, _) in equations.items()))
+    return equations
 
 
 def _rows(text: str, file: str) -> list[Any]:

@@ -99,6 +99,19 @@ class Refusal(Catalogue):
     DOORS_AUTOMATIC = "train {train} works its own doors, except in manual"
     DOORS_AWAY_FROM_MARK = "the doors of {train} open only at rest at a mark"
 
+    TRAIN_HAS_ATO = "train {train} drives itself; use `drive`"
+    TRAIN_HAS_OVERRUN = "train {train} has passed a signal at stop, and stays where it is until it is removed"
+
+    # Trains and devices that are worked by hand.
+    REAL_DEVICE = "{device} is a real device, which cannot be told to fail or to show a train"
+    NO_TRAINS = "no process runs this station's trains on this host; start `kubun trains`"
+    TRAINS_NOT_YET = "the station is still starting"
+    TRAINS_UNANSWERED = "the process that runs the trains did not answer, so it may or may not have acted"
+    TRAIN_IS_THERE = "there is a train {train} already"
+    TOO_MANY_TRAINS = "{most} trains are waiting to come in already"
+    NOT_BY_HAND = "that is no step for a train, a device or a unit; give it as its own command"
+    NOT_STARTED_HERE = "{unit} was not started by `kubun up`, so it cannot be switched from here"
+
     # From the monitor.
     NO_SUCH_ALARM = "there is no such alarm to acknowledge"
     NOT_A_TESTBED = "this station is not a testbed"

@@ -5,13 +5,15 @@ import time
 from collections.abc import Awaitable, Callable, Mapping
 from typing import NamedTuple, Protocol
 
-from lc.console.verbs import Command
+from lc.console.verbs import VERBS, Command, step_for
 from lc.files.problems import InputError
 from lc.messages.message import Message
 from lc.messages.refusals import Refusal
 from lc.monitor.alarm_log import AlarmLog
-from lc.monitor.command_json import InvalidError, Sent
+from lc.monitor.command_json import InvalidError, Sent, UnansweredError
+from lc.monitor.hand_actions import VERBS_BY_HAND, by_hand
 from lc.runtime.connection import Connection
+from lc.runtime.trains_socket import tell_trains
 from protocol.port import CHANNEL_NAMES
 from protocol.status import UnitRequest
 from protocol.telegram import Mode
@@ -23,13 +25,6 @@ RESTART_S = 15
 
 class ExpiredError(Exception):
     pass
-
-
-class UnansweredError(Exception):
-    """It is not known whether the command acted."""
-
-    def __init__(self, why: Message) -> None:
-        self.why = why
 
 
 class FaultInjection(Protocol):
@@ -65,6 +60,7 @@ class Actions:
             "mode": self._mode,
             "reset": self._reset,
             "inject": self._inject,
+            **dict.fromkeys(VERBS_BY_HAND, self._by_hand),
         }
 
     async def carry_out(self, asked: Asked) -> Message | None:
@@ -75,7 +71,13 @@ class Actions:
         order = await self._connection.order(asked.command, asked.life_s())
         if order.is_in_doubt:
             raise UnansweredError(Refusal.NO_ANSWER())
+        if not order.refusal and VERBS[asked.command.verb].in_scenarios:
+            await tell_trains(self._network, step_for(asked.command))
         return order.refusal
+
+    async def _by_hand(self, asked: Asked) -> Message | None:
+        asked.life_s()
+        return await by_hand(self._connection, asked.command, asked.sent)
 
     async def _acknowledge(self, asked: Asked) -> Message | None:
         target = str(asked.sent.get("target"))
@@ -166,4 +168,5 @@ class Actions:
             self._faults.inject(self._connection, options)
         except InputError as error:
             raise InvalidError(" ".join(f"{each.cause}. {each.remedy}" for each in error.problems)) from None
+        await tell_trains(self._network, {key: each for key, each in options.items() if each is not None})
         return None

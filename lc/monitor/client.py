@@ -1,6 +1,7 @@
 """Commanding a station from a shell: as a console with the site's key, or through the monitor's HTTP API."""
 
 import asyncio
+import contextlib
 import getpass
 import json
 import urllib.error
@@ -13,10 +14,11 @@ from lc.monitor.alarm_log import ShownAlarm, shown
 from lc.monitor.command_gate import CommandGate
 from lc.monitor.command_json import Reply, Sent, stamped
 from lc.monitor.history import History
-from lc.monitor.live_state import LiveState, UnitState
+from lc.monitor.live_state import STALE, LiveState, UnitState
 from lc.monitor.users import User
 from lc.runtime.connection import Connection
 from lc.runtime.errors import NoAnswerError
+from lc.runtime.trains_socket import TrainState, scenario_of, trains_of
 from lc.site.network import Network
 from lc.site.proof_record import ProofStatus
 
@@ -34,6 +36,26 @@ class Status(TypedDict):
     units: dict[str, UnitState]
     alarms: list[ShownAlarm]
     proof: NotRequired[ProofStatus]  # a monitor of an older release has none
+    owners: NotRequired[dict[str, list[str]]]  # by field controller
+    trains: NotRequired[list[TrainState] | None]
+
+
+async def status_of(connection: Connection, live_state: LiveState) -> Status:
+    return Status(
+        station=connection.network.station.name,
+        stale=not live_state.is_live,
+        states=live_state.states(),
+        units=live_state.units(),
+        alarms=[shown(each) for each in connection.view.alarms.values()],
+        proof=live_state.proof(),
+        owners=live_state.owners(),
+        trains=await trains_of(connection.network),
+    )
+
+
+def console_user() -> User:
+    """The console's key is the login here, and whoever holds it can do anything."""
+    return User(f"console:{_login()}", Role.MAINTAINER)
 
 
 class ConsoleClient:
@@ -42,25 +64,23 @@ class ConsoleClient:
 
     def give(self, sent: Sent) -> Reply:
         gate = CommandGate(self._connection, History(self._connection.network.history_file, going_on_after=InputError))
-        # The console's key is the login here, and whoever holds it can do anything.
-        user = User(f"console:{_login()}", Role.MAINTAINER)
-        return self._connection.visit(lambda: gate.submit(user, "ctl", stamped(sent)))
+        return self._connection.visit(lambda: gate.submit(console_user(), "ctl", stamped(sent)))
 
     def status(self) -> Status:
         connection, live_state = self._connection, LiveState(self._connection)
 
         async def look() -> Status:
             await asyncio.sleep(LOOK_S)
-            return Status(
-                station=connection.network.station.name,
-                stale=not live_state.is_live,
-                states=live_state.states(),
-                units=live_state.units(),
-                alarms=[shown(each) for each in connection.view.alarms.values()],
-                proof=live_state.proof(),
-            )
+            return await status_of(connection, live_state)
 
         return connection.visit(look)
+
+    def state_of(self, kind: str, name: str) -> str:
+        """Of a device, as it was last heard."""
+        return self._connection.states.get((kind, name), STALE)
+
+    def scenario(self) -> str:
+        return asyncio.run(scenario_of(self._connection.network))
 
 
 class _StayHere(urllib.request.HTTPRedirectHandler):
@@ -85,11 +105,29 @@ class HttpClient:
         sent = stamped(sent, now=now if isinstance(now, int | float) else None)
         return cast(Reply, {"result": "error", "reason": "", **self._ask("/api/commands", sent)})
 
+    def look(self) -> Status:
+        return cast(Status, self._with(self.read("/api/state", "states"), "/api/trains", "trains"))
+
     def status(self) -> Status:
-        answer = self._ask("/api/state")
-        if "states" not in answer:
-            raise NoAnswerError(f"Refused: {answer.get('reason')}.")
-        return cast(Status, answer)
+        return cast(Status, self._with(dict(self.look()), "/api/station", "owners"))
+
+    def _with(self, status: dict[str, object], path: str, key: str) -> dict[str, object]:
+        # A monitor of an older release lacks it.
+        with contextlib.suppress(NoAnswerError):
+            status[key] = self.read(path, key)[key]
+        return status
+
+    def state_of(self, kind: str, name: str) -> str:
+        return cast(Status, self.read("/api/state", "states"))["states"][kind][name]
+
+    def scenario(self) -> str:
+        return str(self.read("/api/scenario", "scenario")["scenario"])
+
+    def read(self, path: str, needed: str) -> dict[str, object]:
+        answer = self._ask(path)
+        if needed not in answer:
+            raise NoAnswerError(f"Refused: {str(answer.get('reason')).rstrip('.')}.")
+        return answer
 
     def _ask(self, path: str, body: Sent | None = None) -> dict[str, object]:
         try:

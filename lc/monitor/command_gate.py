@@ -13,10 +13,10 @@ from lc.console.verbs import VERBS
 from lc.files.problems import suggest
 from lc.messages.message import Message
 from lc.messages.refusals import Refusal
-from lc.monitor.actions import Actions, Asked, ExpiredError, FaultInjection, UnansweredError
+from lc.monitor.actions import Actions, Asked, ExpiredError, FaultInjection
 from lc.monitor.alarm_log import AlarmLog
 from lc.monitor.audit import Audit
-from lc.monitor.command_json import InvalidError, Reply, Sent, in_words, printable, read_command
+from lc.monitor.command_json import InvalidError, Reply, Sent, UnansweredError, in_words, printable, read_command
 from lc.monitor.history import History
 from lc.monitor.users import User
 from lc.runtime.connection import Connection

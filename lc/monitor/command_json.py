@@ -8,7 +8,7 @@ from typing import NotRequired, TypedDict
 
 from lc.console.verbs import VERBS, Command, Verb
 from lc.files.problems import suggest
-from lc.messages.message import Field
+from lc.messages.message import Field, Message
 from lc.table.table import Table
 
 USUAL_LIFE_S = 10
@@ -31,6 +31,13 @@ class InvalidError(Exception):
     """The command names something that is not there."""
 
 
+class UnansweredError(Exception):
+    """It is not known whether the command acted."""
+
+    def __init__(self, why: Message) -> None:
+        self.why = why
+
+
 def stamped(sent: Sent, life_s: float = USUAL_LIFE_S, now: float | None = None) -> Sent:
     return {"id": secrets.token_hex(8), "expires": round((time.time() if now is None else now) + life_s, 3), **sent}
 
@@ -40,12 +47,31 @@ def as_sent(command: Command) -> Sent:
     return {"command": command.verb, **({"target": command.target} if VERBS[command.verb].target else {}), **rest}
 
 
+def sent_for(step: Mapping[str, object]) -> Sent:
+    """The command that does a scenario's step, which has no `at` and is no expectation."""
+    if "fault" in step:
+        return {"command": "inject", "fault": dict(step)}
+    verb = next((VERBS[key] for key in step if key in VERBS), None)
+    value, rest = (step[verb.name], step.keys() - {verb.name}) if verb else (None, set())
+    if verb and verb.kinds and isinstance(value, Mapping) and len(value) == 1 and value.keys() <= verb.kinds.keys():
+        kind, target = next(iter(value.items()))
+        sent: Sent = {"command": verb.name, "kind": kind, "target": target}
+    elif verb and not verb.kinds:
+        sent = {"command": verb.name, "target": value}
+    else:
+        return {"command": "step", "step": dict(step)}
+    if rest - {"to"} - ({"as"} if verb.flag == "local" else set()) or ("to" in rest and not verb.positions):
+        return {"command": "step", "target": sent["target"], "step": dict(step)}
+    return {**sent, **({"to": step["to"]} if "to" in rest else {}), "local": step.get("as") == "local"}
+
+
 def printable(text: str) -> str:
     return "".join(each if each.isprintable() or each == "\u3000" else "?" for each in text)
 
 
 def in_words(sent: Sent) -> str:
-    parts = [sent.get(key) for key in ("command", "kind", "target", "to", "fault")]
+    parts = [sent.get(key) for key in ("command", "kind", "target", "to", "fault", "step")]
+    parts += [f"{key} {sent[key]}" for key in ("from", "speed", "length") if sent.get(key) is not None]
     parts += [word for key, word in (("force", "forced"), ("local", "locally")) if sent.get(key) is True]
     return printable(" ".join(str(part) for part in parts if part is not None)[:MAX_AUDIT_TEXT])
 

@@ -98,6 +98,10 @@ class LiveState:
         states["monitor"] = {"vote": "live" if live else STALE}
         return states
 
+    def owners(self) -> dict[str, list[str]]:
+        """Each field controller's devices."""
+        return {each.name: [" ".join(device) for device in each.devices] for each in self._engine.wirings}
+
     def milliamps(self) -> dict[str, dict[str, int]]:
         heard = self._heard(self._console.fields)
         currents: dict[str, dict[str, int]] = {"signal": {}, "points": {}}

@@ -23,6 +23,7 @@ from lc.monitor.thresholds import ThresholdWatch, low_disk
 from lc.monitor.timeline import LONGEST_GAP_S
 from lc.monitor.users import Users
 from lc.runtime.connection import Connection
+from lc.runtime.link_watch import LinkWatch
 from lc.site.network import Network
 from lc.site.proof_record import ProofStatus
 from protocol.port import CHANNEL_NAMES
@@ -67,6 +68,7 @@ class Monitor:
         self.users.all()
         self.connection = Connection(network, lambda *_: self._stirred.set())
         self.live_state = LiveState(self.connection)
+        self.link_watch = LinkWatch(self.connection)
         self._changes: deque[tuple[float, Change]] = deque(maxlen=MAX_UNSAVED)
         self.commands = CommandGate(self.connection, self.history, faults, Audit(self.history, self._changes))
         self.alarm_log = AlarmLog(self.history)

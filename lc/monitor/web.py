@@ -21,6 +21,7 @@ from aiohttp import web
 from lc.circuit.algebra.net import names
 from lc.circuit.relays.circuits import Circuits
 from lc.circuit.sheets.drawings import live_svg
+from lc.console.telegrams import link_between
 from lc.console.verbs import VERBS
 from lc.drawing.svg import draw
 from lc.files.problems import InputError, Problem
@@ -28,6 +29,8 @@ from lc.monitor.metrics import metrics
 from lc.monitor.monitor import Monitor
 from lc.monitor.proxies import is_local, is_proxied
 from lc.monitor.users import User, signature
+from lc.runtime.errors import NoAnswerError
+from lc.runtime.trains_socket import scenario_of, trains_of
 
 PANEL = Path(__file__).parent / "panel"
 MAX_COMMAND_BYTES = 16 * 1024
@@ -92,6 +95,9 @@ class Web:
                 web.get("/api/circuit", self._circuit),
                 web.get("/api/history", self._history),
                 web.get("/api/samples", self._samples),
+                web.get("/api/trains", self._trains),
+                web.get("/api/scenario", self._scenario),
+                web.get("/api/telegrams", self._telegrams),
                 web.post("/api/commands", self._command),
                 web.get("/metrics", self._metrics),
             ]
@@ -198,6 +204,10 @@ class Web:
                 "check_in": network.station.lineside.checked,
                 "local_panel": table.has_local_panel,
                 "controllers": network.controllers,
+                "owners": self._monitor.live_state.owners(),
+                "ends": network.station.ends,
+                "line_speed": network.station.line_speed,
+                "can": {name: list(VERBS[name].kinds) for name in ("fail", "wear")},
                 "faults": self._monitor.faults.kinds if self._monitor.faults else {},
                 "cycle_ms": network.station.presets.cycle_ms,
             }
@@ -210,6 +220,25 @@ class Web:
 
     async def _state(self, request: web.Request) -> web.Response:
         return web.json_response(self._monitor.state())
+
+    async def _trains(self, request: web.Request) -> web.Response:
+        return web.json_response({"trains": await trains_of(self._monitor.network)})
+
+    async def _scenario(self, request: web.Request) -> web.Response:
+        try:
+            return web.json_response({"scenario": await scenario_of(self._monitor.network)})
+        except NoAnswerError as error:
+            return _error(409, str(error))
+
+    async def _telegrams(self, request: web.Request) -> web.Response:
+        if len(ends := request.query.getall("link", [])) != 2:
+            return _error(400, "give 'link' twice, with a unit at each end")
+        try:
+            followed = self._monitor.link_watch.look(link_between(ends[0], ends[1], self._monitor.network.ids))
+        except InputError as error:
+            return _error(404, error.problems[0].cause)
+        telegrams = sorted(followed.telegrams, key=lambda each: each["at_ms"])
+        return web.json_response({"telegrams": telegrams, "votes": list(followed.ballots)})
 
     async def _why(self, request: web.Request) -> web.Response:
         signal = request.query.get("signal", "")

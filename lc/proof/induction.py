@@ -15,7 +15,7 @@ from lc.proof.claims import RANKS, Claim
 from lc.proof.deadline import check
 from lc.proof.frames import YES
 from lc.proof.window import BEFORE, EVERYTHING, NOW, Window, constant_at_first
-from lc.proof.workers import Workers
+from lc.runtime.workers import Workers
 
 Progress = Callable[[str, int, int], None]
 

@@ -18,7 +18,7 @@ from lc.proof.model import Model
 from lc.proof.real_time import RealRun
 from lc.proof.refuter import MAX_DEPTH, Refuter
 from lc.proof.story import Counterexample
-from lc.proof.workers import Workers
+from lc.runtime.workers import Workers
 from lc.table.routes import Route
 from lc.table.table import Table
 
@@ -38,6 +38,10 @@ class Verdict:
     result: str
     story: Counterexample | None = None
     why: str = ""  # it is undecided, or untried
+
+
+def in_order(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    return sorted(verdicts, key=lambda each: list(RULES | DRILLS).index(each.rule))
 
 
 class Prover:

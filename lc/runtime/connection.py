@@ -5,7 +5,7 @@ import contextlib
 import ipaddress
 import random
 import socket
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
 from typing import TypeVar
 
 from lc.channel.engine import Engine
@@ -15,6 +15,8 @@ from lc.console.orders import Order
 from lc.console.verbs import Command
 from lc.console.view import View
 from lc.logic.generate import generate_logic
+from lc.messages.message import Message
+from lc.messages.refusals import Refusal
 from lc.runtime.errors import NoAnswerError
 from lc.site.keys import identity_of
 from lc.site.network import Network
@@ -114,11 +116,22 @@ class Connection:
         def done() -> bool:
             return unit in heard and all((place in heard[unit][each]) == on for each, on in conditions.items())
 
-        if await self.until(done, ANSWER_S):
+        is_done = await self.until(done, ANSWER_S)
+        # The device keeps them. Asking on would undo what another console does later.
+        for condition in conditions:
+            self.console.requests[unit][condition].pop(place, None)
+        if is_done:
             return self.states[device]
         if unit in heard and place in heard[unit].get("wired", ()):
             raise NoAnswerError(f"{' '.join(device)} is a real device, which cannot be told to fail.")
         raise NoAnswerError(f"The field controller of {' '.join(device)} does not answer.")
+
+    def why_not_emulated(self, devices: Iterable[Device]) -> Message | None:
+        for device in devices:
+            unit, place = self.places[device]
+            if unit in self.console.fields and place in self.console.fields[unit].get("wired", ()):
+                return Refusal.REAL_DEVICE(device=" ".join(device))
+        return None
 
     def _show(self, kind: str, name: str, state: str, now: int) -> None:
         if self.states.get((kind, name)) != state:

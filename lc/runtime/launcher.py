@@ -54,6 +54,8 @@ class Launcher:
         if name not in self.processes:
             role, *unit = self._commands[name]
             command = [sys.executable, "-P", "-m", "lc", role, "--network", str(self._network.file), "--", *unit]
+            if name == MONITOR_UNIT and (listen := self._network.monitor.listen):
+                command[5:5] = ["--port", str(listen[1])]
             # In a session of its own, Ctrl-C reaches only the launcher, which then ends the units in order.
             self.processes[name] = subprocess.Popen(
                 command,

@@ -3,20 +3,27 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from functools import cache
+from itertools import islice, pairwise, takewhile
 
 from lc.files.problems import InputError, Problem, Problems, fold
-from lc.shadow.mapping import Mapping
+from lc.shadow.mapping import LooseNames, Mapping
 from lc.shadow.run import Reading
 from lc.shadow.times import seconds
 
-MAX_TITLE_ROWS = 50
+MAX_TITLE_ROWS, MAX_UNIT_ROWS = 50, 5
 
 _TIME = re.compile(
     r"(time|timestamp|date ?time|date/time|t|seconds|elapsed|時刻|日時|時間)([ _]?[(\[]?(?P<unit>m?s)[)\]]?)?"
 )
+_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "秒"), "s"),
+    **dict.fromkeys(("ms", "msec", "milliseconds", "ミリ秒"), "ms"),
+    **dict.fromkeys(("day", "days"), "days"),
+}
 _DATE = ("date", "日付", "年月日")
 _NAME = ("name", "relay", "tag", "channel", "signal", "id", "名称", "リレー", "リレー名", "名前")
 _VALUE = ("value", "state", "status", "状態", "値")
@@ -52,6 +59,12 @@ def _rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
         raise InputError(Problem(file, reader.line_num, f"not valid CSV: {error}", "Check the quotes.")) from None
 
 
+def _is_a_reading(cells: list[str], timing: list[int]) -> bool:
+    """Then its time is wrong, and the row must not be passed over."""
+    filled = [fold(cell) for index, cell in enumerate(cells) if cell and index not in timing]
+    return fold(cells[timing[-1]]).strip("()[] ") not in _UNITS and any(each in _LEVELS for each in filled)
+
+
 def read_sheet(text: str, file: str, mapping: Mapping) -> Sheet:
     def is_time(cell: str) -> bool:
         return fold(cell) == fold(mapping.time) if mapping.time else bool(_TIME.fullmatch(fold(cell)))
@@ -78,6 +91,10 @@ def read_sheet(text: str, file: str, mapping: Mapping) -> Sheet:
                     Problem(file, at, "the row has more cells than the headings", "Check its quotes and commas.")
                 )
             rows.append((at, cells + [""] * (len(headings) - len(cells))))
+    # Under the headings there may be rows of units, types or descriptions.
+    above = list(takewhile(lambda row: not re.match(r"[-+.]?\d", fold(row[1][time])), rows[:MAX_UNIT_ROWS]))
+    above = [] if any(_is_a_reading(cells, timing) for _, cells in above) else above
+    rows, units = rows[len(above) :], [fold(cells[time]).strip("()[] ") for _, cells in above]
     # A logger may end with a footer, or be cut off in its last line.
     cut_off = bool(rows) and not text.endswith("\n") and not rows[-1][1][-1]
     whole = len(rows) - cut_off
@@ -87,7 +104,7 @@ def read_sheet(text: str, file: str, mapping: Mapping) -> Sheet:
     if not rows:
         raise InputError(Problem(file, -line, "there are no rows under the headings", "Check the recording."))
     said = _TIME.fullmatch(fold(headings[time]))
-    unit = mapping.unit or (said["unit"] if said else None)
+    unit = mapping.unit or (said["unit"] if said else None) or next((_UNITS[x] for x in units if x in _UNITS), None)
     times = seconds([(at, " ".join(cells[index] for index in timing)) for at, cells in rows], unit, file)
     if times[0] > times[-1]:
         rows, times = rows[::-1], times[::-1]
@@ -102,10 +119,15 @@ def readings_in(sheet: Sheet, mapping: Mapping, ours: Collection[str]) -> tuple[
     """The readings, and the recording's names that mean nothing to us."""
     problems, name, value = Problems(sheet.file), sheet.column(_NAME), sheet.column(_VALUE)
     readings, seen = [], dict[str, bool | None]()
+    mapped, own = cache(LooseNames(mapping.names).find), cache(LooseNames(ours).find)
+
+    def relay_of(theirs: str) -> tuple[str, bool]:
+        return mapping.names[key] if (key := mapped(theirs)) else (own(theirs) or theirs, False)
+
     for t, (line, cells) in zip(sheet.times, sheet.rows, strict=True):
         wide = ((each, cells[index]) for index, each in enumerate(sheet.headings) if index not in sheet.timing)
         for theirs, cell in wide if name is None or value is None else [(cells[name], cells[value])]:
-            relay, inverted = mapping.names.get(theirs) or (theirs, False)
+            relay, inverted = relay_of(theirs)
             before, level = (
                 seen.setdefault(theirs, None),
                 _LEVELS.get(cell) if cell in _LEVELS else _LEVELS.get(fold(cell)),
@@ -116,11 +138,12 @@ def readings_in(sheet: Sheet, mapping: Mapping, ours: Collection[str]) -> tuple[
                 seen[theirs] = level
                 readings.append(Reading(t, relay, level != inverted))
     named = [each for each in sheet.headings if each in seen and each]
-    for twice in {each for each in named if named.count(each) > 1 and seen[each] is not None}:
-        problems.add(sheet.line, f"two columns are headed {twice!r}", "Rename one.")
+    relays = Counter(relay_of(each)[0] for each in named)
+    for twice in {relay_of(x)[0]: x for x in named if relays[relay_of(x)[0]] > 1 and seen[x] is not None}.values():
+        problems.add(sheet.line, f"two columns are headed {twice!r}, or stand for the same relay", "Rename one.")
     problems.raise_any()
     missing = Problems(mapping.file)
-    for theirs in mapping.names.keys() - seen.keys() if name is None or value is None else ():
+    for theirs in mapping.names.keys() - set(map(mapped, seen)) if name is None or value is None else ():
         missing.unknown(mapping.lines[theirs], f"column of {sheet.file}", theirs, seen)
     missing.raise_any()
-    return readings, [theirs for theirs in seen if theirs and mapping.names.get(theirs, (theirs,))[0] not in ours]
+    return readings, [theirs for theirs in seen if theirs and relay_of(theirs)[0] not in ours]

@@ -57,6 +57,14 @@ def load_recording(path: Path, mapping: Mapping, table: Table, logic: Logic) -> 
     return Recording(readings, sheet.times[-1], [*unused, *sheet.skipped])
 
 
+def count_rows(path: Path) -> int:
+    """Of a CSV file or a trace, which can be read so far with no station."""
+    text = read_text(path, MAX_BYTES)
+    if text.lstrip().startswith("{"):
+        return sum(1 for _ in _trace(text, str(path)))
+    return len(read_sheet(text, str(path), Mapping()).rows)
+
+
 def from_events(events: Iterable[Event], table: Table) -> Recording:
     translator, readings, end, known = Translator(table), list[Reading](), 0.0, set[tuple[str, str]]()
     for event in events:

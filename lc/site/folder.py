@@ -1,6 +1,7 @@
 """Writing a site: the folder with a station's copy, its network file and its keys."""
 
 import contextlib
+import errno
 import fcntl
 import json
 import os
@@ -46,9 +47,9 @@ def _free_tcp_port(wanted: int, held: contextlib.ExitStack) -> int:
 def _monitor_lines(options: SiteOptions, held: contextlib.ExitStack) -> list[str]:
     try:
         port = _free_tcp_port(PANEL_PORT if options.port is None else options.port, held)
-    except OSError as error:
+    except (OSError, OverflowError) as error:
         if options.port is not None:
-            cause = f"cannot listen on port {options.port} ({os.strerror(error.errno or 0)})"
+            cause = f"cannot listen on port {options.port} ({os.strerror(getattr(error, 'errno', 0) or errno.ERANGE)})"
             raise InputError(Problem("kubun", None, cause, "Choose another --port.")) from None
         port = _free_tcp_port(0, held)
     lines = ["monitor:", f"  web: {{listen: '{LOOPBACK}:{port}'}}"]
@@ -94,7 +95,7 @@ def write_sites(station_files: Mapping[Path, Path], heading: str, options: SiteO
             lines += [f"emulator: {{address: {emulator}}}"] if emulator else []
             lines += _monitor_lines(options, held) if options.monitor else []
             reached[station.name] = ", ".join(f"{name}: {emulator or at[name]}" for name in CHANNELS)
-            options = replace(options, port=None)
+            options = replace(options, port=options.port and options.port + 1)
     write_link_keys({folder / "keys": station for folder, station in stations.items()})
     for folder, station in stations.items():
         links = {name: link.neighbour for name, link in station.lineside.links.items() if link.neighbour in reached}

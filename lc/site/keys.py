@@ -72,9 +72,14 @@ def read_keys(network: Network, unit: int) -> dict[int, bytes]:
     return keys
 
 
-def _read(path: Path, peers: Iterable[int]) -> dict[int, bytes]:
+def count_keys(path: Path) -> int:
+    return len(_read(path, None))
+
+
+def _read(path: Path, peers: Iterable[int] | None) -> dict[int, bytes]:
     try:
         record = json.loads(read_text(path))
+        peers = map(int, record["keys"]) if peers is None else peers
         keys = {peer: bytes.fromhex(record["keys"][str(peer)]) for peer in peers}
         if record["format"] == FORMAT and all(len(key) == KEY_SIZE for key in keys.values()):
             return keys

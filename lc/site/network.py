@@ -3,7 +3,7 @@
 import ipaddress
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +68,10 @@ class Network:
         beyond = self.neighbours if unit < FIRST_FIELD_CONTROLLER else {}
         known = {**{peer: self.addresses[peer] for peer in peers}, **beyond}
         return UnitAddresses(str(self.file), self.addresses[unit], {peer: via or at for peer, at in known.items()})
+
+    def with_panel_port(self, port: int) -> "Network":
+        listen = self.monitor.listen
+        return replace(self, monitor=replace(self.monitor, listen=listen and (listen[0], port)))
 
     @property
     def networks(self) -> int:

@@ -1,12 +1,13 @@
 """From a station file to a `Station`, or to every error in it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from lc.files.collector import collector_paused
 from lc.files.document import has_key, read_text
+from lc.files.from_data import as_text
 from lc.files.problems import InputError, Problem, Problems
 from lc.files.shapes import Entries, read_record
 from lc.station.accepted import read_accepted
@@ -23,8 +24,11 @@ from protocol.devices import Device
 RESERVED_UNIT_NAMES = ("A", "B", "C", "console")
 
 
-def load_station(path: str | PathLike[str]) -> Station:
-    """Read a station file. Raises `InputError` with every fault that it holds."""
+def load_station(path: str | PathLike[str] | Mapping[str, object]) -> Station:
+    """Read a station file, or a dict with the same keys. Raises `InputError` with every fault that it holds."""
+    if isinstance(path, Mapping):
+        with as_text(path, "station") as text:
+            return parse_station(text)
     return parse_station(read_text(Path(path)), str(path))
 
 

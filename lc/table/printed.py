@@ -5,14 +5,17 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 from lc.station.model import NORMAL
 from lc.station.transponders import way_to_signal
+from lc.station.wiring import wire
 from lc.table.ats import special_conditions
 from lc.table.displays import indication
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.table.warning_times import approaches
+from protocol.devices import DEVICE_KINDS
 
 _JAPANESE = {
     "Interlocking table": "連動表",
@@ -35,6 +38,16 @@ _JAPANESE = {
     "Signal": "主体信号機",
     "Distance": "距離",
     "Does not warn for": "特殊条件",
+    "Field controllers": "現場制御装置表",
+    "Field controller": "現場制御装置",
+    "Devices": "機器",
+    "signal": "信号機",
+    "section": "軌道回路",
+    "crossing": "踏切",
+    "transponder": "地上子",
+    "detector": "検知装置",
+    "stop point": "ATS-P",
+    "cab": "車内信号",
     "home": "場内信号機",
     "starter": "出発信号機",
     "block": "閉そく信号機",
@@ -112,6 +125,14 @@ class PrintedTables:
             ),
         )
         return [sheet for sheet in sheets if sheet.rows or sheet is sheets[0]]
+
+    def field_controllers(self) -> PrintedTable:
+        return self._sheet("Field controllers", ("Field controller", "Kind", "Devices"), self._owners())
+
+    def _owners(self) -> Iterator[tuple[str, ...]]:
+        for each, kind in product(wire(self._table.station), DEVICE_KINDS):
+            if names := [device.name for device in each.devices if device.kind == kind]:
+                yield each.name, self._say(kind.replace("_", " ")), " ".join(names)
 
     def _route(self, route: Route) -> tuple[str, ...]:
         name = self._say(route.signal.kind)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lc.station.wiring import wire
 from lc.table.displays import indication
 from lc.table.routes import Route
 from lc.table.table import Table
@@ -65,6 +66,10 @@ def table_data(table: Table) -> dict[str, Any]:
         "segment_routes": [
             {"id": s.id, "section": s.section, "from": s.entry, "to": s.exit, "points": dict(s.points)}
             for s in table.segments.all
+        ],
+        "field_controllers": [
+            {"id": each.name, "devices": [{"kind": kind, "id": name} for kind, name in each.devices]}
+            for each in wire(table.station)
         ],
         "crossings": [
             {

@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 
 from lc.console.events import Event
 from lc.console.verbs import Role
@@ -82,14 +82,10 @@ def run_and_show(
                 await asyncio.sleep(REFRESH_S)
 
     async def play() -> None:
-        task = asyncio.ensure_future(live.play(commission, scenario, seconds, repeat))
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
         beside = [
             asyncio.ensure_future(each) for each in (*map(announce, networks, links), *([show()] if board else []))
         ]
-        with contextlib.suppress(asyncio.CancelledError):
-            await task
+        await _until_stopped(live.play(commission, scenario, seconds, repeat))
         for each in beside:
             each.cancel()
 
@@ -99,4 +95,22 @@ def run_and_show(
     if board and links[0]:
         note(f"Panel: {links[0]}")
     asyncio.run(play())
+    if scenario and not repeat:
+        live.give_up_on(scenario)
     return live.run.failures
+
+
+def run_trains(line: Line, network: Network, seconds: float | None, as_json: bool) -> list[Event]:
+    """On a station that is running already. Returns the breaches."""
+    live = LiveRun(line, [network], lambda event: print_event(event, as_json, flush=True), launches=False)
+    note(f"Running the trains of {network.station.name}. Ctrl-C stops. Try: kubun ctl train --help")
+    asyncio.run(_until_stopped(live.play(False, None, seconds, False)))
+    return live.run.failures
+
+
+async def _until_stopped(work: Awaitable[None]) -> None:
+    task = asyncio.ensure_future(work)
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+    with contextlib.suppress(asyncio.CancelledError):
+        await task

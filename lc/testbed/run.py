@@ -21,6 +21,8 @@ from lc.testbed.trains.dispatcher import Dispatcher
 from lc.testbed.trains.fleet import Fleet
 from lc.testbed.trains.railway import Railway
 
+MAX_RECORDED = 20_000
+
 
 class Run:
     """Give each station's `emit` to its rig, let the rigs come into service, then call `begin` and `advance`."""
@@ -32,6 +34,10 @@ class Run:
         self.stations = {
             prefix: JudgedStation(table, partial(self._record, prefix)) for prefix, table in line.tables.items()
         }
+        self.arrivals: dict[str, s.Arrival] = {}  # of every train that has been sent in
+        self.expectations_tried = 0
+        # Of a live run: when each step was done, and its keys.
+        self.record: list[tuple[float, Mapping[str, object]]] | None = None
         self._line, self._on_event = line, on_event
         self._steps: deque[tuple[int, s.Step]] = deque()
         self._link_judge: LinkJudge | None = None
@@ -71,6 +77,7 @@ class Run:
             if live:
                 # Anyone may kill a process or inject a fault from outside.
                 judged.disturb(FOREVER)
+        self.record = [] if live else None
         self.fleet = Fleet(line.layout, scenario, self.emit, self._on_event, now)
         self.railway = Railway(line, self.stations, self.states, self.emit, self.fleet)
         self._dispatcher = Dispatcher(line, self.railway, self.states, self._set_for_train)
@@ -107,8 +114,7 @@ class Run:
 
     def advance(self, now: int) -> None:
         while self._steps and self._steps[0][0] <= now:
-            self._act(self._steps.popleft()[1], now)
-            self._share_disturbance()
+            self.act(self._steps.popleft()[1], now)
         if now >= self._tick_at:
             # A live run that is held up lets its trains lose the time too.
             self._tick_at = (self._tick_at if now < self._tick_at + TRAIN_STEP_MS else now) + TRAIN_STEP_MS
@@ -120,6 +126,21 @@ class Run:
         if self._link_judge:
             self._link_judge.advance(now)
 
+    def act(self, step: s.Step, now: int) -> None:
+        self._keep(step, now)
+        self._act(step, now)
+        self._share_disturbance()
+
+    def done_elsewhere(self, step: s.Step, now: int) -> None:
+        """Another console has had a command accepted, or has injected a fault."""
+        self._keep(step, now)
+        if isinstance(step.action, Command):
+            self._command(step.station, step.action, lambda order, now: None, now, is_done=True)
+
+    def _keep(self, step: s.Step, now: int) -> None:
+        if self.record is not None and len(self.record) < MAX_RECORDED and not isinstance(step.action, s.Expect):
+            self.record.append(((now - (self.origin or 0)) / 1000, step.keys))
+
     def _share_disturbance(self) -> None:
         self.railway.hazards.scene.disturbed_until = until = max(
             judged.disturbed_until for judged in self.stations.values()
@@ -130,10 +151,7 @@ class Run:
     def _act(self, step: s.Step, now: int) -> None:
         prefix = step.station
         is_masked = isinstance(step.action, s.Power | Fault) and self.stations[prefix].masked
-        if (
-            isinstance(step.action, s.Force | s.Miss | s.Failure | s.LinkFailure | s.TrainFailure | s.Power | Fault)
-            and not is_masked
-        ):
+        if isinstance(step.action, s.OfDevice | s.Tell | s.TrainFailure | s.Power | Fault) and not is_masked:
             self.railway.hazards.stranding.has_had_a_fault = True
         match step.action:
             case Command() as command:
@@ -144,9 +162,14 @@ class Run:
                 self.railway.circuits.arm(prefix + section, after_s, for_s)
             case s.Failure(device, failed, lamp):
                 self.stations[prefix].rig.fail(device, failed, now, lamp)
+            case s.Wear(device):
+                self.stations[prefix].rig.wear(device, now)
+            case s.Tell() as order:
+                self.railway.tell(order, now)
             case s.LinkFailure(link, failed):
                 self.stations[prefix].rig.fail_link(link, failed)
             case s.Enter(arrival, plan):
+                self.arrivals[arrival.name] = arrival
                 if arrival not in self.railway.waiting:
                     self.railway.waiting.append(arrival)
                     self._dispatcher.plan(arrival.name, plan)
@@ -161,9 +184,10 @@ class Run:
             case Fault() as fault:
                 self.stations[prefix].inject(fault, now)
             case s.Expect(kind, name, state):
-                name = prefix + name
+                name, where = prefix + name, f"line {step.line}: " * bool(step.line)
+                self.expectations_tried += 1
                 if (found := self.states.get((kind, name), "not there")) != state:
-                    self.emit("unmet", name, f"line {step.line}: expected {kind} {name} {state}, found {found}", now)
+                    self.emit("unmet", name, f"{where}expected {kind} {name} {state}, found {found}", now)
 
     def _set_for_train(self, name: str, then: Callable[[Order, int], None], now: int) -> None:
         prefix, own = self._line.split(name)
@@ -172,7 +196,9 @@ class Run:
         local = any(self.states["area", prefix + area] == "local" for area in table.control[route].areas)
         self._command(prefix, Command("set", own, local=local or not route.settings.central), then, now)
 
-    def _command(self, prefix: str, command: Command, then: Callable[[Order, int], None], now: int) -> None:
+    def _command(
+        self, prefix: str, command: Command, then: Callable[[Order, int], None], now: int, is_done: bool = False
+    ) -> None:
         judged, hazards = self.stations[prefix], self.railway.hazards
         verb, target = command.verb, command.target
         if verb == "release":
@@ -203,4 +229,4 @@ class Run:
                 hazards.stranding.refused(prefix + target, f"{prefix}{order.refusal.fields.get('route', '')}")
             then(order, now)
 
-        judged.command(command, answered, now)
+        judged.command(command, answered, now, is_done)

@@ -1,5 +1,6 @@
 """A scenario in virtual time."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,7 +12,7 @@ from lc.console.orders import Order
 from lc.console.verbs import Command
 from lc.faults.kinds import Fault
 from lc.faults.report import FaultRow, Report
-from lc.files.problems import Problems
+from lc.files.problems import InputError, Problem, Problems
 from lc.logic.form import Logic
 from lc.logic.generate import generate_logic
 from lc.messages.message import Message
@@ -104,6 +105,20 @@ class Simulation:
             for prefix, rig in self.rigs.items()
             for tally in rig.tallies
         ]
+
+    def rejected(self) -> Counter[str]:
+        """Telegrams, by cause, since the units first started."""
+        return sum((rig.rejected() for rig in self.rigs.values() if isinstance(rig, VirtualStation)), Counter[str]())
+
+    def do(self, step: s.Step) -> None:
+        """At once."""
+        if isinstance(self.rig, LogicOnlyStation) and needs_the_network(step):
+            raise InputError(Problem("step", None, "it needs the network and the channels", "Leave out logic_only."))
+        if isinstance(rig := self.rigs.get(step.station), VirtualStation):
+            rig.injector.recording |= isinstance(step.action, Fault) and step.action.kind == "replay"
+        self.run.act(step, self.rig.now)
+        if isinstance(step.action, s.Enter):
+            self.run.railway.let_in(self.rig.now)
 
     def run_until(self, seconds: float) -> None:
         end = self.origin + round(1000 * seconds)

@@ -4,12 +4,11 @@ from collections.abc import Collection
 
 from lc.channel.engine import Engine
 from lc.console.events import Event
-from lc.console.verbs import Command
+from lc.console.verbs import Command, step_for
 from lc.files.writing import as_yaml
 from lc.table.routes import Route
 from lc.table.table import Table
 from lc.testbed.scenario import steps as s
-from lc.testbed.scenario.keys import step_for
 from lc.testbed.simulate import Simulation
 from lc.testbed.trains.train import Train
 

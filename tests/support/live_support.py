@@ -126,9 +126,9 @@ class Api:
 class Monitored(Live, Api):
     """A commissioned testbed with its monitor, and a user of each role."""
 
-    def __init__(self, folder, station, *args):
+    def __init__(self, folder, station, *args, testbed=True):
         Api.__init__(self, free_port(), {})
-        super().__init__(folder, "up", station, "--commission", "--testbed", "--port", self.port, *args)
+        super().__init__(folder, "up", station, "--commission", *["--testbed"] * testbed, "--port", self.port, *args)
 
     def __enter__(self):
         try:

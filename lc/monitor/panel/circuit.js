@@ -39,7 +39,7 @@ export class Circuit {
 
   follow(device) {
     this.picked = device;
-    if (device && this.labels) this.open(`${device.id}.${RELAY_OF[device.kind]}`);
+    if (RELAY_OF[device?.kind] && this.labels) this.open(`${device.id}.${RELAY_OF[device.kind]}`);
   }
 
   // By its name on the drawing, or its equation's.

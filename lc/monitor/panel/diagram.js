@@ -1,4 +1,4 @@
-import { $, own } from "./dom.js";
+import { $, own, svg } from "./dom.js";
 
 const DRAG_PIXELS = 4;
 const LEGIBLE_SCALE = 0.6;
@@ -10,6 +10,7 @@ export class Diagram {
     this.root = document.adoptNode(new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
     this.segments = segments;
     this.devices = [...this.root.querySelectorAll("[data-kind]")];
+    this.trains = this.root.querySelector("[data-track]").parentNode.appendChild(svg("g"));
     const { x, y, width, height } = this.root.viewBox.baseVal;
     this.whole = { x, y, width, height };
     this.box = this.whole;
@@ -40,6 +41,20 @@ export class Diagram {
       const held = String(reserved.has(Number(dataset.track)));
       if (dataset.track && dataset.reserved !== held) dataset.reserved = held;
     }
+  }
+
+  // `along` is from 0 at the track's `from` to 1 at its `to`.
+  placeOn(track, along, forward) {
+    const element = this.root.querySelector(`[data-track="${Number(track)}"]`);
+    const path = element?.querySelector(".rail");
+    const length = path?.getTotalLength();
+    if (!length) return null;
+    const backward = Boolean(element.dataset.backward);
+    const at = length * (backward ? 1 - along : along);
+    const [one, other] = [Math.max(at - 1, 0), at + 1].map((each) => path.getPointAtLength(each));
+    const degrees = (Math.atan2(other.y - one.y, other.x - one.x) * 180) / Math.PI + (backward === forward ? 180 : 0);
+    const { x, y } = path.getPointAtLength(at);
+    return { x, y, degrees };
   }
 
   mark(selected, candidates) {

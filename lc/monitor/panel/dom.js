@@ -27,9 +27,9 @@ addEventListener("pointerup", () => setTimeout(() => (pressed = null)), true);
 export function show(parent, data, build) {
   const key = JSON.stringify(data);
   if (shown.get(parent) === key) return;
-  if (pressed && performance.now() - pressed.at < CLICK_MS && parent.contains(pressed.target.closest("button"))) return;
+  if (pressed && performance.now() - pressed.at < CLICK_MS && parent.contains(pressed.target.closest("button, #telegram-rows tr"))) return;
   shown.set(parent, key);
-  parent.replaceChildren(...[build()].flat(2).filter(Boolean));
+  parent.replaceChildren(...[build()].flat(3).filter(Boolean));
 }
 
 // A name such as "constructor" must not find what every object has.

@@ -20,7 +20,8 @@ const holdButton = (kind, target, isHeld) =>
     send({ command: isHeld ? "lift" : "hold", kind, target }));
 
 export class Inspector {
-  constructor({ routes, levers, links, work_zones: zones, check_in: checkIn }, onChange) {
+  constructor({ routes, levers, links, work_zones: zones, check_in: checkIn }, byHand, onChange) {
+    this.byHand = byHand;
     this.routes = routes;
     // A link's direction follows the routes, so nobody turns it.
     this.rows = [
@@ -50,7 +51,7 @@ export class Inspector {
     if (route) {
       send({ command: "set", target: route.id, local: $("local").checked });
     } else {
-      this.picked = device && device.kind !== "end" ? device : null;
+      this.picked = device;
       this.why = [];
     }
     this.onChange();
@@ -72,8 +73,11 @@ export class Inspector {
     const held = Object.keys(state.states.hold ?? {}).filter((each) => state.states.hold[each] === "held");
     const isHeld = picked && held.includes(`${picked.kind} ${picked.id}`);
     const data = picked ? [picked.kind, picked.id, now, cab, isHeld, why, this.choosing] : [routes, turned, held];
-    show($("inspector"), data, () =>
-      picked ? this.device(picked, now, routes, cab, isHeld) : this.overview(routes, turned, held));
+    show($("inspector"), [data, this.byHand.about(picked)], () => {
+      if (!picked) return [this.overview(routes, turned, held), this.byHand.overview((each) => this.pick(each))];
+      if (picked.kind === "end" || picked.kind === "train") return this.byHand[picked.kind](picked.id);
+      return [this.device(picked, now, routes, cab, isHeld), this.byHand.device(picked.kind, picked.id, state.units)];
+    });
   }
 
   row(route, state) {
@@ -111,7 +115,7 @@ export class Inspector {
   }
 
   device({ kind, id }, state, routeStates, cab, isHeld) {
-    const heading = html("h3", {}, `${TITLES[kind]} ${id} `, badge(state), " ", isHeld && badge("held"));
+    const heading = html("h3", {}, `${TITLES[kind] ?? kind.replace("_", " ")} ${id} `, badge(state), " ", isHeld && badge("held"));
     if (kind === "points") {
       const thrower = (to) => button(`Throw ${to}`, "throw", () => send({ command: "throw", target: id, to, local: $("local").checked }));
       return [heading, thrower("normal"), " ", thrower("reverse"), " ", holdButton(kind, id, isHeld)];

@@ -2,12 +2,14 @@
 
 import { renderAlarms } from "./alarms.js";
 import { button, get, may, post, send, serverTime, session } from "./api.js";
+import { ByHand } from "./by_hand.js";
 import { Circuit } from "./circuit.js";
 import { Diagram } from "./diagram.js";
 import { $, clockTime, html, show } from "./dom.js";
 import { Inspector } from "./inspector.js";
 import { Plots } from "./plots.js";
 import { renderProof } from "./proof.js";
+import { Telegrams } from "./telegrams.js";
 import { Timeline } from "./timeline.js";
 import { Units } from "./units.js";
 
@@ -49,7 +51,9 @@ for (const each of document.querySelectorAll("[data-needs]")) each.disabled = !m
 
 let state = null;
 let heardAt = -Infinity;
-const inspector = new Inspector(station, render);
+const byHand = new ByHand(station);
+const telegrams = new Telegrams(station);
+const inspector = new Inspector(station, byHand, render);
 const timeline = new Timeline(render);
 const units = new Units(station);
 const circuit = new Circuit();
@@ -68,6 +72,7 @@ function render() {
   renderProof(unreachable ? null : state.proof);
   timeline.render();
   circuit.render(!session.frozen);
+  byHand.paint(diagram, !session.frozen);
   diagram.mark(inspector.picked, inspector.choosing ? inspector.candidates : []);
   if (unreachable) {
     diagram.paint();
@@ -116,6 +121,8 @@ every(POLL_MS, async () => {
 });
 every(POLL_MS, () => inspector.refresh());
 every(POLL_MS, () => circuit.refresh());
+every(POLL_MS, () => byHand.refresh());
+every(2 * POLL_MS, () => telegrams.refresh());
 every(POLL_MS / 2, () => timeline.refresh());
 every(1000, () => plots.refresh(timeline.past?.time ?? serverTime()));
 setInterval(render, POLL_MS);

@@ -26,7 +26,7 @@ from lc.proof.mutants.survivors import Survivors
 from lc.proof.mutants.trials import Seen, Trials, outputs_of
 from lc.proof.prover import FIRST_DEPTH, PROVED, REFUTED, UNDECIDED
 from lc.proof.refuter import MAX_DEPTH, Refuter
-from lc.proof.workers import Workers, cores
+from lc.runtime.workers import Workers, cores
 from lc.table.table import Table
 
 EQUIVALENT, ALARM_ONLY, RESTRICTIVE, PERMISSIVE, UNSEEN = SORTS = (

@@ -39,7 +39,12 @@ class EmulatedField:
 
     def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
         self.drivers[self._owner[device]].fail(device, failed, now, lamp)
+        if not (failed or lamp):
+            self.drivers[self._owner[device]].put_in(device, "worn", False, now)
         self.touched(self._owner[device], now)
+
+    def wear(self, device: Device, now: int) -> None:
+        self.drivers[self._owner[device]].put_in(device, "worn", True, now)
 
     def fail_link(self, link: str, failed: bool) -> None:
         self.far_ends[link].lost = failed

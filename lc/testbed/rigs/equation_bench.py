@@ -7,7 +7,7 @@ from lc.console.events import Event
 from lc.faults.keys import MAX_SECONDS
 from lc.files.document import has_key
 from lc.files.problems import Problems
-from lc.files.shapes import SECONDS, Choice, ListOf, Name, Number, Record, Version, read_record
+from lc.files.shapes import SECONDS, Choice, Entries, ListOf, Name, Number, Record, Version, read_record
 from lc.logic.evaluate import Machine, Relays
 from lc.logic.form import Logic
 
@@ -72,18 +72,24 @@ class BenchRun:
     failures: list[Event]
 
 
-def run_bench_file(text: str, file: str, logic: Logic, cycle_ms: int, outputs: Iterable[str]) -> BenchRun:
-    problems, machine = Problems(file), Machine(logic, cycle_ms)
+def read_bench_file(text: str, file: str, logic: Logic) -> tuple[list[Entries], list[Entries]]:
+    """Its steps, and its expectations."""
+    problems, known = Problems(file), dict.fromkeys((*logic.inputs, *(name for name, _ in logic.equations)))
     entries = read_record(text, BENCH, "the bench scenario", problems)
     steps, expected = entries.value("inputs", []), entries.value("expect", [])
     for step in steps:
         for name in {*step.value("up", []), *step.value("down", [])} - set(logic.inputs):
             problems.unknown(step.line, "input", name, logic.inputs)
     for each in expected:
-        if each.get("relay") and each["relay"] not in machine.slots:
-            problems.unknown(each.line, "relay", each["relay"], machine.slots)
+        if each.get("relay") and each["relay"] not in known:
+            problems.unknown(each.line, "relay", each["relay"], known)
     problems.raise_any()
-    run = BenchRun([], [])
+    return steps, expected
+
+
+def run_bench_file(text: str, file: str, logic: Logic, cycle_ms: int, outputs: Iterable[str]) -> BenchRun:
+    steps, expected = read_bench_file(text, file, logic)
+    machine, run = Machine(logic, cycle_ms), BenchRun([], [])
 
     def changed(name: str, up: bool, cycle: int) -> None:
         run.trace.append(Event(cycle * cycle_ms / 1000, "relay", name, "up" if up else "down"))

@@ -83,7 +83,9 @@ class JudgedStation:
             sections = table.routes[target].sections if command.verb == "set" else table.layout.lever_sections[target]
             self.judge.accepted(str(command), sections, command.local, now)
 
-    def command(self, command: Command, then: Callable[[Order, int], None], now: int) -> None:
+    def command(self, command: Command, then: Callable[[Order, int], None], now: int, is_done: bool = False) -> None:
+        """With `is_done`, another console has given it, and it was accepted."""
+
         def answered(order: Order, now: int) -> None:
             if order.refusal:
                 self.emit("refusal", command.target or "station", order.refusal.about(command), now)
@@ -95,7 +97,9 @@ class JudgedStation:
         order = Order(command, answered)
         if command.verb == "lift":
             self.judge.orders.held.pop((command.kind, command.target), None)
-        if command.verb == "turn" and (stand_in := self.rig.stand_ins.get(command.target)):
+        if is_done:
+            order.settle(None, now)
+        elif command.verb == "turn" and (stand_in := self.rig.stand_ins.get(command.target)):
             stand_in.asks_until = FOREVER if command.to == "inbound" else now
             order.settle(None, now)
         else:

@@ -30,8 +30,13 @@ class LiveStation:
 
     def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None:
         self._connection.ask_device(device, next((each for each in LAMPS if each == lamp), "failed"), failed)
-        for each in LAMPS if device.kind == "signal" and not (lamp or failed) else ():
-            self._connection.ask_device(device, each, False)
+        if not (lamp or failed):
+            self._connection.ask_device(device, "worn", False)
+            for each in LAMPS if device.kind == "signal" else ():
+                self._connection.ask_device(device, each, False)
+
+    def wear(self, device: Device, now: int) -> None:
+        self._connection.ask_device(device, "worn", True)
 
     def fail_link(self, link: str, failed: bool) -> None:
         raise ValueError("a live link is lost by a fault")

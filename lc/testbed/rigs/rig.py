@@ -20,6 +20,9 @@ class Rig(Protocol):
 
     def fail(self, device: Device, failed: bool, now: int, lamp: str | None = None) -> None: ...
 
+    def wear(self, device: Device, now: int) -> None:
+        """Until it is repaired."""
+
     def fail_link(self, link: str, failed: bool) -> None: ...
 
     def blades(self, lever: str) -> str:

@@ -2,7 +2,7 @@
 
 import hashlib
 import random
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
@@ -84,6 +84,7 @@ class VirtualStation(EmulatedField):
         self._wakes: dict[int, list[Host]] = {}
         self._actions: dict[int, list[Callable[[int], None]]] = {}
         self._times: list[int] = []
+        self._rejected_by_former_units = Counter[str]()
         self.console = Console(self._identity(FIRST_CONSOLE, list(CHANNEL_NAMES)), engine, self.view, self._rng, 0)
         for host in self.hosts.values():
             # Units never start in step.
@@ -119,6 +120,8 @@ class VirtualStation(EmulatedField):
         host = self.hosts[self._ids[unit]]
         if on == (host.unit is not None):
             return
+        if host.unit:
+            self._rejected_by_former_units.update(host.unit.port.counters()["rejected"])
         host.unit, host.frozen_until = None, NEVER
         host.backlog.clear()
         if host.driver:
@@ -134,6 +137,11 @@ class VirtualStation(EmulatedField):
                 channel.neighbours = WithStandIns(channel.neighbours, ends)
         self._show(host, now)
         self._wake(host, now)
+
+    def rejected(self) -> Counter[str]:
+        """By the channels and field controllers, by cause."""
+        units = (host.unit for host in self.hosts.values() if host.unit and host is not self._console)
+        return sum((Counter(each.port.counters()["rejected"]) for each in units), self._rejected_by_former_units.copy())
 
     def give(self, order: Order, now: int) -> None:
         self.console.give(order, now)

@@ -1,7 +1,7 @@
 """The keys of a scenario file, format 1, and the states that it can expect."""
 
 from fc.drivers.emulated import LAMPS
-from lc.console.verbs import ROUTE, VERBS, Command, Verb
+from lc.console.verbs import CAN_WEAR, DRIVER_ORDERS, ROUTE, VERBS, Verb
 from lc.faults.keys import FAULT_KEYS, MAX_SECONDS, SEED
 from lc.faults.medium import PROFILES
 from lc.files.shapes import KMH, METRES, SECONDS, Choice, Either, Flag, ListOf, Name, Number, Record, Shape, Version
@@ -45,20 +45,11 @@ def _value_of(verb: Verb) -> Shape:
     return _ROUTE if verb.target is ROUTE else Name() if verb.target else Choice(("restart",))
 
 
-def step_for(command: Command) -> dict[str, object]:
-    """The keys that give this command."""
-    value = {command.kind: command.target} if command.kind else command.target or "restart"
-    return {
-        command.verb: value,
-        **({"to": command.to} if command.to else {}),
-        **({"as": "local"} if command.local else {}),
-    }
-
-
 # Each action's key, and the other keys that go with it.
 ACTIONS: dict[str, tuple[str, ...]] = {
     **{name: ("to",) * bool(verb.positions) + ("as",) * (verb.flag == "local") for name, verb in COMMANDS.items()},
-    **dict.fromkeys(("occupy", "clear", "fail", "repair", "remove", "stop", "start", "expect"), ()),
+    **dict.fromkeys(("occupy", "clear", "fail", "wear", "repair", "remove", "stop", "start", "expect"), ()),
+    "tell": ("to",),
     "miss": ("for", "after"),
     "train": ("from", "platform", "speed", "length", "plan", "driver", "overrun", "ato"),
     "drive": ("mode", "target", "handle", "doors", "hold"),
@@ -69,11 +60,12 @@ _STEP_KEYS: dict[str, Shape] = {
     **dict.fromkeys(ACTIONS, Name()),
     **FAULT_KEYS,
     **{name: _value_of(verb) for name, verb in COMMANDS.items()},
-    "to": Choice(tuple(dict.fromkeys(each for verb in COMMANDS.values() for each in verb.positions))),
+    "to": Choice((*dict.fromkeys((*(each for verb in COMMANDS.values() for each in verb.positions), *DRIVER_ORDERS)),)),
     "as": Choice(("central", "local")),
     "driver": Choice(("attentive", "ignores-signals")),
     "fail": _DEVICE,
     "repair": _DEVICE,
+    "wear": Record(dict.fromkeys(CAN_WEAR, Name())),
     "station": Name(),
     "from": Name(),
     "platform": Name(),
@@ -89,6 +81,7 @@ _STEP_KEYS: dict[str, Shape] = {
     "plan": ListOf(_MOVE, "a move"),
     "expect": Record({**dict.fromkeys(STATES, _ROUTE), "state": Name()}, ("state",)),
 }
+STEP = Record(_STEP_KEYS, ("at",))
 _PROFILE_KEYS: dict[str, Shape] = {"medium": Choice(PROFILES), "networks": Number(1, 2, whole=True)}
 SCENARIO = Record(
     {
@@ -106,7 +99,7 @@ SCENARIO = Record(
             },
             ("trains", "lap"),
         ),
-        "steps": ListOf(Record(_STEP_KEYS, ("at",)), "a step"),
+        "steps": ListOf(STEP, "a step"),
     },
     ("until",),
 )

@@ -2,15 +2,17 @@
 
 import math
 from collections import abc
+from dataclasses import replace
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
-from lc.console.verbs import Command, Verb
+from lc.console.verbs import CAN_WEAR, DRIVER_ORDERS, Command, Verb
 from lc.faults.keys import read_fault, unit_named
 from lc.faults.medium import Profile
 from lc.files.document import Collection, Node, Scalar, parse, read_text
-from lc.files.problems import Problems, fold, suggest
+from lc.files.from_data import as_text
+from lc.files.problems import InputError, Problem, Problems, fold, suggest
 from lc.files.shapes import Entries, read_record
 from lc.onboard.settings import MIN_DWELL_S, TARGET_STEP_KMH, Settings
 from lc.station.joined import prefix_of
@@ -19,14 +21,18 @@ from lc.station.wiring import wire
 from lc.table.line import Line
 from lc.table.table import Table
 from lc.testbed.scenario import steps as s
-from lc.testbed.scenario.keys import ACTIONS, CAN_FAIL, COMMANDS, OF_TRAINS, SCENARIO, STATES
+from lc.testbed.scenario.keys import ACTIONS, CAN_FAIL, COMMANDS, OF_TRAINS, SCENARIO, STATES, STEP
 from lc.testbed.scenario.lap import lap_of
 from protocol.devices import Device, device_kind
 from protocol.port import CHANNELS
 
 
-def load_scenario(path: str | PathLike[str], table: Table | Line) -> s.Scenario:
-    """Read a scenario for a station. Raises `InputError` with every fault that it holds."""
+def load_scenario(path: str | PathLike[str] | abc.Mapping[str, object], table: Table | Line) -> s.Scenario:
+    """Read a scenario for a station, from a file or a dict. Raises `InputError` with every fault that it holds."""
+    if isinstance(path, abc.Mapping):
+        with as_text(path, "scenario") as text:
+            scenario = parse_scenario(text, table)
+        return replace(scenario, steps=tuple(replace(each, line=0) for each in scenario.steps))
     return parse_scenario(read_text(Path(path)), table, str(path))
 
 
@@ -35,23 +41,41 @@ def parse_scenario(text: str, table: Table | Line, file: str = "scenario") -> s.
     entries = read_record(text, SCENARIO, "the scenario file", problems)
     network = entries.value("network", Entries(0))
     profile = Profile(network.value("medium", "ethernet"), network.value("networks", 1))
-    line, listed = Line.of(table), entries.value("steps", [])
-    readers = {prefix: _StepReader(line, prefix, profile, listed, problems) for prefix in line.tables}
-    steps = []
-    for step in listed:
-        if (prefix := _station_of(step, line, problems)) is None:
-            continue
-        action = readers.get(prefix, next(iter(readers.values()))).action(step)
-        if action is None or step.get("at") is None:
-            continue
-        if entries.get("until") is not None and step["at"] > entries["until"]:
-            problems.add(step.line, f"the step at {step['at']:g} s would never run", "Raise 'until'.")
-        steps.append(s.Step(step["at"], action, step.line, "" if _is_of_train(step) else prefix))
+    line = Line.of(table)
+    steps = list(_steps(entries.value("steps", []), line, profile, (), problems))
+    for step in (each for each in steps if each.at > entries.value("until", math.inf)):
+        problems.add(step.line, f"the step at {step.at:g} s would never run", "Raise 'until'.")
     headway = _headway(entries["headway"], line, problems) if entries.get("headway") else None
     problems.raise_any()
     steps.sort(key=lambda each: each.at)
     seed, masked, quiet = entries.value("seed", 0), "outputs" in entries, "alarms" in entries
     return s.Scenario(entries["until"], tuple(steps), profile, seed, masked, file, headway, quiet)
+
+
+def read_step(keys: abc.Mapping[str, object], line: Line, profile: Profile, trains: abc.Iterable[s.Arrival]) -> s.Step:
+    """One step that is done at once, so it has no `at`. `trains` are those that have been sent in before it."""
+    problems = Problems("step")
+    if "at" in keys:
+        raise InputError(Problem("step", None, "it is done at once", "Leave out 'at'."))
+    with as_text({"at": 0, **keys}, "step") as text:
+        steps = list(_steps([read_record(text, STEP, "the step", problems)], line, profile, list(trains), problems))
+        problems.raise_any()
+    return replace(steps[0], line=0)
+
+
+def _steps(
+    listed: list[Entries], line: Line, profile: Profile, earlier: abc.Collection[s.Arrival], problems: Problems
+) -> abc.Iterator[s.Step]:
+    trains = {each.name: bool(each.ato) for each in earlier}
+    for step in (each for each in listed if each.get("train")):
+        trains[step["train"]] = trains.get(step["train"], False) or not step.keys().isdisjoint(("ato", "platform"))
+    readers = {prefix: _StepReader(line, prefix, profile, trains, problems) for prefix in line.tables}
+    for step in listed:
+        if (prefix := _station_of(step, line, problems)) is None:
+            continue
+        action = readers.get(prefix, next(iter(readers.values()))).action(step)
+        if action is not None and step.get("at") is not None:
+            yield s.Step(step["at"], action, step.line, "" if _is_of_train(step) else prefix, step)
 
 
 def _headway(entry: Entries, line: Line, problems: Problems) -> s.Headway:
@@ -67,7 +91,7 @@ def _headway(entry: Entries, line: Line, problems: Problems) -> s.Headway:
 
 def _is_of_train(step: Entries) -> bool:
     inner = (step.get(verb) or () for verb in ("expect", "fail", "repair"))
-    return bool(step.keys() & {"remove", "drive"}) or any(kind in each for each in inner for kind in OF_TRAINS)
+    return bool(step.keys() & {"remove", "drive", "tell"}) or any(kind in each for each in inner for kind in OF_TRAINS)
 
 
 def _station_of(step: Entries, line: Line, problems: Problems) -> str | None:
@@ -91,7 +115,8 @@ def steps_in(text: str) -> list[Node]:
 
 
 class _StepReader:
-    def __init__(self, line: Line, prefix: str, profile: Profile, steps: list[Entries], problems: Problems) -> None:
+    def __init__(self, line: Line, prefix: str, profile: Profile, trains: dict[str, bool], problems: Problems) -> None:
+        """`trains` says of each whether it has ATO."""
         self._table = table = line.tables[prefix]
         self._line, self._prefix, self._profile, self._problems = line, prefix, profile, problems
         self._controllers = [wiring.name for wiring in wire(table.station)]
@@ -103,8 +128,8 @@ class _StepReader:
             **{kind: [n for n, each in levers.items() if each[0] == kind] for kind in ("direction", "area", "closure")},
             "channel": CHANNELS,
             "field_controller": self._controllers,
-            "train": dict.fromkeys(step["train"] for step in steps if step.get("train")),
-            "train with ATO": [step.value("train", "") for step in steps if step.keys() & {"ato", "platform"}],
+            "train": trains,
+            "train with ATO": [name for name, has_ato in trains.items() if has_ato],
             "end": table.station.ends,
             "platform": table.station.lineside.platforms,
             "link": table.links,
@@ -196,6 +221,14 @@ class _StepReader:
                         self._named("train with ATO", value[kind], line), value["part"], verb == "fail"
                     )
                 return s.failure(kind, self._named(kind, value[kind], line), verb == "fail", value.get("lamp"))
+            case "wear":
+                kind = self._one_of(value, CAN_WEAR, "'wear'")
+                if not (worn := device_kind(kind or "")) or value[worn] is None:
+                    return None
+                return s.Wear(Device(worn, self._named(worn, value[worn], line)))
+            case "tell":
+                self._is_among("order", step["to"], DRIVER_ORDERS, step.line_of("to"))
+                return s.Tell(self._named("train", value, line), step["to"])
             case "remove":
                 return s.Remove(self._named("train", value, line))
             case "stop" | "start":

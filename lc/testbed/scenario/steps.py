@@ -1,7 +1,7 @@
 """A scenario: what happens to a station, and when."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from lc.console.verbs import Command
 from lc.faults.kinds import Fault
@@ -30,6 +30,11 @@ class Failure:
     device: Device
     failed: bool
     lamp: str | None = None
+
+
+@dataclass(frozen=True)
+class Wear:
+    device: Device
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,14 @@ class Drive:
 
 
 @dataclass(frozen=True)
+class Tell:
+    """An order to the driver of a train without ATO."""
+
+    train: str
+    order: str
+
+
+@dataclass(frozen=True)
 class TrainFailure:
     train: str
     part: str
@@ -114,7 +127,9 @@ class Expect:
     state: str
 
 
-Action = Command | Force | Miss | Failure | LinkFailure | Enter | Remove | Drive | TrainFailure | Power | Fault | Expect
+OfDevice = Force | Miss | Failure | Wear | LinkFailure
+OfTrain = Enter | Remove | Tell | Drive | TrainFailure
+Action = Command | OfDevice | OfTrain | Power | Fault | Expect
 
 
 @dataclass(frozen=True)
@@ -123,6 +138,7 @@ class Step:
     action: Action
     line: int = 0
     station: str = ""  # on a line, the prefix of the names in the action
+    keys: Mapping[str, object] = field(default_factory=dict, compare=False, repr=False)  # as they were read
 
 
 @dataclass(frozen=True)

@@ -116,19 +116,19 @@ class _Chart(NamedTuple):
 
     def frame(self, label_up: bool) -> Iterator[str]:
         yield f'<text class="title" x="{LEFT}" y="{self.top - 26}">{self.title}</text>'
-        for value in _ticks(self.across):
+        for value in ticks(self.across):
             yield self.line([(value, 0), (value, self.up)], 'class="grid"')
             at = f'x="{self.x(value):.0f}" y="{self.y(0) + 16:.0f}"'
             yield f'<text {at} text-anchor="middle">{value:g} {self.across_unit}</text>'
-        for value in _ticks(self.up):
+        for value in ticks(self.up):
             yield self.line([(0, value), (self.across, value)], 'class="grid"')
             x, anchor = (LEFT - 6, "end") if label_up else (WIDTH - RIGHT + 4, "start")
             yield f'<text x="{x}" y="{self.y(value) + 4:.0f}" text-anchor="{anchor}">{value:g} {self.up_unit}</text>'
 
 
-def _ticks(most: float) -> list[float]:
-    power = 10.0 ** math.floor(math.log10(most / 10))
-    step = next(power * each for each in (1, 2, 5, 10) if most / (power * each) <= 10)
+def ticks(most: float, at_most: int = 10) -> list[float]:
+    power = 10.0 ** math.floor(math.log10(most / at_most))
+    step = next(power * each for each in (1, 2, 5, 10) if most / (power * each) <= at_most)
     return [step * number for number in range(int(most / step) + 1)]
 
 

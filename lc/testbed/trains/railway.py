@@ -6,13 +6,15 @@ from lc.assurance.judge.hazards.scene import AT_STOP, Scene
 from lc.assurance.judge.hazards.watch import HazardWatch
 from lc.assurance.ways import Button
 from lc.console.events import Emit
+from lc.messages.message import Message
+from lc.messages.refusals import Refusal
 from lc.station.clearance import Stretch
 from lc.station.layout import Step
 from lc.station.single_line import INBOUND
 from lc.table.displays import NO_SIGNAL
 from lc.table.line import Line
 from lc.testbed.rigs.judged_station import JudgedStation
-from lc.testbed.scenario.steps import Arrival
+from lc.testbed.scenario.steps import Arrival, Tell
 from lc.testbed.trains.approach_lines import WaysOut, is_closed, is_coming_out, way_in
 from lc.testbed.trains.ato_rules import AtoRules
 from lc.testbed.trains.ato_train import AtoTrain
@@ -133,6 +135,24 @@ class Railway:
                 journey = self.hazards.scene.journeys[train.name]
                 journey.excuse = journey.excuse or excuse
 
+    def why_not_told(self, order: Tell) -> Message | None:
+        if not (train := self.trains.get(order.train)):
+            return Refusal.NO_SUCH_TRAIN(train=order.train)
+        if isinstance(train, AtoTrain):
+            return Refusal.TRAIN_HAS_ATO(train=train.name)
+        return Refusal.TRAIN_HAS_OVERRUN(train=train.name) if train.overran and not train.careless else None
+
+    def tell(self, order: Tell, now: int) -> None:
+        if why := self.why_not_told(order):
+            self._emit("refusal", order.train, why, now)
+            return
+        train, journey = self.trains[order.train], self.hazards.scene.journeys[order.train]
+        has_arrived = journey.way and train.sections() == {journey.way.sections[-1]}
+        if order.order == "overrun" or (order.order == "reverse" and not has_arrived):
+            # No signalling answers for that.
+            journey.excuse = journey.excuse or f"the driver of {train.name} was told to {order.order} out of course"
+        train.obey(order.order)
+
     def remove(self, name: str, now: int) -> None:
         self.waiting = [arrival for arrival in self.waiting if arrival.name != name]
         self._driving.pop(name, None)
@@ -159,6 +179,10 @@ class Railway:
                 self.remove(train.name, now)
             elif state != self._states["train", train.name]:
                 self._emit("train", train.name, state, now)
+        self.let_in(now)
+
+    def let_in(self, now: int) -> None:
+        """The waiting trains whose way is free."""
         blocked: set[str] = set()
         for arrival in list(self.waiting):
             if arrival.end in blocked or not (self._place if arrival.at_platform else self._admit)(arrival, now):

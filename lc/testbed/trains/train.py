@@ -73,10 +73,11 @@ class Train:
         self.halt_in: str | None = None  # the timetable stops it at the end of this section; "" is at the next signal
         self.brake_after_s = math.inf  # until the ATS brakes, if it is not acknowledged
         self.stop_within_m = math.inf  # ATS-P's stop point
+        self.order = "go"  # the last that the driver was given, until it is carried out
         self.braked = False
         self.overran = False
         self.gone = False
-        self._top = top_kmh / 3.6
+        self._top, self._ignores_signals = top_kmh / 3.6, careless
         self._aspect_limit = math.inf
         self._overruns_m = 0.0  # at the next signal
         self._has_no_authority = False
@@ -207,6 +208,8 @@ class Train:
     def _permitted(self) -> float:
         if self.braked or (self.overran and not self.careless) or self._has_no_authority:
             return 0.0
+        if self.order in ("stop", "reverse"):
+            return 0.0
         pattern = math.sqrt(2 * self._service * max(self.stop_within_m - STOPS_SHORT_M - self.speed / 10, 0.0))
         permitted = min(self._top, self._track_limit(), pattern)
         sight = self.speed**2 / (2 * self._service) + 2 * self.speed + 200
@@ -217,7 +220,16 @@ class Train:
                 break
         return permitted if self.careless else min(permitted, self._aspect_limit)
 
+    def obey(self, order: str) -> None:
+        """To `overrun` is to take the next signal at stop for G, and to brake only on passing it."""
+        if order != self.order and "overrun" in (order, self.order) and not self._ignores_signals:
+            self.careless = order == "overrun"
+        self.order = order
+
     def run(self, seconds: float) -> None:
+        if self.order == "reverse" and not self.speed:
+            self.order = "go"
+            self.reverse()
         self.brake_after_s -= seconds
         self.braked |= self.brake_after_s <= 0
         if self._has_no_authority:
@@ -283,6 +295,8 @@ class Train:
         self._aspect_limit, self._has_no_authority = allowed, False
         self.under_main, self.on_sight = signal.passes_shunt_signals, not signal.is_main
         self.overran |= allowed == 0
+        if self.overran and self.order == "overrun":
+            self.obey("go")
 
     def sections(self) -> set[str]:
         return {self._layout.section(step) for step in self.body}

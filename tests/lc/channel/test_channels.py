@@ -367,3 +367,11 @@ def test_a_flipped_bit_is_found_wherever_in_a_cycle_it_falls():
     for ms in range(0, 100, 20):
         trace = play(f"{slow}; {3 + ms / 1000} fault: flip, channel: B", 6)
         assert any("channel B is out" in words for words in trace.words("alarm")), ms
+
+
+def test_the_state_of_an_edited_station_is_not_called_damaged():
+    store = MemoryStore()
+    assert Lease(store, 1, b"before").covers(5) and Lease(store, 1, b"before").trouble == ""
+    after = Lease(store, 1, b"after")
+    assert not after.trusted and "the station file has changed" in after.trouble and "torn" not in after.trouble
+    assert "torn or foreign" in Lease(store, 2, b"before").trouble

@@ -1,5 +1,10 @@
+import csv
 import json
+import os
+import re
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 import typer
@@ -7,7 +12,7 @@ from support import ASAHI, KUBUN, ROOT, kubun, scenario_text, table_of
 
 import lc
 from lc import InputError
-from lc.cli.main import app_of
+from lc.cli.main import COMMANDS, GROUPS, app_of
 from lc.testbed.scenario.loader import parse_scenario
 
 
@@ -120,3 +125,37 @@ def test_a_closed_pipe_is_no_traceback():
     with subprocess.Popen([*KUBUN, "logic", ASAHI], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+def test_the_help_groups_every_command_by_task():
+    listed = kubun("--help").stdout
+    assert all(f"\n{title}:\n" in listed for title in GROUPS) and "Commands:" not in listed
+    assert re.findall(r"^  ([a-z]+) ", listed.partition("Start here")[2], re.MULTILINE) == list(COMMANDS)
+
+
+@pytest.mark.long
+def test_bash_completes_commands_and_options():
+    def completed(*words):
+        ask = f"COMP_WORDS=(kubun {' '.join(words)}); COMP_CWORD={len(words)}; _kubun_completion kubun"
+        script = f'{kubun("completion", "bash").stdout}\n{ask}; echo "${{COMPREPLY[@]}}"'
+        path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+        return subprocess.run(["bash", "-c", script], env={"PATH": path}, capture_output=True, text=True).stdout.split()
+
+    assert (completed("sw"), completed("ctl", "tr"), completed("sweep", "--va")) == (["sweep"], ["train"], ["--vary"])
+
+
+def test_lang_ja_works_wherever_ja_does():
+    with_ja = [command for _, command in commands() if any("--ja" in each.opts for each in command.params)]
+    assert len(with_ja) == 2 and all(any("--lang" in each.opts for each in command.params) for command in with_ja)
+    printed = kubun("table", ASAHI, "--ja").stdout
+    assert printed == kubun("table", ASAHI, "--lang", "ja").stdout and re.search("FC1 +信号機 +1R", printed)
+
+
+def test_each_device_has_its_field_controller_in_the_table_and_the_wiring_list():
+    owners = lc.table_data(table_of(ASAHI))["field_controllers"]
+    devices = [[each["id"], device["kind"], device["id"]] for each in owners for device in each["devices"]]
+    assert list(csv.reader(kubun("wiring", ASAHI, "--csv").stdout.splitlines()))[1:] == devices
+    assert len(devices) == sum(map(len, table_of(ASAHI).station.devices.values()))
+    assert re.search(
+        r"signal +\S+ +R +out +GPIO pins +\d+", kubun("wiring", ROOT / "config/networks/one-pi.yaml").stdout
+    )

@@ -8,10 +8,9 @@ from typer.testing import CliRunner
 
 from lc.cli import ctl_verbs
 from lc.cli.main import app_of
-from lc.console.verbs import VERBS, Command
+from lc.console.verbs import VERBS, Command, step_for
 from lc.logic.generate import generate_logic
 from lc.monitor.command_json import as_sent, read_command
-from lc.testbed.scenario.keys import step_for
 from lc.testbed.scenario.loader import parse_scenario
 
 

@@ -5,7 +5,7 @@ import shutil
 import signal
 
 import pytest
-from live_support import PATIENCE_S, Monitored
+from live_support import PATIENCE_S, Monitored, eventually
 from playwright.sync_api import expect, sync_playwright
 from proof_record_support import record
 from support import ASAHI
@@ -165,3 +165,50 @@ def test_a_lost_link_a_work_zone_and_a_cab_signal_are_shown(panel):
     page.mouse.up()
     expect(page.locator("#inspector")).to_contain_text("Cab signal")
     expect(page.locator("#inspector").get_by_role("button", name="Emergency release")).to_be_enabled()
+
+
+@pytest.mark.long
+def test_a_maintainer_works_trains_and_devices_and_follows_a_link(panel, tmp_path):
+    live, page = panel
+    trouble = []
+    page.on("pageerror", lambda error: trouble.append(error))
+
+    def device(kind, name):
+        return page.locator(f'#diagram [data-kind="{kind}"][data-id="{name}"]').first
+
+    def press(label):
+        eventually(lambda: page.get_by_role("button", name=label, exact=True).click() or is_sent())
+
+    def is_sent():
+        return "not sent" not in page.locator("#reply").text_content()
+
+    page.goto(f"{live.url}/login?token={live.secrets['maintainer']}")
+    device("end", "west").click()
+    page.locator("#inspector [name=length]").fill("40")
+    press("Send a train in")
+    expect(device("section", "WT")).to_have_attribute("data-state", "occupied")
+    device("train", "T1").click(force=True)
+    press("Stop")
+    expect(page.locator("#inspector h3")).to_have_text("Train T1 stopped")
+    press("Remove")
+    expect(device("train", "T1")).to_have_count(0)
+    device("points", "21").click()
+    expect(page.locator("#inspector")).to_contain_text("Worked by FC1, and emulated")
+    press("Fail")
+    expect(device("points", "21")).to_have_attribute("data-state", "unknown")
+    press("Repair")
+    expect(device("points", "21")).to_have_attribute("data-state", "normal")
+    page.locator("#find").fill("2T")
+    page.locator("#find").press("Enter")
+    press("Occupy")
+    expect(device("section", "2T")).to_have_attribute("data-state", "occupied")
+    page.keyboard.press("Escape")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save as a scenario").click()
+    download.value.save_as(tmp_path / "by-hand.yaml")
+    assert "6 steps" in live.run("check", "by-hand.yaml", "--station", "station.yaml").stdout
+    press("Telegrams")
+    live.command("inject", fault={"fault": "corrupt-keep-crc", "link": ["A", "FC1"], "rate": 0.3, "for": 60})
+    expect(page.locator("#telegram-rows")).to_contain_text("rejected: inverse")
+    expect(page.locator("#vote-rows")).to_contain_text("✓")
+    assert not trouble

@@ -39,7 +39,13 @@ def text_of(rows, delimiter=",", end="\n"):
 
 START = datetime(2026, 4, 1, 23, 58)
 ISO = timed("timestamp", lambda at: at.isoformat() + "+09:00")
+IN_MS = timed("TIME", lambda at: str((at - START) // timedelta(milliseconds=1)))
 FORMS = {
+    "headings in another case": text_of([[each.swapcase() for each in ISO[0]], *ISO[1:]]).encode(),
+    "a row of units": text_of([IN_MS[0], ["[ms]", *["0/1"] * len(IN_MS[0][1:])], *IN_MS[1:]]).encode(),
+    "rows of types and units": text_of(
+        [ISO[0], ["", *["BOOL"] * len(ISO[0][1:])], ["hh:mm:ss", "-"], *ISO[1:]]
+    ).encode(),
     "ISO with a mark": text_of(ISO).encode("utf-8-sig"),
     "Excel's minutes, over the hour": text_of(timed("Time", lambda at: f"{at:%M:%S.%f}"[:-5]), end="\r\n").encode(),
     "a clock, over midnight": text_of(timed("time", lambda at: f"{at:%I:%M:%S.%f %p}"), "\t").encode("utf-16"),

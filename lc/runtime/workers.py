@@ -1,4 +1,4 @@
-"""Jobs shared out over all cores. Workers are forked, so they have the circuit without its being sent."""
+"""Jobs shared out over all cores. Workers are forked, so they have what the work needs without its being sent."""
 
 import gc
 import multiprocessing

@@ -1,0 +1,87 @@
+"""The way to the process that runs a live station's emulated trains: a Unix socket in the station's state folder.
+
+A question and its answer are each a line of JSON. Only the user who runs the station can open the socket.
+"""
+
+import asyncio
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from typing import TypedDict, cast
+
+from lc.messages.message import Field
+from lc.messages.refusals import Refusal
+from lc.runtime.errors import NoAnswerError
+from lc.site.network import Network
+
+ANSWER_S = 2.0
+MAX_LINE = 1 << 24
+
+
+class TrainState(TypedDict):
+    name: str
+    state: str
+    kmh: float
+    sections: list[str]  # from tail to head
+    track: int | None  # under its head, by its place in the station file; None if that is not in this station
+    along: float  # from 0 at that track's `from` to 1 at its `to`
+    forward: bool
+
+
+class Answer(TypedDict, total=False):
+    invalid: str
+    refused: tuple[str, str, dict[str, Field]]  # words, code and fields
+    trains: list[TrainState]
+    scenario: str
+
+
+@contextlib.contextmanager
+def socket_path(network: Network) -> Iterator[str]:
+    """By way of the open folder, since a socket's path may have only 107 bytes."""
+    folder = os.open(network.state, os.O_PATH | os.O_DIRECTORY)
+    try:
+        yield f"/proc/self/fd/{folder}/trains.sock"
+    finally:
+        os.close(folder)
+
+
+async def ask_trains(network: Network, question: Mapping[str, object], patience_s: float = ANSWER_S) -> Answer | None:
+    """None if no trains are run. Raises `TimeoutError` if the question was put, and not answered."""
+    try:
+        with socket_path(network) as path:
+            reader, writer = await asyncio.open_unix_connection(path, limit=MAX_LINE)
+    except OSError:
+        return None
+    try:
+        async with asyncio.timeout(patience_s):
+            writer.write(json.dumps(question).encode() + b"\n")
+            return cast(Answer, json.loads(await reader.readline()))
+    except (OSError, ValueError):
+        raise TimeoutError from None
+    finally:
+        writer.close()
+
+
+async def tell_trains(network: Network, step: Mapping[str, object]) -> None:
+    """Of a scenario step that has been done some other way, so that the judge and the record know of it."""
+    with contextlib.suppress(TimeoutError):
+        await ask_trains(network, {"done": step}, ANSWER_S / 4)
+
+
+async def trains_of(network: Network) -> list[TrainState] | None:
+    """Every train that has been sent in. None if no trains are run, or their process does not answer."""
+    with contextlib.suppress(TimeoutError):
+        return (await ask_trains(network, {"ask": "trains"}) or {}).get("trains")
+    return None
+
+
+async def scenario_of(network: Network) -> str:
+    """What has been done on the station so far, as the text of a scenario file."""
+    try:
+        answer = await ask_trains(network, {"ask": "scenario"})
+    except TimeoutError:
+        raise NoAnswerError("The process that runs the trains does not answer.") from None
+    if answer is None or "scenario" not in answer:
+        raise NoAnswerError(f"Nothing is recorded: {answer['refused'][0] if answer else Refusal.NO_TRAINS()}.")
+    return answer["scenario"]

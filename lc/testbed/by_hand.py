@@ -1,0 +1,153 @@
+"""Scenario steps that come one at a time, from someone who works a live station by hand."""
+
+import asyncio
+import contextlib
+import json
+import math
+import os
+from collections.abc import AsyncIterator, Callable, Collection, Mapping
+
+from lc.console.verbs import Command
+from lc.faults.kinds import Fault
+from lc.faults.medium import Profile
+from lc.files.problems import InputError, Problem
+from lc.messages.message import Message
+from lc.messages.refusals import Refusal
+from lc.runtime.connection import Connection
+from lc.runtime.trains_socket import ANSWER_S, Answer, TrainState, ask_trains, socket_path
+from lc.table.line import Line
+from lc.testbed.run import MAX_RECORDED, Run
+from lc.testbed.scenario import steps as s
+from lc.testbed.scenario.loader import read_step
+from protocol.devices import Device
+from protocol.udp import now_ms
+
+MAX_WAITING = 100
+# A scenario takes commands from then on.
+REPLAY_FROM_S = 2
+
+
+class ByHand:
+    """For one station of the run, whose names have this prefix on the line."""
+
+    def __init__(
+        self, run: Run, line: Line, prefix: str, connection: Connection, launched: Collection[str], seed: int
+    ) -> None:
+        self._run, self._line, self._prefix, self._connection = run, line, prefix, connection
+        self._launched, self._seed = launched, seed
+        self._profile = Profile(connection.network.medium, connection.network.networks)
+
+    @contextlib.asynccontextmanager
+    async def listening(self) -> AsyncIterator[None]:
+        network = self._connection.network
+        with contextlib.suppress(TimeoutError):
+            if await ask_trains(network, {"ask": "trains"}) is not None:
+                raise InputError(Problem(str(network.file), None, "its trains are run already", "Use those."))
+        network.state.mkdir(parents=True, exist_ok=True)
+        with socket_path(network) as path:
+            before = os.umask(0o177)
+            try:
+                server = await asyncio.start_unix_server(self._serve, path)
+            finally:
+                os.umask(before)
+            try:
+                yield
+            finally:
+                server.close()
+                with contextlib.suppress(OSError):
+                    os.unlink(path)
+
+    async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        with contextlib.closing(writer), contextlib.suppress(OSError, ValueError):
+            async with asyncio.timeout(ANSWER_S):
+                writer.write(json.dumps(self._answer(json.loads(await reader.readline()))).encode() + b"\n")
+                await writer.drain()
+
+    def _answer(self, question: object) -> Answer:
+        match question:
+            case {"ask": "trains"}:
+                return {"trains": self._trains()}
+            case _ if self._run.origin is None:
+                return _refused(Refusal.TRAINS_NOT_YET())
+            case {"ask": "scenario"}:
+                return {"scenario": self._scenario()}
+            case {"do": dict(keys)}:
+                return self._with_step(keys, self._do)
+            case {"done": dict(keys)}:
+                return self._with_step(keys, lambda step: self._run.done_elsewhere(step, now_ms()))
+        return {"invalid": "a step must be an object. Give it the keys of a scenario's step."}
+
+    def _with_step(self, keys: Mapping[str, object], act: Callable[[s.Step], Message | None]) -> Answer:
+        station = {"station": self._connection.network.station.name} if self._prefix else {}
+        try:
+            step = read_step({**keys, **station}, self._line, self._profile, self._run.arrivals.values())
+        except InputError as error:
+            return {"invalid": " ".join(f"{each.cause}. {each.remedy}" for each in error.problems)}
+        return _refused(why) if (why := act(step)) else {}
+
+    def _do(self, step: s.Step) -> Message | None:
+        if why := self._why_not(step.action):
+            return why
+        self._run.act(step, now_ms())
+        return None
+
+    def _why_not(self, action: s.Action) -> Message | None:
+        railway, connection = self._run.railway, self._connection
+        there = {*railway.trains, *(each.name for each in railway.waiting)}
+        match action:
+            case Command() | Fault() | s.Expect() | s.LinkFailure():
+                return Refusal.NOT_BY_HAND()
+            case s.Power(unit) if unit not in self._launched:
+                return Refusal.NOT_STARTED_HERE(unit=unit)
+            case s.Force(section, True) | s.Miss(section):
+                return connection.why_not_emulated([Device("section", section)])
+            case s.Failure(device) | s.Wear(device):
+                return connection.why_not_emulated([device])
+            case s.Enter(arrival) if arrival.name in there:
+                return Refusal.TRAIN_IS_THERE(train=arrival.name)
+            case s.Enter() if len(railway.waiting) >= MAX_WAITING:
+                return Refusal.TOO_MANY_TRAINS(most=MAX_WAITING)
+            case s.Enter():
+                return connection.why_not_emulated(each for each in connection.places if each.kind == "section")
+            case s.Remove(train) | s.Drive(train) | s.TrainFailure(train) if train not in there:
+                return Refusal.NO_SUCH_TRAIN(train=train)
+            case s.Tell() as order:
+                return railway.why_not_told(order)
+        return None
+
+    def _trains(self) -> list[TrainState]:
+        layout, found = self._line.layout, list[TrainState]()
+        tables = list(self._line.tables)
+        first = sum(len(self._line.tables[each].station.tracks) for each in tables[: tables.index(self._prefix)])
+        for name in self._run.arrivals:
+            state = self._run.states.get(("train", name), "waiting")
+            row = TrainState(name=name, state=state, kmh=0.0, sections=[], track=None, along=0.0, forward=True)
+            if train := self._run.railway.trains.get(name):
+                head, under = train.body[-1], map(self._line.split, dict.fromkeys(map(layout.section, train.body)))
+                along = min(train.head_m / layout.track(head).length, 1.0)
+                row["kmh"], row["forward"] = round(3.6 * train.speed, 1), head.forward
+                row["sections"] = [own for prefix, own in under if prefix == self._prefix]
+                row["track"] = head.track - first if self._line.split(layout.section(head))[0] == self._prefix else None
+                row["along"] = round(along if head.forward else 1 - along, 4)
+            found.append(row)
+        return found
+
+    def _scenario(self) -> str:
+        record, profile = self._run.record or [], self._profile
+        elapsed_s = (now_ms() - (self._run.origin or 0)) / 1000
+        steps = ({**keys, "at": round(at + REPLAY_FROM_S, 2)} for at, keys in record)
+        lines = [
+            "# What was done on a live station. `kubun sim` replays it.",
+            *[f"# Only the first {MAX_RECORDED:,} steps were kept."] * (len(record) >= MAX_RECORDED),
+            "format: 1",
+            f"until: {math.ceil(elapsed_s) + REPLAY_FROM_S + 1}",
+            f"seed: {self._seed}",
+            f"network: {{medium: {profile.medium}, networks: {profile.networks}}}",
+            "steps:",
+            *(f"  - {json.dumps(each, ensure_ascii=False)}" for each in steps),
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def _refused(why: Message) -> Answer:
+    return {"refused": (why.words, why.code, why.fields)}
