@@ -47,12 +47,11 @@ def prove(station: AnyStation, logic: File | None = None, seconds: float = 600) 
     if not (line := line_of(station)).is_one_station:
         raise bad("this is a line", "Prove each of its stations, or use `kubun prove`.")
     table, rules = line.tables[""], dict[str, Rule]()
-    for each in in_order(
-        Prover(table, logic_of(table, Path(logic) if logic else None), seconds_of(seconds)).verdicts()
-    ):
+    prover = Prover(table, logic_of(table, Path(logic) if logic else None), seconds_of(seconds))
+    for each in in_order(prover.verdicts()):
         rest = (each.story.wrong, each.story.lines, each.story.scenario) if each.story else (each.why, [], "")
         rules[each.rule] = Rule(each.rule, each.words, each.cases, each.result, *rest)
-    return Proof(rules, assumptions(table.station), [*NEVER_PROVED, *unproved(table.station)])
+    return Proof(rules, [*assumptions(table.station), *prover.remarks], [*NEVER_PROVED, *unproved(table.station)])
 
 
 def check(file: AnyStation, station: AnyStation | None = None) -> Report:

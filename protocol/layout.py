@@ -27,7 +27,7 @@ class Layout:
         self._blobs = len(fields) - self._fixed_count
         self._fixed = struct.Struct(">" + "".join(map(_code, fields[: self._fixed_count])))
         self.fixed_size = self._fixed.size
-        self.unpack_fixed = self._fixed.unpack_from
+        self.pack_fixed, self.unpack_fixed = self._fixed.pack, self._fixed.unpack_from
 
     def pack(self, *values: Any) -> bytes:
         if not self._blobs:

@@ -8,6 +8,7 @@ files cannot talk. The MAC is keyed BLAKE2b over all that precedes it, with one 
 
 import hashlib
 import hmac
+from collections.abc import Callable
 from enum import IntEnum, StrEnum
 from functools import lru_cache
 from typing import NamedTuple
@@ -42,7 +43,7 @@ HEADER = Layout(
 HEADER_SIZE = HEADER.fixed_size
 TRAILER_SIZE = CRC_SIZE + MAC_SIZE
 
-_crc32c = crcmod.predefined.mkPredefinedCrcFun("crc-32c")
+_crc32c: Callable[[bytes, int], int] = crcmod.predefined.mkPredefinedCrcFun("crc-32c")
 _INVERT = bytes(range(255, -1, -1))
 
 
@@ -99,7 +100,7 @@ def crc_seed(configuration_hash: bytes) -> int:
 
 
 def crc(data: bytes, seed: int) -> bytes:
-    return int(_crc32c(data, seed)).to_bytes(CRC_SIZE)
+    return _crc32c(data, seed).to_bytes(CRC_SIZE)
 
 
 def inverse(payload: bytes) -> bytes:
@@ -121,15 +122,15 @@ def mac(data: bytes, key: bytes, purpose: bytes = b"telegram") -> bytes:
 def encode(header: tuple[int, ...], payload: bytes, seed: int, key: bytes) -> bytes:
     if len(payload) > MAX_PAYLOAD:
         raise ValueError(f"a payload of {len(payload)} bytes is over the limit of {MAX_PAYLOAD}")
-    data = HEADER.pack(*header) + payload + inverse(payload)
-    data += crc(data, seed)
+    data = HEADER.pack_fixed(*header) + payload + payload.translate(_INVERT)
+    data += _crc32c(data, seed).to_bytes(CRC_SIZE)
     return data + mac(data, key)
 
 
 def read_header(data: bytes) -> Header | Cause:
     if len(data) < HEADER_SIZE + TRAILER_SIZE:
         return Cause.LENGTH
-    header = Header._make(HEADER.unpack_fixed(data))
+    header = tuple.__new__(Header, HEADER.unpack_fixed(data))
     if header.version != VERSION:
         return Cause.VERSION
     if len(data) != HEADER_SIZE + 2 * header.length + TRAILER_SIZE:
@@ -144,7 +145,7 @@ def named_source(data: bytes) -> int:
 
 
 def crc_holds(data: bytes, seed: int) -> bool:
-    return crc(data[:-TRAILER_SIZE], seed) == data[-TRAILER_SIZE:-MAC_SIZE]
+    return _crc32c(data[:-TRAILER_SIZE], seed).to_bytes(CRC_SIZE) == data[-TRAILER_SIZE:-MAC_SIZE]
 
 
 def mac_holds(data: bytes, key: bytes) -> bool:

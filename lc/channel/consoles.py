@@ -27,6 +27,7 @@ class Consoles:
         # An order waits this long, so that a field change at the same instant is seen first.
         self._hold_ms = engine.station.presets.cycle_ms // 2
         self._packed = (b"", b"")
+        self._told: tuple[ChannelStatus | None, bytes] = None, b""
 
     def hear(self, message: Message, now: int) -> Request:
         request = unpack_details(message.payload)
@@ -66,13 +67,18 @@ class Consoles:
             self._packed = (values, zlib.compress(self._engine.machine.fingerprint + values, 1))
         out, relays = [], self._packed[1] if cycle else b""
         room = max(MAX_PAYLOAD - len(STATUS.pack(cycle, relays, b"")), MAX_PAYLOAD // 2)
+        if status is not self._told[0]:
+            self._told = status, pack_details(status)
+        plain = STATUS.pack(cycle, relays, self._told[1])
         for console, link in self._port.consoles.items():
             if now < link.fresh_until or console in self.waiting:
-                asked = self._orders.get(console, {})
+                asked, seen = self._orders.get(console, {}), self._port.watches.take(console, now)
+                if not (asked or seen):
+                    out += self._port.send_whole(console, Kind.STATUS, plain, now, MAX_PAYLOAD)
+                    continue
                 answers = (
                     (n, self._engine.refusal(why) if why else None) for n, _, why in memory.answers if n in asked
                 )
-                seen = self._port.watches.take(console, now)
                 own: ChannelStatus = {**status, "telegrams": seen} if seen else status
                 # Copies get room of their own, so that they hold up no answer. The whole then goes in parts.
                 more = len(pack_details({"telegrams": seen})) if seen else 0

@@ -6,6 +6,7 @@ channels vouch for, even when its second endorser has since died or restarted.
 """
 
 import hmac
+from functools import lru_cache
 
 from protocol.payloads import Result
 from protocol.port import CHANNELS, Identity
@@ -16,8 +17,10 @@ class Seals:
     def __init__(self, identity: Identity) -> None:
         first, second = self.peers = [channel for channel in CHANNELS.values() if channel != identity.id]
         self._key_without = {first: identity.keys[second], second: identity.keys[first]}
+        # A result is told several times over.
+        self.seal = lru_cache(8)(self._seal)
 
-    def seal(self, result: Result, peer: int) -> bytes:
+    def _seal(self, result: Result, peer: int) -> bytes:
         """A seal that `peer` could not have made."""
         return mac(result.cycle.to_bytes(8) + result.basis + result.digest, self._key_without[peer], b"seal")
 

@@ -93,6 +93,8 @@ def _proved(
     with progress_bar(transient=True) as bar:
         prover = Prover(table, equations, deadline - time.monotonic(), _shown_on(bar))
         verdicts = in_order(prover.verdicts())
+    for remark in prover.remarks:
+        note(f"warning: {remark}")
     results = {each.rule: each.result for each in verdicts}
     if certificate and all(result == PROVED for rule, result in results.items() if rule in RULES):
         write_certificate(certificate, prover.model, prover.invariants.proved)

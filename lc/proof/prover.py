@@ -60,6 +60,17 @@ class Prover:
     def invariants(self) -> Invariants:
         return Invariants(self.model)
 
+    @property
+    def remarks(self) -> list[str]:
+        """What this proof assumes beyond what every proof of the station does."""
+        stated_s = self._table.station.presets.clear_delay_s
+        if "model" not in vars(self) or (seconds := self.model.rules.situation.promises.clear_delay_s) == stated_s:
+            return []
+        return [
+            f"These equations count a section as clear after {seconds:g} s, not {stated_s:g} s. The proof takes that "
+            "for the station's clear_delay, so for that long a section that has cleared may still pass for a train."
+        ]
+
     @cached_property
     def _drills(self) -> Drills:
         return Drills(self._table, self._logic)

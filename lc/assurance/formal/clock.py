@@ -57,6 +57,12 @@ class Clock:
         began = gates.any(gates.all(self.mark, starts), gates.all(no(self.mark), latch))
         return gates.keep(latch, gates.all(began, goes_on, no(self.gone(seconds))))
 
+    def shared_s(self, wires: Iterable[int], least_s: float, most_s: float) -> float:
+        """The longest timer within these bounds that every one of the wires already has; or else the least."""
+        lengths = [set(self._on[each]) for each in wires]
+        shared = (each for each in set.intersection(*lengths) if self.cycles(least_s) < each <= self.cycles(most_s))
+        return max((each * self._cycle_ms / 1000 for each in shared), default=least_s)
+
     def timer(self, running: int, seconds: float) -> Timer:
         gates, cycles, same = self._gates, self.cycles(seconds), self._on[running]
         self.asked.add(running)

@@ -14,10 +14,8 @@ from lc.station.single_line import single_line
 class Detection:
     """What a section's reports say of trains. A stale report is no evidence of one."""
 
-    def __init__(self, section: str, wires: Wires, clock: Clock) -> None:
+    def __init__(self, section: str, wires: Wires, clock: Clock, delay_s: float) -> None:
         gates, before = wires.gates, wires.gates.latch()
-        delay_s = wires.layout.station.presets.clear_delay_s
-        # The station's own time. Logic that waits longer sees a train where there is none, which can free a route.
         self.clear = gates.all(clock.timer(wires.clear[section], delay_s).done, wires.checked_out(section))
         self.entered = gates.all(no(wires.clear[section]), wires.watched[section], no(before))
         self.left = gates.all(self.clear, before)
@@ -153,7 +151,13 @@ class Promises:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
         self._layout, self._gates = (layout := wires.layout), wires.gates
         self.of = {name: Promise(name, way, wires, clock) for name, way in ways.items()}
-        self.seen = {section: Detection(section, wires, clock) for section in layout.station.sections}
+        # Logic that waits longer for every section is that of a station with a longer `clear_delay`, and is proved so.
+        # Where only some sections are slow, one seems to hold a train that is not there, which can free a route.
+        stated_s = layout.station.presets.clear_delay_s
+        self.clear_delay_s = clock.shared_s(wires.clear.values(), stated_s, 5 * stated_s)
+        self.seen = {
+            section: Detection(section, wires, clock, self.clear_delay_s) for section in layout.station.sections
+        }
         self.nearing = Approaching(wires, ways)
         levers = layout.station.equipment.direction_levers.values()
         single = {step for lever in levers for step in single_line(lever.end, layout)}

@@ -1,5 +1,6 @@
 """The voting rules: losing channels, restarting them, and time."""
 
+import errno
 import json
 import random
 from collections import defaultdict
@@ -154,18 +155,20 @@ def test_retained_state_is_written_about_once_an_hour_and_never_by_two_at_once()
     assert not set(written[1][1:4]) & set(written[2][1:4])
 
 
-def test_a_write_that_is_cut_short_leaves_the_old_file_whole(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("number", "kept"), [(errno.EIO, LEASE_CYCLES + 1), (errno.ENOSPC, 2 * LEASE_CYCLES + 2)])
+def test_a_write_that_is_cut_short_leaves_a_whole_file(tmp_path, monkeypatch, number, kept):
+    """On a full disk the file is overwritten in place. A number that is too high does no harm."""
     store = FileStore(tmp_path / "state/channel-A.json")
     lease = Lease(store, 1, b"x")
     assert lease.covers(1) and json.loads(store.read())["format"] == 1
 
     def full(descriptor):
-        raise OSError(28, "No space left on device")
+        raise OSError(number, "It broke")
 
     monkeypatch.setattr("os.fsync", full)
-    assert lease.covers(LEASE_CYCLES) and "No space left" in lease.trouble
+    assert lease.covers(LEASE_CYCLES) and "It broke" in lease.trouble
     assert not lease.covers(LEASE_CYCLES + 2), "a cycle that is not on disk is not endorsed"
-    assert Lease(store, 1, b"x").inherited == LEASE_CYCLES + 1
+    assert Lease(store, 1, b"x").inherited == kept
 
 
 @pytest.mark.parametrize(

@@ -56,10 +56,8 @@ def test_ctl_takes_the_words_that_it_always_has(words, command, monkeypatch):
 
 def test_the_roles_are_these_and_the_manual_names_every_verb():
     assert {name for name, verb in VERBS.items() if verb.role == "maintainer"} == {
-        "commission",
-        "mode",
-        "reset",
-        "inject",
+        *("commission", "mode", "reset", "inject"),
+        *("train", "tell", "remove", "occupy", "clear", "fail", "wear", "repair", "step"),
     }
     assert all(verb.role != "viewer" for verb in VERBS.values())
     manual = (ROOT / "docs/monitor.md").read_text()

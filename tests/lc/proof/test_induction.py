@@ -6,12 +6,13 @@ from support import table_of
 from lc.assurance.formal.gates import Gates, no
 from lc.benchmark.line import line_text
 from lc.logic.generate import generate_logic
-from lc.proof import induction, workers
+from lc.proof import induction
 from lc.proof.claims import RANKS, Claim
 from lc.proof.induction import NEAR, Induction, Map
 from lc.proof.invariants import Invariants
 from lc.proof.model import Model
 from lc.proof.pdr import Reachability
+from lc.runtime import workers
 
 NEVER = float("inf")
 

@@ -124,7 +124,11 @@ def renamed(logic):
     ids=["renamed", "slower in everything", "stricter"],
 )
 def test_other_logic_that_is_safe_is_proved_on_its_merits(logic):
-    assert {each.result for each in verdicts(ASAHI, logic())} == {"proved"}
+    equations = logic()
+    proof = prover.Prover(table_of(ASAHI), equations, 600)
+    assert {each.result for each in proof.verdicts()} == {"proved"}
+    is_slower = Delay("21T.TR", 2.8) in dict(equations.equations).values()
+    assert ["after 2.8 s, not 2 s" in each for each in proof.remarks] == [True] * is_slower
 
 
 def test_the_proof_does_not_rest_on_the_candidates(monkeypatch):
