@@ -49,7 +49,7 @@ class RoadMemory:
     def on_the_way(self, segment: Segment, is_slow: Expr) -> None:
         table, section, ahead = self._table, segment.section, self._ahead[segment]
         train = all_of(n.occupied(section), ahead, no(self._leaving(segment)), no(is_slow))
-        shows = any_of(*(still_shows(table, each.section) for each in table.segments.after[segment]))
+        shows = self._shows_after(segment)
         behind = _occupied(table.segments.before[segment])
         way_back = table.layout.walk(segment.steps[-1].reversed(), lambda lever: segment.points.get(lever, "unknown"))
         may_turn_back = any(map(table.layout.signals_before, way_back))
@@ -104,10 +104,15 @@ class RoadMemory:
 
         def shows(way: Segment) -> Expr:
             is_out = or_out and table.station.ends.get(way.exit) in ("line", "exit")
-            beyond = any_of(is_out, *(still_shows(table, each.section) for each in table.segments.after[way]))
-            return all_of(way.points == segment.points or lies(way.points), beyond)
+            return all_of(way.points == segment.points or lies(way.points), any_of(is_out, self._shows_after(way)))
 
         return any_of(*map(shows, self._along(set(segment.steps), segment.section)))
+
+    def _shows_after(self, way: Segment) -> Expr:
+        """Where a joint lies at points themselves, only on the leg that they lie for."""
+        onward = self._table.segments.after[way]
+        is_one = len({each.section for each in onward}) == 1
+        return any_of(*(all_of(still_shows(self._table, x.section), is_one or lies(x.points)) for x in onward))
 
     def _along(self, steps: set[Step], section: str) -> list[Segment]:
         return [way for way in self._table.segments.in_section[section] if not steps.isdisjoint(way.steps)]

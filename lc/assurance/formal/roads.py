@@ -195,7 +195,11 @@ class Roads:
         unreleased = no(gates.any(self.releasing[name], gates.last(self.releasing[name])))
         came = gates.sticky(gates.all(seen.entered, rightly, unreleased), gates.all(seen.occupied, unreleased))
         # A train on another road, beside the points or the diamond, is no sign of where it went.
-        ahead = gates.any(*(s.seen[layout.section(each)].shows for each in layout.onward(chunk[-1])))
+        onward = layout.onward(chunk[-1])
+        is_one = len(set(map(layout.section, onward))) == 1
+        ahead = gates.any(
+            *(gates.all(s.seen[layout.section(x)].shows, TRUE if is_one else s.wires.may_lie_for((x,))) for x in onward)
+        )
         seems_gone = gates.all(
             ahead, *(no(s.seen[layout.section(x)].occupied) for x in s.promises.nearing.before(chunk))
         )

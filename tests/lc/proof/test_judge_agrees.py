@@ -277,6 +277,11 @@ EDITS = {
         (f"{FOLLOWS_ON_SIGHT}; 405 set: S-e", 700),
         ("open-road", "open road"),
     ),
+    "road-before-split-points": (
+        lambda s: edited(s, "1.RDR", True, ".XSR"),
+        ("1 set: H-e; 2 train: T, from: w, length: 60; 80 occupy: D; 81 miss: B, after: 8, for: 30", 200),
+        ("open-road", "open road"),
+    ),
     "closure-behind-points": (
         lambda s: edited(s, Not("1.RDR"), And((Not("1.RDR"), "1.NKR")), ".TAILIN"),
         (
