@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Self
 
 from kubun._arguments import File, bad, keys_of, seconds_of, state_in
 from lc.console.events import Event, event_of
 from lc.faults.live_injection import MonitorFaults
+from lc.files.document import path_of
 from lc.files.from_data import as_text
 from lc.files.problems import Problems
 from lc.files.shapes import Entries, read_record
@@ -28,6 +28,7 @@ class LiveStation:
         self.trace: list[Event] = []
         self._client, self._origin = client, time.monotonic()
         self._states: dict[tuple[str, str], str] = {}
+        self._name = ""
         self._alarms: set[tuple[str, str]] = set()
         try:
             self._look()
@@ -66,6 +67,8 @@ class LiveStation:
     def do(self, step: Mapping[str, object] | None = None, /, **keys: object) -> None:
         """Any scenario step, without `at`. A refusal is no error, and is in the trace."""
         entries = _read(keys_of(step, keys))
+        if (station := entries.pop("station", self._name)) != self._name:
+            raise bad(f"this is station {self._name}, not {station}", "Connect to each station of a line by itself.")
         if expected := entries.get("expect"):
             self._expect(expected)
             return
@@ -86,17 +89,22 @@ class LiveStation:
     def state(self, kind: str, name: str) -> str:
         """As in the trace, or `stale` if its unit is not heard."""
         self._look()
-        return state_in(self._states, kind, name)
+        # On a line, a simulation knows it by its station's name too.
+        own = name if (kind, name) in self._states else str(name).removeprefix(f"{self._name}/")
+        return state_in(self._states, kind, own)
 
     def _expect(self, expected: Entries) -> None:
         if len(kinds := [each for each in expected if each != "state"]) != 1:
             raise bad("'expect' must be about one thing", f"Give it one of: {', '.join(STATES)}.")
         kind, name, state = kinds[0], expected[kinds[0]], expected["state"]
+        if STATES[kind] and state.lower() not in map(str.lower, STATES[kind]):
+            raise bad(f"a {kind} has no state '{state}'", f"Use one of: {', '.join(STATES[kind])}.")
         if (found := self.state(kind, name)).lower() != state.lower():
             self.trace.append(Event(self.now, "unmet", name, f"expected {kind} {name} {state}, found {found}"))
 
     def _look(self) -> None:
         status: Status = self._client.look()
+        self._name = status["station"]
         states = {(kind, name): each for kind in STATES for name, each in status["states"].get(kind, {}).items()}
         states |= {("train", each["name"]): each["state"] for each in status.get("trains") or ()}
         now, before, self._states = self.now, self._states, states
@@ -127,4 +135,4 @@ def connect(network: File | None = None, *, url: str | None = None, token: str |
     """To a running station: by its network file and console key, or through its monitor with a user's secret."""
     if (network is None) == (url is None):
         raise bad("there is not just one station to connect to", "Give network=FILE, or url=… and token=….")
-    return LiveStation(_console(load_network(Path(network))) if network else HttpClient(url or "", token))
+    return LiveStation(_console(load_network(path_of(network))) if network else HttpClient(url or "", token))

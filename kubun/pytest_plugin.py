@@ -21,7 +21,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.fixture
 def simulation(request: pytest.FixtureRequest) -> Iterator["Simulation"]:
-    """A new `kubun.Simulation`. A breach of a safety rule, or an unmet expectation, fails the test."""
+    """A new `kubun.Simulation`. A breach of a safety rule, or an unmet or untried expectation, fails the test."""
     from kubun.simulation import Simulation
 
     marker = request.node.get_closest_marker("kubun")
@@ -33,3 +33,5 @@ def simulation(request: pytest.FixtureRequest) -> Iterator["Simulation"]:
     yield (run := Simulation(station, *arguments[1:], **options))
     if run.failures:
         pytest.fail("\n".join(f"{each.kind} at {each.t:g} s: {each.state}" for each in run.failures), pytrace=False)
+    if run.untried:
+        pytest.fail(f"The test ended at {run.now:g} s, with {run.untried} of its expectations untried.", pytrace=False)

@@ -1,16 +1,16 @@
 """A station in virtual time, that a program works step by step."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Self
 
 from kubun._arguments import AnyStation, File, bad, keys_of, line_of, seconds_of, state_in
 from lc.console.events import Event
 from lc.faults.keys import SEED
+from lc.files.document import path_of
 from lc.logic.files import logic_of
 from lc.testbed import simulate
 from lc.testbed.scenario.loader import load_scenario, read_step
-from lc.testbed.scenario.steps import Scenario
+from lc.testbed.scenario.steps import Expect, Scenario
 
 
 class Simulation:
@@ -37,8 +37,10 @@ class Simulation:
             raise bad("'logic' is for one station", "Give a station file.")
         if not isinstance(scenario, Scenario):
             scenario = Scenario(0, ()) if scenario is None else load_scenario(scenario, line)
-        engines = simulate.engines_of(line, logic_of(line.tables[""], Path(logic)) if logic else None)
+        engines = simulate.engines_of(line, logic_of(line.tables[""], path_of(logic)) if logic else None)
         self._simulation = simulate.Simulation(line, engines, scenario, self.trace.append, seed, logic_only)
+        self._expected_at = [each.at for each in scenario.steps if isinstance(each.action, Expect)]
+        self._has_run = False
         self._profile, self._now = scenario.profile, 0.0
 
     def __enter__(self) -> Self:
@@ -58,10 +60,16 @@ class Simulation:
         """The breaches of safety rules, and the expectations that were not met."""
         return list(self._simulation.run.failures)
 
+    @property
+    def untried(self) -> int:
+        """How many of the scenario's expectations are still to come."""
+        return sum(at > self.now or not self._has_run for at in self._expected_at)
+
     def run(self, seconds: float) -> None:
         """So many seconds more."""
         self._now += seconds_of(seconds)
         self._simulation.run_until(self._now)
+        self._has_run = True
 
     def do(self, step: Mapping[str, object] | None = None, /, **keys: object) -> None:
         """Any scenario step, without `at`. A refusal is no error, and shows in the trace once time has run."""

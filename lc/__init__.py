@@ -1,4 +1,4 @@
-"""The logic controller (論理制御装置). These names are Kubun's whole public Python interface.
+"""The logic controller (論理制御装置). These names are public, and the package `kubun` offers them with the rest.
 
 Start reading at `station`, `table` and `logic`; docs/development.md has a map of all the rooms.
 The names are imported on first use, so that a field controller's process loads only what it runs.

@@ -8,7 +8,7 @@ from lc.checking.report import Finding, Report
 from lc.checking.stations import check_line, counted
 from lc.files.document import read_text
 from lc.files.problems import InputError, Problem, Problems
-from lc.files.shapes import Record, read_record
+from lc.files.shapes import ListOf, Name, Record, Shape, Version, read_record
 from lc.logic.files import count_equations, logic_of
 from lc.table.line import Line, load_line
 from lc.table.table import Table
@@ -94,6 +94,9 @@ def _written_by_kubun(kind: str, path: Path) -> str:
             return counted(len(Users(path).all()), "user")
         case "key":
             return counted(count_keys(path), "key")
+        case "field controller's state":
+            keys: dict[str, Shape] = {"format": Version(1), "mode": Name(), "reverse": ListOf(Name(), "a lever")}
+            return _entries(path, Record(keys), kind, "reverse", "reversed lever")
         case "history":
             return counted(sum(1 for _ in History(path, create=False).events(-math.inf, math.inf)), "event")
     if not (record := whole_record(FileStore(path).read() or b"")):

@@ -17,6 +17,7 @@ _KEYS = {
     "users": {"users"},
     "key": {"keys"},
     "retained state": {"ceiling"},
+    "field controller's state": {"mode", "reverse"},
     "mapping": {"time", "unit"},
     "names": {"names"},
 }
@@ -26,6 +27,7 @@ _STARTS = {
     "recording": r'^\s*{[^\n]*"kind":[^\n]*"state":',
     "layout": r'^\s*<|^\s*{.*"(track_sections|operational_points|buffer_stops|detectors|switches)"\s*:\s*\[',
 }
+_HEADINGS = r"(^|[,;\t|]) *\"?(time|date|seconds|elapsed|時刻|日時|時間)[^:\n]*[,;\t|]"
 
 
 def kind_of(path: Path) -> str:
@@ -44,7 +46,8 @@ def kind_of(path: Path) -> str:
     if kind := next((each for each, pattern in _STARTS.items() if re.search(pattern, text, re.DOTALL)), ""):
         return kind
     keys = _top_keys(path)
-    return next((each for each, own in _KEYS.items() if own & keys), "station")
+    has_headings = not keys and re.search(_HEADINGS, fold(text), re.MULTILINE)
+    return next((each for each, own in _KEYS.items() if own & keys), "recording" if has_headings else "station")
 
 
 def _top_keys(path: Path) -> set[str]:

@@ -57,11 +57,13 @@ class _Working:
     def __init__(self) -> None:
         self._since: dict[str, float | None] = {}
         self._seconds = 0.0
+        self.ended_at: list[float] = []
 
     def see(self, event: Event) -> None:
         if event.kind == "field_controller":
             if (since := self._since.get(event.id)) is not None:
                 self._seconds += event.t - since
+                self.ended_at.append(event.t)
             self._since[event.id] = event.t if event.state == "working" else None
 
     def share(self, until: float) -> float:
@@ -97,6 +99,12 @@ def measure(line: Line, scenario: s.Scenario, usual: Running | None) -> Measures
     simulation, running, rejected = _played(line, scenario, working := _Working())
     failures = Counter(each.kind for each in simulation.run.failures)
     times = [after for row in simulation.faults() if (after := row["safe_after"]) is not None]
+    lapse_s = max(
+        each.station.presets.telegram_timeout_s + each.station.presets.cycle_s for each in line.tables.values()
+    )
+    switched_off = [each.at for each in scenario.steps if isinstance(each.action, s.Power) and not each.action.on]
+    for ended_at in working.ended_at:
+        times += [ended_at - at for at in switched_off if 0 <= ended_at - at <= lapse_s][-1:]
     delay_s = running.delay_s(usual, scenario.until) if usual else None
     share = working.share(scenario.until)
     return Measures(failures["breach"], failures["unmet"], share, max(times, default=None), delay_s, rejected)

@@ -49,7 +49,7 @@ def read_variations(texts: Sequence[str]) -> list[Variation]:
             raise _bad(f"'{path}' is no path", "Write presets.KEY, steps.N.KEY or network.KEY, and then =A,B,….")
         if not all(values := [each.strip() for each in listed.split(",")]):
             raise _bad(f"a value of '{path}' is missing", f"Write {path}=A,B,….")
-        if any(fold(each.path) == fold(path) for each in found):
+        if any(re.sub(r"\.0+", ".", fold(each.path)) == re.sub(r"\.0+", ".", fold(path)) for each in found):
             raise _bad(f"'{path}' is varied twice", "List all its values in one --vary.")
         found.append(Variation(path, list(dict.fromkeys(values))))
     if math.prod(len(each.values) for each in found) > MAX_COMBINATIONS:

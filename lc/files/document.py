@@ -7,6 +7,7 @@ So the tree is built from the parser's events, and every scalar stays text until
 import codecs
 import re
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,13 @@ class Collection:
 
 
 Node = Scalar | Collection
+
+
+def path_of(given: object) -> Path:
+    """For what a user's program has passed."""
+    if isinstance(given, str | PathLike) and "\0" not in str(given):
+        return Path(given)
+    raise InputError(Problem("kubun", None, f"{given!r:.60} is not the name of a file", "Give a str or a Path."))
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:

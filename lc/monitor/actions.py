@@ -13,7 +13,7 @@ from lc.monitor.alarm_log import AlarmLog
 from lc.monitor.command_json import InvalidError, Sent, UnansweredError
 from lc.monitor.hand_actions import VERBS_BY_HAND, by_hand
 from lc.runtime.connection import Connection
-from lc.runtime.trains_socket import tell_trains
+from lc.runtime.trains_socket import tell_of_no_step, tell_trains
 from protocol.port import CHANNEL_NAMES
 from protocol.status import UnitRequest
 from protocol.telegram import Mode
@@ -65,7 +65,10 @@ class Actions:
 
     async def carry_out(self, asked: Asked) -> Message | None:
         """A verb with no action of its own is an order to the logic."""
-        return await self._own.get(asked.command.verb, self._order)(asked)
+        refusal = await self._own.get(asked.command.verb, self._order)(asked)
+        if not refusal and asked.command.verb in ("mode", "reset"):
+            await tell_of_no_step(self._network, str(asked.command))
+        return refusal
 
     async def _order(self, asked: Asked) -> Message | None:
         order = await self._connection.order(asked.command, asked.life_s())
@@ -77,7 +80,7 @@ class Actions:
 
     async def _by_hand(self, asked: Asked) -> Message | None:
         asked.life_s()
-        return await by_hand(self._connection, asked.command, asked.sent)
+        return await by_hand(self._connection, asked.command, asked.sent, min(asked.expires - time.time(), RESTART_S))
 
     async def _acknowledge(self, asked: Asked) -> Message | None:
         target = str(asked.sent.get("target"))

@@ -6,7 +6,9 @@ import getpass
 import json
 import urllib.error
 import urllib.request
+from http.client import HTTPException
 from typing import Any, NotRequired, TypedDict, cast
+from urllib.parse import urlsplit
 
 from lc.console.verbs import Role
 from lc.files.problems import InputError, Problem
@@ -90,9 +92,16 @@ class _StayHere(urllib.request.HTTPRedirectHandler):
         return None
 
 
+def _is_web_address(url: object) -> bool:
+    try:
+        return isinstance(url, str) and url.startswith(("http://", "https://")) and urlsplit(url).port != 0
+    except ValueError:
+        return False
+
+
 class HttpClient:
     def __init__(self, url: str, token: str | None) -> None:
-        if not url.startswith(("http://", "https://")):
+        if not _is_web_address(url):
             raise InputError(
                 Problem("kubun", None, f"'{url}' is not a web address", "Write it like http://127.0.0.1:8640.")
             )
@@ -139,7 +148,7 @@ class HttpClient:
                 response = refusal
             with response:
                 return dict(json.load(response))
-        except (OSError, ValueError, TypeError) as error:
+        except (OSError, ValueError, TypeError, HTTPException) as error:
             raise NoAnswerError(f"No monitor answers at {self._url}: {getattr(error, 'reason', error)}.") from None
 
 

@@ -51,7 +51,7 @@ def sent_for(step: Mapping[str, object]) -> Sent:
     """The command that does a scenario's step, which has no `at` and is no expectation."""
     if "fault" in step:
         return {"command": "inject", "fault": dict(step)}
-    verb = next((VERBS[key] for key in step if key in VERBS), None)
+    verb = next((VERBS[key] for key in step if key in VERBS and key != "mode" and "drive" not in step), None)
     value, rest = (step[verb.name], step.keys() - {verb.name}) if verb else (None, set())
     if verb and verb.kinds and isinstance(value, Mapping) and len(value) == 1 and value.keys() <= verb.kinds.keys():
         kind, target = next(iter(value.items()))

@@ -3,6 +3,7 @@
 It goes to the process that runs the trains, which keeps the record. With no such process, a device is asked directly.
 """
 
+import asyncio
 from collections.abc import Mapping
 
 from lc.console.verbs import Command
@@ -38,8 +39,22 @@ def _step(command: Command, sent: Sent) -> object:
     return {command.verb: {command.kind: command.target} if command.kind else command.target}
 
 
-async def by_hand(connection: Connection, command: Command, sent: Sent) -> Message | None:
-    """Returns why it was refused."""
+async def _ask(connection: Connection, step: object) -> Message | None:
+    try:
+        answer = await ask_trains(connection.network, {"do": step})
+    except TimeoutError:
+        raise UnansweredError(Refusal.TRAINS_UNANSWERED()) from None
+    if answer is None:
+        return Refusal.NO_TRAINS()
+    if "invalid" in answer:
+        raise InvalidError(answer["invalid"])
+    if "refused" not in answer:
+        return None
+    return Refusal.restored(*answer["refused"])
+
+
+async def by_hand(connection: Connection, command: Command, sent: Sent, patience_s: float) -> Message | None:
+    """Returns why it was refused. A station that is still starting is waited for."""
     conditions = CONDITIONS.get(command.verb, {})
     device = Device(device_kind(command.kind) or "section", command.target)
     if conditions:
@@ -50,15 +65,11 @@ async def by_hand(connection: Connection, command: Command, sent: Sent) -> Messa
         # A scenario's trains may have left a shunt on a real section.
         if command.verb != "clear" and (why := connection.why_not_emulated([device])):
             return why
-    try:
-        answer = await ask_trains(connection.network, {"do": _step(command, sent)})
-    except TimeoutError:
-        raise UnansweredError(Refusal.TRAINS_UNANSWERED()) from None
-    if answer and "invalid" in answer:
-        raise InvalidError(answer["invalid"])
-    why = Refusal.restored(*answer["refused"]) if answer and "refused" in answer else None
-    if not conditions:
-        return Refusal.NO_TRAINS() if answer is None else why
+    end = now_ms() + 1000 * (patience_s - 1)
+    while (why := await _ask(connection, _step(command, sent))) == Refusal.TRAINS_NOT_YET() and now_ms() < end:
+        await asyncio.sleep(0.1)
+    if not conditions or why not in (None, Refusal.NO_TRAINS(), Refusal.TRAINS_NOT_YET()):
+        return why
     try:
         await connection.put_device(device, conditions)
     except NoAnswerError:

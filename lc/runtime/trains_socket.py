@@ -85,3 +85,9 @@ async def scenario_of(network: Network) -> str:
     if answer is None or "scenario" not in answer:
         raise NoAnswerError(f"Nothing is recorded: {answer['refused'][0] if answer else Refusal.NO_TRAINS()}.")
     return answer["scenario"]
+
+
+async def tell_of_no_step(network: Network, words: str) -> None:
+    """Of a command that a scenario cannot give, so that the record says that it is left out."""
+    with contextlib.suppress(TimeoutError):
+        await ask_trains(network, {"left out": words}, ANSWER_S / 4)

@@ -62,7 +62,10 @@ def _rows(text: str, delimiter: str, file: str) -> Iterator[Row]:
 def _is_a_reading(cells: list[str], timing: list[int]) -> bool:
     """Then its time is wrong, and the row must not be passed over."""
     filled = [fold(cell) for index, cell in enumerate(cells) if cell and index not in timing]
-    return fold(cells[timing[-1]]).strip("()[] ") not in _UNITS and any(each in _LEVELS for each in filled)
+    unit = fold(cells[timing[-1]]).strip("()[] ")
+    return not (unit in _UNITS or re.fullmatch(r"[ymdhsf0:./ t-]*:ss[.,sf0]*", unit)) and any(
+        x in _LEVELS for x in filled
+    )
 
 
 def read_sheet(text: str, file: str, mapping: Mapping) -> Sheet:

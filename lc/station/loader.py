@@ -3,10 +3,9 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 
 from lc.files.collector import collector_paused
-from lc.files.document import has_key, read_text
+from lc.files.document import has_key, path_of, read_text
 from lc.files.from_data import as_text
 from lc.files.problems import InputError, Problem, Problems
 from lc.files.shapes import Entries, read_record
@@ -29,7 +28,7 @@ def load_station(path: str | PathLike[str] | Mapping[str, object]) -> Station:
     if isinstance(path, Mapping):
         with as_text(path, "station") as text:
             return parse_station(text)
-    return parse_station(read_text(Path(path)), str(path))
+    return parse_station(read_text(path_of(path)), str(path))
 
 
 @collector_paused()

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from pathlib import Path
 
-from lc.files.document import read_text
+from lc.files.document import path_of, read_text
+from lc.files.problems import InputError, Problem
 from lc.station.assumptions import APPROACH_S
 from lc.station.joined import joined, prefix_of
 from lc.station.layout import Layout
@@ -23,6 +23,9 @@ class Line:
 
     @staticmethod
     def of(table: "Table | Line") -> "Line":
+        if not isinstance(table, Table | Line):
+            cause = f"a {type(table).__name__} is no table"
+            raise InputError(Problem("kubun", None, cause, "Give Table(load_station(FILE)), or load_line(FILE)."))
         return table if isinstance(table, Line) else Line({"": table}, table.layout)
 
     @property
@@ -61,7 +64,7 @@ class Line:
 
 def load_line(path: str | PathLike[str]) -> Line:
     """Read a line file or a station file, to give to `load_scenario` and `simulate` in place of a table."""
-    path = Path(path)
+    path = path_of(path)
     if not is_line_file(text := read_text(path), str(path)):
         return Line.of(Table(parse_station(text, str(path))))
     name, stations = read_line(path)

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import permutations
 
 from lc.files.collector import collector_paused
-from lc.files.problems import Problems
+from lc.files.problems import InputError, Problem, Problems
 from lc.station.assumptions import APPROACH_S, SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout
 from lc.station.model import OPPOSITE, Station
@@ -40,6 +40,9 @@ class CrossingControl:
 class Table:
     @collector_paused()
     def __init__(self, station: Station) -> None:
+        if not isinstance(station, Station):
+            cause = f"a {type(station).__name__} is no station"
+            raise InputError(Problem("kubun", None, cause, "Give what load_station returns."))
         self.station = station
         self.layout = Layout(station)
         self.segments = Segments(self.layout)

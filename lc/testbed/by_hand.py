@@ -5,7 +5,8 @@ import contextlib
 import json
 import math
 import os
-from collections.abc import AsyncIterator, Callable, Collection, Mapping
+from collections import deque
+from collections.abc import AsyncIterator, Callable, Collection, Iterator, Mapping
 
 from lc.console.verbs import Command
 from lc.faults.kinds import Fault
@@ -35,6 +36,7 @@ class ByHand:
     ) -> None:
         self._run, self._line, self._prefix, self._connection = run, line, prefix, connection
         self._launched, self._seed = launched, seed
+        self._left_out: deque[str] = deque(maxlen=MAX_WAITING)  # commands that a scenario has no step for
         self._profile = Profile(connection.network.medium, connection.network.networks)
 
     @contextlib.asynccontextmanager
@@ -67,18 +69,24 @@ class ByHand:
         match question:
             case {"ask": "trains"}:
                 return {"trains": self._trains()}
+            case {"done": dict(keys)}:
+                return self._with_step(keys, lambda step: self._run.done_elsewhere(step, now_ms()))
+            case {"left out": str(words)}:
+                self._left_out.append("".join(filter(str.isprintable, words))[:200])
+                return {}
             case _ if self._run.origin is None:
                 return _refused(Refusal.TRAINS_NOT_YET())
             case {"ask": "scenario"}:
                 return {"scenario": self._scenario()}
             case {"do": dict(keys)}:
                 return self._with_step(keys, self._do)
-            case {"done": dict(keys)}:
-                return self._with_step(keys, lambda step: self._run.done_elsewhere(step, now_ms()))
         return {"invalid": "a step must be an object. Give it the keys of a scenario's step."}
 
     def _with_step(self, keys: Mapping[str, object], act: Callable[[s.Step], Message | None]) -> Answer:
-        station = {"station": self._connection.network.station.name} if self._prefix else {}
+        name = self._connection.network.station.name
+        if keys.get("station", name) != name:
+            return {"invalid": f"this is station {name}. Give the step to the station that it names."}
+        station = {"station": name} if self._prefix else {}
         try:
             step = read_step({**keys, **station}, self._line, self._profile, self._run.arrivals.values())
         except InputError as error:
@@ -132,15 +140,24 @@ class ByHand:
             found.append(row)
         return found
 
+    def _throws(self) -> Iterator[dict[str, object]]:
+        for prefix, lever in map(self._line.split, self._run.reverse_at_start):
+            station = {"station": self._line.tables[prefix].station.name} if prefix else {}
+            yield {"at": REPLAY_FROM_S, "throw": lever, "to": "reverse", **station}
+
     def _scenario(self) -> str:
         record, profile = self._run.record or [], self._profile
         elapsed_s = (now_ms() - (self._run.origin or 0)) / 1000
-        steps = ({**keys, "at": round(at + REPLAY_FROM_S, 2)} for at, keys in record)
+        # A scenario starts with all points normal.
+        throws, start_s = list(self._throws()), float(REPLAY_FROM_S)
+        start_s += max(each.station.presets.points_throw_s for each in self._line.tables.values()) + 3 if throws else 0
+        steps = (*throws, *({**keys, "at": round(at + start_s, 2)} for at, keys in record))
         lines = [
             "# What was done on a live station. `kubun sim` replays it.",
             *[f"# Only the first {MAX_RECORDED:,} steps were kept."] * (len(record) >= MAX_RECORDED),
+            *(f"# Left out, since a scenario has no such step: {each}" for each in self._left_out),
             "format: 1",
-            f"until: {math.ceil(elapsed_s) + REPLAY_FROM_S + 1}",
+            f"until: {math.ceil(elapsed_s + start_s) + 1}",
             f"seed: {self._seed}",
             f"network: {{medium: {profile.medium}, networks: {profile.networks}}}",
             "steps:",

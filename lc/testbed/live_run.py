@@ -16,6 +16,7 @@ from lc.testbed.by_hand import ByHand
 from lc.testbed.rigs.live import LiveStation
 from lc.testbed.run import Run
 from lc.testbed.scenario.steps import Expect, Scenario
+from protocol.telegram import Mode
 from protocol.udp import now_ms
 
 START_UP_S = 60
@@ -29,6 +30,7 @@ class LiveRun:
     ) -> None:
         """Without `launches`, the units are running already, and this only runs trains on them."""
         self.run, self._line, self._launches = Run(line, on_event), line, launches
+        self.run.record = []
         sites = dict(zip(line.tables, networks, strict=True))
         self.connections = {prefix: Connection(each, self.run.stations[prefix].emit) for prefix, each in sites.items()}
         self.launchers = {prefix: Launcher(each, partial(self._exited, prefix)) for prefix, each in sites.items()}
@@ -80,6 +82,8 @@ class LiveRun:
         def all_up() -> bool:
             self.launchers[prefix].tend()
             up = sum(state in ("voting", "working") for state in connection.states.values())
+            # A controller stays out of service across a restart, until someone changes its mode.
+            up += sum(each["mode"] != Mode.SERVICE for each in connection.console.fields.values())
             needed = len(connection.network.ids) - (not self._launches)  # a channel may be down
             is_known = connection.states.keys() >= connection.places.keys()
             return bool(self._exits) or (up >= needed and is_known and bool(connection.view.values))

@@ -36,6 +36,7 @@ class Run:
         }
         self.arrivals: dict[str, s.Arrival] = {}  # of every train that has been sent in
         self.expectations_tried = 0
+        self.reverse_at_start: list[str] = []
         # Of a live run: when each step was done, and its keys.
         self.record: list[tuple[float, Mapping[str, object]]] | None = None
         self._line, self._on_event = line, on_event
@@ -77,7 +78,7 @@ class Run:
             if live:
                 # Anyone may kill a process or inject a fault from outside.
                 judged.disturb(FOREVER)
-        self.record = [] if live else None
+        self.reverse_at_start = [name for (kind, name), x in self.states.items() if (kind, x) == ("points", "reverse")]
         self.fleet = Fleet(line.layout, scenario, self.emit, self._on_event, now)
         self.railway = Railway(line, self.stations, self.states, self.emit, self.fleet)
         self._dispatcher = Dispatcher(line, self.railway, self.states, self._set_for_train)
@@ -134,12 +135,12 @@ class Run:
     def done_elsewhere(self, step: s.Step, now: int) -> None:
         """Another console has had a command accepted, or has injected a fault."""
         self._keep(step, now)
-        if isinstance(step.action, Command):
+        if isinstance(step.action, Command) and self.origin is not None:
             self._command(step.station, step.action, lambda order, now: None, now, is_done=True)
 
     def _keep(self, step: s.Step, now: int) -> None:
         if self.record is not None and len(self.record) < MAX_RECORDED and not isinstance(step.action, s.Expect):
-            self.record.append(((now - (self.origin or 0)) / 1000, step.keys))
+            self.record.append((0.0 if self.origin is None else (now - self.origin) / 1000, step.keys))
 
     def _share_disturbance(self) -> None:
         self.railway.hazards.scene.disturbed_until = until = max(

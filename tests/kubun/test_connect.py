@@ -18,7 +18,9 @@ def until(run, kind, name, state):
 def script(station):
     with station as run:
         run.run(0.1)
-        run.do(set="1R-2R")
+        run.do(set="1R-2R", station="Asahi")
+        with pytest.raises(kubun.InputError, match="Yamate"):
+            run.do(occupy="1T", station="Yamate")
         until(run, "signal", "1R", "Y")
         run.do(set="4L-west")
         run.do(hold={"signal": "1R"})

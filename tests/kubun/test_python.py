@@ -72,6 +72,11 @@ def test_python_s_own_words_take_an_underscore_and_an_unmet_expectation_is_a_fai
         (lambda run: run.state("signals", "1R"), "Did you mean 'signal'"),
         (lambda run: kubun.Simulation(7), "int is no station"),
         (lambda run: kubun.Simulation(ASAHI, seed="x"), "no seed"),
+        (lambda run: kubun.connect(url="http://127.0.0.1:x"), "is not a web address"),
+        (lambda run: kubun.connect(network=5), "5 is not the name of a file"),
+        (lambda run: kubun.load_station(None), "None is not the name of a file"),
+        (lambda run: kubun.Table("asahi.yaml"), "a str is no station"),
+        (lambda run: kubun.load_scenario({"until": 1}, kubun.load_station(ASAHI)), "a Station is no table"),
         (lambda run: kubun.connect(), "not just one station"),
         (lambda run: kubun.load_station({**as_dict(ASAHI), "line_speed": "fast"}), "station, at line_speed: "),
     ],
@@ -111,6 +116,10 @@ def test_check_and_prove_give_data(tmp_path):
     report = kubun.check({**as_dict(ASAHI), "presets": {"approach_release": 5}})
     assert report and "release-time" in {each.rule for each in report.warnings}
     assert not (report := kubun.check({"format": 1})) and "has no 'tracks'" in str(report.errors)
+    assert [kubun.check({"until": 1, "steps": [{"at": 0, "set": x}]}, ASAHI).valid for x in ("1R-2R", "x")] == [
+        True,
+        False,
+    ]
     assert (proof := kubun.prove(TEMPLATE)) and proof.rules["collision"].result == "proved" and proof.assumptions
     (tmp_path / "l.json").write_text(logic_json(edited(TEMPLATE, "11T.TPR", True, "WR")))
     proof = kubun.prove(TEMPLATE, tmp_path / "l.json")
@@ -129,6 +138,10 @@ def test_it_clears(simulation):
 @pytest.mark.kubun("other.yaml", logic_only=True)
 def test_it_is_not_met(simulation):
     simulation.do(expect={"signal": "2L", "state": "G"})
+
+@pytest.mark.kubun(scenario={"until": 50, "steps": [{"at": 50, "expect": {"signal": "1R", "state": "R"}}]})
+def test_it_is_cut_short(simulation):
+    simulation.run(1)
 """
 
 
@@ -138,7 +151,8 @@ def test_the_fixture_gives_users_their_own_station_and_fails_on_what_is_unmet(tm
     (tmp_path / "other.yaml").write_text(TEMPLATE.read_text())
     (tmp_path / "test_mine.py").write_text(USERS_TESTS)
     done = subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 1 and "2 passed, 1 error" in done.stdout and "expected signal 2L G" in done.stdout
+    assert done.returncode == 1 and "3 passed, 2 errors" in done.stdout
+    assert "expected signal 2L G" in done.stdout and "1 of its expectations untried" in done.stdout
 
 
 @pytest.mark.long
@@ -149,3 +163,14 @@ def test_a_user_s_program_is_type_checked(tmp_path):
         [sys.executable, "-m", "mypy", tmp_path / "mine.py"], cwd=ROOT, capture_output=True, text=True
     )
     assert [each.split(":")[1] for each in done.stdout.splitlines() if ": error:" in each] == ["2", "3"]
+
+
+@pytest.mark.long
+def test_the_manual_s_examples_run(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
+        if "connect(" not in example:
+            exec(example, names)
+    names["test_the_loop_cannot_be_set_from_both_ends"](kubun.Simulation(ASAHI, logic_only=True))
+    assert [each.split()[0] for each in capsys.readouterr().out.splitlines()] == ["Y", "True", "True", "[]"]

@@ -5,12 +5,11 @@ from collections import abc
 from dataclasses import replace
 from itertools import pairwise
 from os import PathLike
-from pathlib import Path
 
 from lc.console.verbs import CAN_WEAR, DRIVER_ORDERS, Command, Verb
 from lc.faults.keys import read_fault, unit_named
 from lc.faults.medium import Profile
-from lc.files.document import Collection, Node, Scalar, parse, read_text
+from lc.files.document import Collection, Node, Scalar, parse, path_of, read_text
 from lc.files.from_data import as_text
 from lc.files.problems import InputError, Problem, Problems, fold, suggest
 from lc.files.shapes import Entries, read_record
@@ -33,7 +32,7 @@ def load_scenario(path: str | PathLike[str] | abc.Mapping[str, object], table: T
         with as_text(path, "scenario") as text:
             scenario = parse_scenario(text, table)
         return replace(scenario, steps=tuple(replace(each, line=0) for each in scenario.steps))
-    return parse_scenario(read_text(Path(path)), table, str(path))
+    return parse_scenario(read_text(path_of(path)), table, str(path))
 
 
 def parse_scenario(text: str, table: Table | Line, file: str = "scenario") -> s.Scenario:

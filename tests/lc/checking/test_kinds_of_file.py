@@ -56,3 +56,8 @@ def test_names_are_checked_once_the_station_is_given():
     assert "--station" in kubun("check", scenario).stderr
     done = kubun("check", scenario, "--station", other, "--json")
     assert done.returncode == 2 and "unknown route '1R-3R'" in json.loads(done.stdout)["errors"][0]["message"]
+
+
+def test_a_recording_is_known_by_its_headings_whatever_its_name(tmp_path):
+    shutil.copy(FILES["recording"][0], tmp_path / "log.txt")
+    assert check_file(tmp_path / "log.txt").summary[0].startswith(f"{tmp_path}/log.txt is a valid recording")

@@ -71,3 +71,9 @@ def test_a_key_is_found_however_the_file_spells_it(tmp_path):
     )
     (each,) = combinations(ASAHI, tmp_path / "s.yaml", read_variations(["steps.0.rate=0.25", "network.networks=2"]))
     assert (each.scenario.steps[1].action.rate, each.scenario.profile.networks) == (0.25, 2)
+
+
+def test_units_that_are_switched_off_count_for_the_time_to_the_safe_state():
+    line = Line.of(table_of(ASAHI))
+    scenario = load_scenario({"until": 4, "steps": [{"at": 1, "stop": "A"}, {"at": 2, "stop": "B"}]}, line)
+    assert 0.3 < measure(line, scenario, None).safe_after <= 0.5

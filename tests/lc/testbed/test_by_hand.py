@@ -10,6 +10,8 @@ from live_support import PATIENCE_S, Live, Monitored, eventually, free_port
 from modbus_support import Rack
 from support import ASAHI, KUBUN, ROOT, kubun, line, scenario_text
 
+from lc.checking.files import check_file
+
 SHORT = line(
     ["w a 60 W", "a b 40 A", "b e 40 E"], "{H: {kind: home, at: a, into: A}}", "presets: {clear_delay: 0.5}\n"
 ).replace("e: line", "e: exit")
@@ -137,3 +139,18 @@ def test_a_line_gets_ports_that_count_on(tmp_path):
     port = eventually(written)
     listening = sorted(each.read_text().split("listen: ")[1][11:16] for each in tmp_path.glob(".kubun/*/network.yaml"))
     assert list(map(int, listening)) == list(range(port, port + len(listening))) and len(listening) > 1
+
+
+@pytest.mark.long
+def test_a_second_start_keeps_its_points_and_modes_and_its_scenario_says_so(tmp_path):
+    with Monitored(tmp_path, ASAHI) as live:
+        live.command("throw", "21", to="reverse")
+        live.wait_for("points", "21", "reverse")
+        assert live.command("mode", "FC2", to="maintenance")["result"] == "accepted"
+    with Monitored(tmp_path, ASAHI) as live:
+        assert live.command("mode", "FC2", to="service")["result"] == "accepted"
+        assert live.command("step", step={"occupy": "1T", "station": "Yamate"})["result"] == "invalid"
+        (tmp_path / "s.yaml").write_text(text := live.run("ctl", "scenario").stdout)
+    assert "no such step: mode FC2 service" in text and "points 21 → reverse" in live.run("sim", ASAHI, "s.yaml").stdout
+    written = [check_file(each) for each in (tmp_path / ".kubun/state").glob("*.json")]
+    assert all(written) and {each.kind for each in written} == {"retained state", "field controller's state"}
