@@ -7,6 +7,9 @@ import pytest
 # A shell starts a background job with Ctrl-C ignored, and its children would inherit that. Several tests send one.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+# The same goes for a hang-up, under nohup. A handler, unlike being ignored, is not inherited.
+if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+    signal.signal(signal.SIGHUP, lambda *_: None)
 
 # The tests keep many stations in memory, and the collector would walk them all again and again.
 gc.set_threshold(100_000)

@@ -88,7 +88,7 @@ class Benchmark:
 
     def _sim(self) -> Iterator[Figure]:
         files = [self._examples / folder / "sakuradai.yaml" for folder in ("stations", "scenarios")]
-        for name, logic_only, target in (("kubun sim", False, 25), ("With --logic-only", True, 1000)):
+        for name, logic_only, target in (("kubun sim", False, 100), ("With --logic-only", True, 1000)):
             speed = virtual.times_real_time(files[0], files[1], logic_only)
             yield Figure(f"{name}, the demo station", speed, "× real time", target, more_is_better=True)
 

@@ -81,7 +81,8 @@ def _by_hand(
 ) -> Verb:
     """A scenario has a step of its own for it, and `kubun ctl` a command."""
     verb = Verb(name, summary, "", target, {kind: _devices(kind) for kind in kinds}, positions, position_noun="order")
-    return replace(verb, role=Role.MAINTAINER, in_scenarios=False, in_ctl=False)
+    restricts = ("",) if name in ("occupy", "fail") else ()
+    return replace(verb, role=Role.MAINTAINER, in_scenarios=False, in_ctl=False, restricts=restricts)
 
 
 def _devices(kind: DeviceKind) -> Target:

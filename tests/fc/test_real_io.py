@@ -253,7 +253,7 @@ def test_a_live_station_works_a_modbus_signal(tmp_path):
         eventually(lambda: state("signal", "1R") != "dark")
         assert "is running" in kubun("field", "FC1", "--safe", "-n", network).stderr
         field.send_signal(signal.SIGHUP)
-        assert (field.wait(), rack.coils[:4]) == (0, stop)
+        assert (field.wait(30), rack.coils[:4]) == (0, stop)
 
 
 def test_a_gap_between_readings_is_a_gap_in_the_watch(tmp_path):

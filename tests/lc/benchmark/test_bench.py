@@ -19,7 +19,7 @@ def test_a_missed_target_is_shown_as_missed():
 
 
 @pytest.mark.parametrize(
-    ("parts", "targets"), [("cycle", [3]), pytest.param("lamp memory", [250, 30, 80], marks=pytest.mark.long)]
+    ("parts", "targets"), [("cycle", [3]), pytest.param("lamp memory", [250, 30, 60], marks=pytest.mark.long)]
 )
 @pytest.mark.long
 def test_the_quick_benchmark_gives_each_figure_and_the_baseline(parts, targets):

@@ -12,6 +12,9 @@ from live_support import Monitored, eventually
 from support import ASAHI
 
 from lc.monitor.command_json import stamped
+from lc.runtime.connection import Connection
+from lc.site.network import load_network
+from protocol.devices import Device
 
 
 @pytest.fixture(scope="module")
@@ -156,7 +159,9 @@ def test_no_alarm_is_lost_and_no_command_acts_while_the_history_cannot_be_writte
         live.run("ctl", "fail", "crossing", "K1")
         eventually(lambda: "crossing K1 has a fault" in live.standing())
         assert "audit log cannot be written" in live.command("set", "1R-2R")["reason"]
-        live.run("ctl", "repair", "crossing", "K1")
+        assert "audit log cannot be written" in live.command("repair", "K1", kind="crossing")["reason"]
+        console = Connection(load_network(live.folder / ".kubun/network.yaml"))
+        console.visit(lambda: console.put_device(Device("crossing", "K1"), {"failed": False}))
         eventually(lambda: "crossing K1 has a fault" not in live.standing())
     eventually(lambda: "alarm_cleared K1: crossing K1 has a fault" in live.run("log", "--kind", "alarm").stdout)
 
