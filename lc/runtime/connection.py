@@ -53,6 +53,7 @@ class Connection:
         self.console.on_details = self._details
         self.places = {d: (w.id, str(index)) for w in self.engine.wirings for index, d in enumerate(w.devices)}
         self._emit = emit
+        self._asked_once: set[tuple[int, str]] = set()
         self._wirings = {wiring.id: wiring for wiring in self.engine.wirings}
         own = [_facing(address) for address in network.addresses[CHANNELS["A"]]]
         self.runner = Runner(self.console, own, network.addresses, self._review)
@@ -126,6 +127,10 @@ class Connection:
             raise NoAnswerError(f"{' '.join(device)} is a real device, which cannot be told to fail.")
         raise NoAnswerError(f"The field controller of {' '.join(device)} does not answer.")
 
+    def ask_once(self, device: Device) -> None:
+        """Its failures are asked for only until they show, so that any console can repair it."""
+        self._asked_once.add(self.places[device])
+
     def why_not_emulated(self, devices: Iterable[Device]) -> Message | None:
         for device in devices:
             unit, place = self.places[device]
@@ -149,8 +154,9 @@ class Connection:
             # What was to be taken off has been; asking on would undo what another console puts on.
             for key in CONDITIONS:
                 asked = self.console.requests.get(unit, {}).get(key, {})
-                for index in [index for index, on in asked.items() if not on and index not in details[key]]:
-                    del asked[index]
+                for index in [index for index, on in asked.items() if on == (index in details[key])]:
+                    if not asked[index] or (key != "shunted" and (unit, index) in self._asked_once):
+                        del asked[index]
 
     def _review(self) -> None:
         now = now_ms()

@@ -96,6 +96,8 @@ class ByHand:
     def _do(self, step: s.Step) -> Message | None:
         if why := self._why_not(step.action):
             return why
+        if isinstance(step.action, s.Failure | s.Wear):
+            self._connection.ask_once(step.action.device)
         self._run.act(step, now_ms())
         return None
 
