@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import types
+from importlib.util import find_spec
 from itertools import groupby
 
 import pytest
@@ -460,6 +461,7 @@ def test_a_module_that_two_controllers_share_is_warned_of_and_still_opens(tmp_pa
     assert not shared_with(2)
 
 
+@pytest.mark.skipif(not find_spec("lgpio"), reason="lgpio has no wheel for this Python on this machine")
 def test_lgpio_loads_though_the_working_folder_cannot_be_written():
     code = """import os, sys
 from fc.drivers.gpio import GpioBank
