@@ -153,8 +153,11 @@ def test_the_normal_leg_is_the_straight_one():
         ('{"a":' + "[" * 5000, 1, "nesting"),
         ('{"track_sections": [\n{"id": "t", "length": 5},\n{"id": "t", "length": 5}]}', 3, "same id as line 2"),
         ("format: 1", 1, "not railML"),
+        ('{"a":\n' * 200 + "1" + "}" * 200, 101, "nesting"),
+        ('{"a": "' + '\\"' * 200_000, 1, "not valid JSON"),
+        ('{"a": 1}\n}]', 2, "not valid JSON"),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_the_rest_is_refused_with_the_element_and_its_line(text, line, words):
     with pytest.raises(InputError, match=words) as caught:
