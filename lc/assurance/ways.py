@@ -1,6 +1,6 @@
 """The way that a signal leads, found by following the rails as the points are detected."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lc.station.assumptions import braking_m
@@ -18,6 +18,7 @@ class Way:
     next_signal: Signal | None = None
     end: str | None = None  # the kind of end that it runs to
     broken: str = ""  # why it leads nowhere
+    names: tuple[str, ...] = ()  # of the routes that it may be; "" is one for which nothing is answered
 
 
 def points_on(steps: Iterable[Step], layout: Layout) -> list[tuple[str, str]]:
@@ -31,18 +32,22 @@ def running_s(steps: Iterable[Step], layout: Layout) -> float:
     return sum(layout.track(step).length / (layout.track(step).speed / 3.6) for step in steps)
 
 
-def settings_of(signal: Signal, to: str, station: Station) -> Settings:
-    """The designer's answers for this way.
+def names_of(signal: Signal, to: str, points: Mapping[str, str], station: Station) -> tuple[str, ...]:
+    """Which of several alternative routes a way is, only the table knows, unless a `via` tells them apart."""
+    first, presets = f"{signal.name}-{to}", station.presets
+    vias = presets.levels.by_named_ways.get(first, {})
+    others = (
+        [*(x for x in presets.levels.routes if x.startswith(f"{first}/")), ""] if presets.all_alternatives else vias
+    )
+    return tuple(name for name in dict.fromkeys((first, *others)) if points.items() >= vias.get(name, {}).items())
 
-    Which of several alternative routes a way is, only the table knows. Where they were answered differently,
-    the least demanding answer is taken.
-    """
-    name = f"{signal.name}-{to}"
-    own = station.settings(signal, name)
-    if not station.presets.all_alternatives:
+
+def settings_of(signal: Signal, names: Sequence[str], station: Station) -> Settings:
+    """The designer's answers for a way. Where its routes were answered differently, the least demanding is taken."""
+    own, *others = [station.settings(signal, each) for each in names or [""]]
+    if not others:
         return own
-    others = [station.settings(signal, each) for each in station.presets.levels.routes if each.startswith(f"{name}/")]
-    answers = [vars(each) for each in (own, station.settings(signal), *others)]
+    answers = [vars(each) for each in (own, *others)]
     lenient = Settings(1.0, 0.0, overlap_release=0.0, arrival_release=1.0, early_release=1.0, turn_back=True)
     lenient = replace(lenient, overlap_locking="points", shunting_indicator=True)
     least = {
@@ -59,11 +64,17 @@ def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
     def way(next_signal: Signal | None = None, end: str | None = None, broken: str = "") -> Way:
         sections = tuple(dict.fromkeys(map(layout.section, steps)))
         to = next_signal.name if next_signal else layout.target(steps[-1])
-        return Way(signal, tuple(steps), sections, settings_of(signal, to, layout.station), next_signal, end, broken)
+        is_named = f"{signal.name}-{to}" in layout.station.presets.levels.by_named_ways
+        names = names_of(signal, to, dict(points_on(steps, layout)) if is_named else {}, layout.station)
+        broken = broken or ("" if names else f"{to} by a way that the station file does not name")
+        settings = settings_of(signal, names, layout.station)
+        return Way(signal, tuple(steps), sections, settings, next_signal, end, broken, names)
 
     for step in layout.walk(layout.first_step[signal.name], lie):
         steps.append(step)
         onward = layout.onward(step)
+        if layout.target(step) in layout.station.equipment.derailed_at:
+            return way(end="buffer", broken="a derailer that is on the rail")
         if not onward:
             end = layout.station.ends[layout.target(step)]
             return way(
@@ -71,7 +82,7 @@ def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
                 broken="a line on which trains only arrive" if signal.passes_shunt_signals and end == "entry" else "",
             )
         for ahead in layout.signals_before(onward[0]):
-            if ahead.is_main or not signal.passes_shunt_signals:
+            if layout.stops_mains(ahead) or not signal.passes_shunt_signals:
                 return way(next_signal=ahead)
     node = layout.target(steps[-1])
     needs = layout.needs_at(node) or layout.needs_at(layout.origin(layout.onward(steps[-1])[0]))
@@ -125,9 +136,22 @@ def ways_of(buttons: list[Button], layout: Layout) -> dict[str, Way]:
     def way(button: Button) -> Way:
         signal = layout.station.signals[button.signal]
         found = way_from(signal, layout, lambda lever: button.lie.get(lever, ""))
-        return replace(found, settings=layout.station.settings(signal, button.name))
+        return replace(found, settings=layout.station.settings(signal, button.name), names=(button.name,))
 
     return {each.name: found for each in buttons if not (found := way(each)).broken}
+
+
+def are_rivals(one: Way, other: Way, layout: Layout) -> bool:
+    """The designer keeps them apart, whichever of their routes they are."""
+
+    def shuts_out(way: Way, name: str, rival: Way, rivals_name: str) -> bool:
+        settings = layout.station.settings(way.signal, name)
+        is_passed = any(layout.first_step[each] in rival.steps for each in settings.flank_signals)
+        return rivals_name in settings.rivals or is_passed
+
+    if "block" in (one.signal.kind, other.signal.kind) or one.broken or other.broken:
+        return False
+    return all(shuts_out(one, x, other, y) or shuts_out(other, y, one, x) for x in one.names for y in other.names)
 
 
 def overlap_levers(way: Way, layout: Layout, lie: Callable[[str], str]) -> Iterator[tuple[str, str | None]]:

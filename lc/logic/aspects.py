@@ -51,6 +51,7 @@ def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -
             *(no(n.unreserved(segment.id)) for segment in route.segments if route not in table.permanent),
             *signal_conditions(table, route),
             *(no(n.drive(lever, position)) for lever in beside for position in OPPOSITE),
+            *map(n.shows_no_proceed, control.flank_signals),
             *_track(table, route),
             *none_swung_across(table, route),
             *beyond_clear(table, route),

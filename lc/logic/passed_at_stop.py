@@ -82,7 +82,7 @@ class PassedAtStop:
             may: list[Expr] = [relay(each.name) for each in signals for relay in (n.proceed, n.shows_proceed)]
             if not signals:
                 may += (passable(table, each) for each in segments)
-            elif not signals[0].is_main:
+            elif not layout.stops_mains(signals[0]):
                 through = (r for each in segments for r in table.over_segment[each] if r.segments[0] is not each)
                 may += (n.lever(r.id) if r in table.permanent else no(n.released(r.id, section)) for r in through)
             behind = [n.occupied(layout.section(each)) for each in layout.onward(first.reversed())]

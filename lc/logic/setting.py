@@ -103,7 +103,8 @@ class Grant:
             terms += self._points_available(*needs)
         for name, way in control.directions.items():
             terms += unclaimed(INBOUND if way == OUTBOUND else OUTBOUND, name)
-        for other in (*table.sharing_an_indicator.get(route, ()), *rivals_on_a_line(table, route)):
+        named = *table.sharing_an_indicator.get(route, ()), *table.named_rivals.get(route, ())
+        for other in (*named, *rivals_on_a_line(table, route)):
             terms += unclaimed("route", other.id)
         terms += (no(obstacle) for obstacle, _ in (*_further_obstacles(table, route), *from_outside))
         if control.swings:
@@ -168,6 +169,8 @@ def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
     control = table.control[route]
     for other in table.sharing_an_indicator.get(route, ()):
         yield n.lever(other.id), Refusal.INDICATOR_IN_USE(route=other.id)
+    for other in table.named_rivals.get(route, ()):
+        yield no(n.idle(other.id)), Refusal.RIVAL_IN_USE(route=other.id)
     if control.ahead:
         yield no(n.lever(control.ahead.id)), Refusal.OVERLAP_ROUTE_FIRST(route=control.ahead.id)
     for name, position in control.directions.items():

@@ -16,6 +16,7 @@ class Cause(Catalogue):
     SIGNAL_HELD = "signal {signal} is held at stop by the signaller"
     SIGNAL_UNHEARD = "nothing is heard of signal {signal}"
     SIGNAL_DARK = "signal {signal} is dark"
+    FLANK_SIGNAL = "signal {signal}, which guards its flank, is not proved at stop"
     SIGNAL_CLEARING = "signal {signal} has been told to clear"
     TRAIN_HAS_PASSED = "a train has entered route {route}, which must be set again for the next"
     ROUTE_TIMING_OUT = "route {route} has been cancelled, and is timing out"

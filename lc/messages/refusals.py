@@ -50,6 +50,7 @@ class Refusal(Catalogue):
     SWINGS_ONTO_ROAD = "it would swing the overlap of {route} onto crossing {crossing}, with a train too near"
     OVERLAP_ACROSS = "route {route} has its overlap across it"
     RUNS_OVER_OVERLAP = "route {route} runs over its overlap"
+    RIVAL_IN_USE = "route {route} is in use, and the two are locked against each other"
     INDICATOR_IN_USE = "route {route} is using the track indicator"
 
     # Points.

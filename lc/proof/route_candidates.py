@@ -40,6 +40,8 @@ class RouteGuesses(RelayWires):
             own, others = up(n.released(route.id, route.sections[0])), table.over_segment[segment]
             for other in (each for each in others if each.segments[0] is segment and each not in table.permanent):
                 yield segment.section, (starting, own, up(n.released(other.id, segment.section)))
+        for other in table.named_rivals.get(route, ()):
+            yield other.sections[0], (starting, up(n.idle(route.id)), up(n.idle(other.id)))
         for each in table.keeps_off[route] if route not in table.permanent else ():
             yield each.section, (starting, up(n.idle(route.id)), up(n.unreserved(each.id)))
         for number, track in ((i, each.track) for i, each in enumerate(table.control[route].overlaps) if each.track):

@@ -34,7 +34,14 @@ def joined(name: str, stations: Mapping[str, Station], file: str) -> Station:
             "clearance": min(each.presets.clearance_m for each in parts),
         },
     )
-    equipment = whole([part.equipment for part in parts], "detectors", "direction_levers", "closures")
+    equipment = whole(
+        [part.equipment for part in parts],
+        "detectors",
+        "direction_levers",
+        "closures",
+        "derailed_at",
+        "main_route_ends",
+    )
     return Station(
         name=name,
         line_speed=max(part.line_speed for part in parts),
@@ -91,6 +98,8 @@ def _part(station: Station, stations: Mapping[str, Station], first_track: int) -
                 if name not in inner
             },
             closures={own + name: tuple(own + s for s in each) for name, each in station.equipment.closures.items()},
+            derailed_at=tuple(own + name for name in station.equipment.derailed_at),
+            main_route_ends=tuple(own + name for name in station.equipment.main_route_ends),
         ),
         lineside=Lineside(
             links={own + name: replace(each, end=node(each.end)) for name, each in side.links.items()},

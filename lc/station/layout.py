@@ -117,6 +117,10 @@ class Layout:
         """The signals that govern a move onto `step`, the main one first."""
         return self._signals.get(step, [])
 
+    def stops_mains(self, signal: Signal) -> bool:
+        """A train under a main signal obeys it. Such a train passes any other shunt signal, whatever that shows."""
+        return signal.is_main or signal.name in self.station.equipment.main_route_ends
+
     def berth(self, signal: str) -> str:
         """The section in which a train waits at this signal."""
         return self.section(self.onward(self.first_step[signal].reversed())[0])

@@ -10,6 +10,7 @@ from lc.files.from_data import as_text
 from lc.files.problems import InputError, Problem, Problems
 from lc.files.shapes import Entries, read_record
 from lc.station.accepted import read_accepted
+from lc.station.derailers import add_derailers
 from lc.station.equipment import read_equipment
 from lc.station.hints import read_hints
 from lc.station.joints import Joints
@@ -46,6 +47,7 @@ class _Loader:
     def __init__(self, file: Entries, problems: Problems) -> None:
         self.file = file
         self.problems = problems
+        self.derailed_at = add_derailers(file, problems)
         self.joints = Joints(file, problems)
         self.tracks: list[Entries] = file.value("tracks", [])
         self.named_tracks: dict[str, int] = {}
@@ -75,6 +77,8 @@ class _Loader:
         single = {name: link.end for name, link in lineside.links.items() if link.end in known["line end"]}
         levers = {name: DirectionLever(end, True, True) for name, end in single.items()}
         equipment = replace(equipment, direction_levers={**equipment.direction_levers, **levers})
+        ends_mains = (name for name, each in presets.levels.signals.items() if each.get("ends_main_routes"))
+        equipment = replace(equipment, derailed_at=self.derailed_at, main_route_ends=tuple(ends_mains))
         hints = read_hints(self.group("drawing"), self.file, self.problems)
         self.problems.raise_any()
         line_speed = self.file["line_speed"]

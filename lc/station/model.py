@@ -102,6 +102,13 @@ class Equipment:
     direction_levers: Mapping[str, DirectionLever]
     areas: Mapping[str, tuple[str, ...]]
     closures: Mapping[str, tuple[str, ...]]
+    derailed_at: tuple[str, ...] = field(default_factory=tuple)  # the end beyond each derailer's normal leg
+    main_route_ends: tuple[str, ...] = field(default_factory=tuple)  # shunt signals that no main route passes
+
+    @property
+    def traps(self) -> set[str]:
+        """The ends at which nothing is ever left standing."""
+        return {*self.derailed_at, *(each.end for each in self.detectors.values() if each.end)}
 
     @property
     def levers(self) -> dict[str, tuple[str, tuple[str, str]]]:

@@ -44,11 +44,14 @@ _FOR_ONE: dict[str, Shape] = {
     **_AT_ANY_LEVEL,
     "early_release": _DELAY,
     "flank": _POSITIONS,
+    "flank_signals": ListOf(Name(), "a signal"),
     "fouling": ListOf(Name(), "a section"),
     "sequence": MapOf(Choice(ASPECT_ORDER[1:]), "aspect"),
 }
 _FOR_A_ROUTE: dict[str, Shape] = {
     **_FOR_ONE,
+    "via": _POSITIONS,
+    "rivals": ListOf(Name(limit=220), "a route"),
     "overlap_path": _POSITIONS,
     "overlap_route": Name(limit=220),
     "indication": Name(),
@@ -71,7 +74,7 @@ PRESETS = Record(
         **_FOR_THE_STATION,
         **_AT_ANY_LEVEL,
         "kinds": Record({kind: Record(_AT_ANY_LEVEL) for kind in SIGNAL_KINDS}),
-        "signals": MapOf(Record({**_FOR_ONE, "approach_from": Name()}), "signal"),
+        "signals": MapOf(Record({**_FOR_ONE, "approach_from": Name(), "ends_main_routes": Flag()}), "signal"),
         "routes": MapOf(Record(_FOR_A_ROUTE), "route", limit=220),
         "sections": MapOf(Record({"release_delay": _DELAY, "detection": _DETECTION}), "section"),
     }
@@ -85,7 +88,11 @@ def read_presets(entry: Entries, known: Mapping[str, Collection[str]], problems:
         given = {
             key: value for key, value in (level or {}).items() if value is not None and key in (keys or level or ())
         }
-        named = {"lever": ("flank", "overlap_path"), "section": ("fouling", "approach_from", "stops_in")}
+        named: dict[str, tuple[str, ...]] = {
+            "lever": ("flank", "overlap_path", "via"),
+            "section": ("fouling", "approach_from", "stops_in"),
+        }
+        named["signal"] = ("flank_signals",)
         for noun, key in ((noun, key) for noun, listed in named.items() for key in listed if key in given):
             for name in [given[key]] if isinstance(given[key], str) else given[key]:
                 if level and name not in known[noun]:
@@ -114,6 +121,11 @@ def read_presets(entry: Entries, known: Mapping[str, Collection[str]], problems:
         release_delays={name: each.get("release_delay", 0.0) for name, each in group("sections", "section").items()},
         **given,
     )
+    for name, level in entry.value("signals", {}).items():
+        if level and "ends_main_routes" in level and name in known["signal"] and name not in known["shunt signal"]:
+            problems.add(
+                level.line_of("ends_main_routes"), "'ends_main_routes' is only for a shunt signal", "Remove it."
+            )
     if presets.timeout_ms < 3 * presets.cycle_ms:
         problems.add(
             entry.lines.get("telegram_timeout") or entry.line_of("cycle"),

@@ -77,7 +77,7 @@ STATION = Record(
         "station": Name(),
         "line_speed": SPEED,
         "tracks": ListOf(_TRACK, "a track"),
-        "points": MapOf(Record({"lever": Name()}), "points"),
+        "points": MapOf(Record({"lever": Name(), "derailer": Flag()}), "points"),
         "diamonds": ListOf(Lined(Name()), "a diamond"),
         "ends": MapOf(Choice(END_KINDS), "end"),
         "signals": MapOf(_SIGNAL, "signal"),

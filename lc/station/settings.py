@@ -1,7 +1,9 @@
 """What a layout cannot show about a signal or a route, once the levels of presets are laid over each other."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 ASPECT_ORDER = ("R", "YY", "Y", "YG", "G")
@@ -36,6 +38,10 @@ class Settings:
     turn_back: bool = False
     flank_protection: str = "listed"
     flank: Mapping[str, str] = field(default_factory=dict)
+    flank_signals: tuple[str, ...] = ()
+    rivals: tuple[str, ...] = ()
+    via: Mapping[str, str] | None = None
+    ends_main_routes: bool = False
     fouling: tuple[str, ...] = ()
     sequence: Mapping[str, str] = field(default_factory=dict)
     central: bool = True
@@ -58,6 +64,14 @@ class Levels:
     def settings(self, kind: str, signal: str, route: str = "") -> Settings:
         defaults = {"approach_release": APPROACH_RELEASE_S[kind], "overlap": OVERLAP_M if kind == "home" else 0.0}
         return Settings(**{**defaults, **self.answers(kind, signal, route)})
+
+    @cached_property
+    def by_named_ways(self) -> Mapping[str, Mapping[str, Mapping[str, str]]]:
+        """For `FROM-TO`: each of its routes that has a `via`, in their order, with that."""
+        found: dict[str, dict[str, Mapping[str, str]]] = {}
+        for name in sorted((x for x in self.routes if "via" in self.routes[x]), key=lambda x: (len(x), x)):
+            found.setdefault(re.sub(r"/([2-9]|[1-9]\d+)$", "", name), {})[name] = self.routes[name]["via"]
+        return found
 
     def longest(self, key: str) -> float:
         levels = (self.station, *self.kinds.values(), *self.signals.values(), *self.routes.values())

@@ -7,6 +7,7 @@ from lc.files.problems import Problems
 from lc.station.assumptions import SLOW_KMH, SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout, Step
 from lc.station.settings import aspect_sequence
+from lc.table.flanks import flank_signals_of
 from lc.table.overlaps import Overlap
 from lc.table.routes import Route
 from lc.table.segments import Segment
@@ -18,6 +19,7 @@ class Control:
     has_overlap: bool  # it keeps something from others, and so must be released
     ahead: Route | None  # the route that must be set first, and is locked as the overlap
     flank: Mapping[str, str]
+    flank_signals: tuple[str, ...]  # they must be proved at stop
     needs: Mapping[str, str]  # the path's, its own overlap's and the flank's points together
     fixed: Mapping[str, str]  # the same, without an overlap that can swing
     proves: tuple[str, ...]  # the sections of its path that must be clear
@@ -97,6 +99,7 @@ def control_of(
         has_overlap=bool(ahead or overlap.points or overlap.track),
         ahead=ahead,
         flank=flank,
+        flank_signals=flank_signals_of(route, layout),
         needs={**held, **flank},
         fixed={**kept, **flank},
         proves=proves,
@@ -106,7 +109,7 @@ def control_of(
         standing_s={segment.section: time_locking("arrival_release", segment) for segment in route.segments},
         overlap_s=time_locking("overlap_release", route.segments[-1]),
         short_of_it_s=round(sum(max(3.6 * each.length / kmh, each.running_s) for each in before_last), 1),
-        sequence=aspect_sequence(route.signal.aspects, settings.sequence, is_short) if route.signal.is_main else {},
+        sequence=_sequence(route, is_short) if route.signal.is_main else {},
         directions={
             name: way
             for name, directions in lines.items()
@@ -119,6 +122,13 @@ def control_of(
         closures=touching(equipment.closures),
         detectors=touching({name: detector.protects for name, detector in equipment.detectors.items()}),
     )
+
+
+def _sequence(route: Route, is_short: bool) -> dict[str, str]:
+    sequence = aspect_sequence(route.signal.aspects, route.settings.sequence, is_short)
+    # Beyond a shunt signal the driver must be able to stop on sight, so it counts as at stop whatever it shows.
+    ends_at_shunt = route.next_signal and not route.next_signal.is_main
+    return dict.fromkeys((*sequence, "proceed"), sequence["R"]) if ends_at_shunt else sequence
 
 
 def _check_answers(route: Route, held: Mapping[str, str], layout: Layout, problems: Problems) -> None:

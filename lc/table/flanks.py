@@ -1,11 +1,11 @@
-"""Flank protection that is found by search: points that can turn a runaway aside from a route."""
+"""Flank protection that is found by search: points that turn a runaway aside from a route, or a signal at stop."""
 
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
 from lc.station.assumptions import LONGEST_TRAIN_M
-from lc.station.layout import Layout
+from lc.station.layout import Layout, Step
 from lc.station.model import OPPOSITE
 from lc.table.overlaps import Overlap
 from lc.table.routes import Route
@@ -14,11 +14,30 @@ from lc.table.routes import Route
 def flank_of(route: Route, layout: Layout) -> dict[str, str]:
     """Along each leg that the route does not take, the first points that can turn a runaway aside."""
     found: dict[str, str] = {}
+    for last in _ends_of_the_search(route, layout):
+        if needs := layout.needs_at(layout.target(last)):
+            found.setdefault(needs[0], OPPOSITE[needs[1]])
+    return {lever: position for lever, position in found.items() if lever not in route.points}
+
+
+def flank_signals_of(route: Route, layout: Layout) -> tuple[str, ...]:
+    """Those that are listed, and with `found` those at which the search ends."""
+    ends = _ends_of_the_search(route, layout) if route.settings.flank_protection == "found" else ()
+    own = {step for segment in route.segments for step in segment.steps} if ends else ()
+    found = (
+        each.name for last in ends if last.reversed() not in own for each in layout.signals_before(last.reversed())
+    )
+    posts = (layout.signals_before(layout.first_step[name]) for name in route.settings.flank_signals)
+    return tuple(dict.fromkeys((*(each.name for post in posts for each in post), *found)))
+
+
+def _ends_of_the_search(route: Route, layout: Layout) -> Iterator[Step]:
+    """On each open leg, the last step before points, an end, or a signal that guards the way back to the route."""
     for leg in _open_legs(route, layout):
         for step in layout.walk(layout.leaving[leg][0], lambda lever: "unknown"):
-            if needs := layout.needs_at(layout.target(step)):
-                found.setdefault(needs[0], OPPOSITE[needs[1]])
-    return {lever: position for lever, position in found.items() if lever not in route.points}
+            if layout.signals_before(step.reversed()):
+                break
+        yield step
 
 
 def _open_legs(route: Route, layout: Layout) -> Iterator[str]:

@@ -148,6 +148,8 @@ class PrintedTables:
         for other in control.overlaps[1:]:
             overlap += [f"/ {positions(other.points)} 但 {'/'.join(f'({each.id})' for each in other.followed_for)}"]
 
+        flank = positions(control.flank), *control.flank_signals
+
         def kept_apart_by_points(other: Route) -> bool:
             return any(table.control[other].needs.get(lever, way) != way for lever, way in control.needs.items())
 
@@ -155,7 +157,7 @@ class PrintedTables:
             (
                 positions(route.points),
                 f"{self._say('overlap')} {' '.join(filter(None, overlap))}" if any(overlap) else "",
-                f"{self._say('flank')} {positions(control.flank)}" if control.flank else "",
+                f"{self._say('flank')} {' '.join(filter(None, flank))}" if any(flank) else "",
                 " ".join(other.id for other in table.conflicts(route) if not kept_apart_by_points(other)),
                 *(f"{name} {self._say(way)}" for name, way in control.directions.items()),
                 *control.closures,

@@ -42,6 +42,7 @@ def _route(route: Route, table: Table) -> dict[str, Any]:
             "release": control.overlap_s,
         },
         "flank": dict(control.flank),
+        "flank_signals": list(control.flank_signals),
         "proves": list(control.proves),
         "also_clear": list(control.also_clear),
         "release_groups": [list(group) for group in control.groups],

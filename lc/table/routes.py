@@ -1,13 +1,15 @@
 """The search for routes (進路): chains of segment routes from a signal to the next, or to an end."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count, islice
 
 from lc.files.problems import InputError, Problem
+from lc.files.writing import as_yaml
 from lc.station.layout import Layout
-from lc.station.model import Signal
+from lc.station.model import Signal, Station
 from lc.station.settings import Settings
 from lc.table.segments import Segment, Segments, reversed_levers, with_points
 
@@ -53,14 +55,29 @@ def routes_from(signal: Signal, layout: Layout, segments: Segments) -> list[Rout
     routes = []
     for (to, next_signal), found in paths.items():
         found.sort(key=_Path.rank)
-        for number, path in enumerate(found if layout.station.presets.all_alternatives else found[:1], 1):
-            name = f"{signal.name}-{to}" + (f"/{number}" if number > 1 else "")
+        for name, path in _named(f"{signal.name}-{to}", found, layout.station).items():
             routes.append(
                 Route(name, signal, to, next_signal, path.segments, path.points, layout.station.settings(signal, name))
             )
     if len(routes) > MAX_ROUTES_FROM_SIGNAL:
         raise _too_many(signal, layout, f"{MAX_ROUTES_FROM_SIGNAL:,} routes")
     return routes
+
+
+def _named(first: str, found: Sequence[_Path], station: Station) -> dict[str, _Path]:
+    """The routes between one start and one end. `found` has the best path first."""
+    named = {first: found[0]}
+    for name, via in station.presets.levels.by_named_ways.get(first, {}).items():
+        if not (path := next((each for each in found if each.points.items() >= via.items()), None)):
+            ways = " or ".join(as_yaml(dict(each.points)) for each in found[:4])
+            line = station.lines.get(("route preset", name))
+            raise InputError(Problem(station.file, line, f"no path of {first} runs by that 'via'", f"It has {ways}."))
+        named[name] = path
+    if station.presets.all_alternatives:
+        taken, names = {id(each) for each in named.values()}, (f"{first}/{number}" for number in count(2))
+        free = [name for name in islice(names, len(found) + len(named)) if name not in named]
+        named.update(zip(free, (each for each in found if id(each) not in taken), strict=False))
+    return named
 
 
 def _paths(signal: Signal, layout: Layout, segments: Segments) -> Iterator[tuple[_Path, Signal | None]]:
@@ -78,10 +95,12 @@ def _paths(signal: Signal, layout: Layout, segments: Segments) -> Iterator[tuple
         path = _Path((*so_far.segments, segment), points)
         onward = layout.onward(segment.steps[-1])
         if not onward:
-            if not (signal.passes_shunt_signals and layout.station.ends[segment.exit] == "entry"):
+            is_entry = signal.passes_shunt_signals and layout.station.ends[segment.exit] == "entry"
+            if not is_entry and segment.exit not in layout.station.equipment.derailed_at:
                 yield path, None
             continue
-        stops = [each for each in layout.signals_before(onward[0]) if each.is_main or not signal.passes_shunt_signals]
+        post = layout.signals_before(onward[0])
+        stops = [each for each in post if layout.stops_mains(each) or not signal.passes_shunt_signals]
         if stops:
             yield path, stops[0]
         else:

@@ -183,8 +183,7 @@ class Segments:
     def unsignalled(self, kinds: tuple[str, ...] = ("line", "entry", "buffer")) -> set[Segment]:
         """Those that a train can reach from an end of these kinds without passing any signal."""
         station = self._layout.station
-        # Nothing is ever left in a safety siding.
-        traps = {detector.end for detector in station.equipment.detectors.values()}
+        traps = station.equipment.traps
         ends = {end: kind for end, kind in station.ends.items() if end not in traps}
         pending = [segment for segment in self.all if ends.get(segment.entry) in kinds]
         found = set(pending)

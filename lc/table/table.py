@@ -20,6 +20,7 @@ from lc.table.flanks import found_flanks
 from lc.table.fouling import kept_clear
 from lc.table.links import check_links, link_controls
 from lc.table.overlaps import OverlapTrack, OverlapTracks, overlaps_of
+from lc.table.rivals import named_rivals
 from lc.table.routes import Route, routes_from
 from lc.table.run_ups import RunUps
 from lc.table.segments import Segment, Segments, with_points
@@ -73,6 +74,9 @@ class Table:
         self.kept_off_by: dict[Segment, list[Route]] = defaultdict(list)
         for route, segment in ((route, each) for route, kept in self.keeps_off.items() for each in kept):
             self.kept_off_by[segment].append(route)
+        self.named_rivals = named_rivals(
+            self.routes, self.left_out, self.automatic, self.over_section, self.layout, problems
+        )
         self.displays = displays(self.layout, self.from_signal, problems)
         self.has_local_panel = bool(station.equipment.areas) or not all(r.settings.central for r in self.control)
         self.needing: dict[tuple[str, str], list[Route]] = defaultdict(list)
@@ -263,7 +267,7 @@ class Table:
             by_its_overlap.update(other for other in both if not self.control[other].swings_for(route))
         rivals.update(other for other in by_its_overlap if not control.swings_for(other))
         rivals.update(other for other in by_theirs if not self.control[other].swings_for(route))
-        return {*rivals, *self.sharing_an_indicator.get(route, ())} - {route}
+        return {*rivals, *self.sharing_an_indicator.get(route, ()), *self.named_rivals.get(route, ())} - {route}
 
     def keeping_off(self, segment: Segment) -> list[Route]:
         """A route that is always set has only rivals that its direction lever keeps away."""

@@ -124,7 +124,7 @@ class Approaching:
                 # Several signals may share a post.
                 self._drawn_over[chunk] = own and [*(self._drawn_over.get(chunk) or ()), *own]
         self._top_kmh = max(track.speed for track in station.tracks)
-        traps = {detector.end for detector in station.equipment.detectors.values()}
+        traps = station.equipment.traps
         pending = [layout.leaving[end][0] for end, kind in station.ends.items() if kind != "exit" and end not in traps]
         self.unsignalled = set(pending)
         for step in pending:

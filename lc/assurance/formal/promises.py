@@ -1,5 +1,6 @@
 """What a signal has promised a driver, followed by latches that watch only the field."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from lc.assurance.formal.approaching import Approaching
@@ -27,12 +28,15 @@ class Detection:
 class Promise:
     """Each wire is this cycle's, once `follow` has been called."""
 
-    def __init__(self, name: str, way: Way, wires: Wires, clock: Clock) -> None:
+    def __init__(self, name: str, way: Way, wires: Wires, clock: Clock, has_a_twin: bool = False) -> None:
         self._wires, self._clock, self._gates = wires, clock, (gates := wires.gates)
         self.name, self.way, self.chunks = name, way, chunks_of(way, wires.layout)
         # Under a block signal on plain line, nothing but the track circuits follows a train.
         self.is_plain_block = way.signal.kind == "block" and not any(map(wires.layout.section_levers.get, way.sections))
         self.signalled = gates.all(wires.permits["signal", way.signal.name], wires.lie_for(way.steps))
+        if has_a_twin:
+            # The driver cannot tell two routes over the same rails apart. It is the one that the operator is shown.
+            self.signalled = gates.all(self.signalled, no(wires.permits["idle", name]))
         self.approaching = FALSE
         self.shows_near = FALSE  # the same, until its section counts as clear
         # A train may yet pass the signal. Each of these but the last began at the mark, and its time has not run.
@@ -150,7 +154,10 @@ class Promise:
 class Promises:
     def __init__(self, ways: Mapping[str, Way], wires: Wires, clock: Clock) -> None:
         self._layout, self._gates = (layout := wires.layout), wires.gates
-        self.of = {name: Promise(name, way, wires, clock) for name, way in ways.items()}
+        alike = Counter((way.signal, way.steps) for way in ways.values())
+        self.of = {
+            name: Promise(name, way, wires, clock, alike[way.signal, way.steps] > 1) for name, way in ways.items()
+        }
         # Logic that waits longer for every section is that of a station with a longer `clear_delay`, and is proved so.
         # Where only some sections are slow, one seems to hold a train that is not there, which can free a route.
         stated_s = layout.station.presets.clear_delay_s

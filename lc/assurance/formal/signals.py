@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from lc.assurance.flanks import guarding_signals
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.promises import Promise
 from lc.assurance.formal.situation import Case, Situation
-from lc.assurance.ways import roads_ahead, to_be_clear
+from lc.assurance.ways import are_rivals, roads_ahead, to_be_clear
 from lc.station.settings import ASPECT_ORDER, aspect_sequence
 
 
@@ -27,12 +28,16 @@ def signal_cases(s: Situation) -> Iterator[Case]:
         case = s.never("path", each.into, ("signal", name), words, no(s.gates.any(*signalled[name])))
         yield from (case._replace(rule=rule, place=(each.into, name)) for rule in ("path", "derailment"))
     yield from _conflicts(s)
+    yield from _rivals(s)
 
 
 def _beside(s: Situation, promise: Promise) -> Iterator[tuple[str, int]]:
     gates, way, settings, overlap = s.gates, promise.way, promise.way.settings, s.overlaps[promise.name]
     for lever, position in {**s.flanks[promise.name], **overlap.fixed}.items():
         yield f"points {lever} are not detected {position}", s.home(lever, position)
+    for name in guarding_signals(way, s.layout):
+        at_stop = gates.all(s.wires.proved_at_stop[name], no(s.wires.permits["signal", name]))
+        yield f"signal {name}, which guards its flank, is not proved at stop", at_stop
     if overlap.swings:
         # Only a signal that is already clear stays so while its overlap swings.
         lying = (gates.all(*(s.home(*needs) for needs in each.points)) for each in overlap.overruns)
@@ -96,7 +101,24 @@ def _ahead_shows(s: Situation, promise: Promise, at_least: str) -> int:
         return TRUE
     if link := link_after(s, promise):
         return s.gates.any(*(s.wires.heard[link, each] for each in ASPECT_ORDER[ASPECT_ORDER.index(at_least) :]))
+    if way.next_signal and not way.next_signal.is_main:
+        return FALSE
     return s.wires.shows(way.next_signal.name, at_least) if way.next_signal else int(way.end != "buffer")
+
+
+def _rivals(s: Situation) -> Iterator[Case]:
+    promises, order = s.promises.of, {name: index for index, name in enumerate(s.promises.of)}
+    pairs = set[tuple[str, str]]()
+    for name, promise in promises.items():
+        guards = (s.station.signals[each].into for each in promise.way.settings.flank_signals)
+        near = [x.name for section in guards if section in s.into for x in s.into[section].promises]
+        for other in (each for each in (*promise.way.settings.rivals, *near) if each in promises):
+            pairs |= {(name, other), (other, name)} if are_rivals(promise.way, promises[other].way, s.layout) else set()
+    for name, other in sorted(pairs, key=lambda pair: (order[pair[0]], order[pair[1]])):
+        promise, signal = promises[name], promises[name].way.signal.name
+        words = f"signal {signal} clears for {name} while a train has been given its rival, {other}"
+        in_use = s.promises.now(other, len(promises[other].way.sections) - 1)
+        yield s.never("conflict", promise, ("signal", signal), words, promise.signalled, in_use)
 
 
 def _conflicts(s: Situation) -> Iterator[Case]:

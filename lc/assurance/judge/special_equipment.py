@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
-from lc.assurance.flanks import found_flank
+from lc.assurance.flanks import found_flank, guarding_signals
 from lc.assurance.judge.claims import Occupancy
 from lc.assurance.ways import Way, overlap_levers, roads_ahead, to_be_clear, way_from
 from lc.station.layout import Layout, Step
@@ -81,6 +81,9 @@ class SpecialEquipment:
         for lever, position in (*overlap_levers(way, self._layout, self._lie), *self.flank(way).items()):
             if position and self._lie(lever) != position:
                 yield f"shows proceed though points {lever}, which protect it, are {self._lie(lever)}"
+        for name in guarding_signals(way, self._layout):
+            if self._states["signal", name] not in ("R", "dark"):
+                yield f"shows proceed though signal {name}, which guards its flank, is not at stop"
         needed = [*settings.fouling, *(() if way.signal.is_main else to_be_clear(way, self._layout))]
         if settings.overlap_route and way.next_signal:
             ahead = way_from(way.next_signal, self._layout, self._lie)

@@ -13,7 +13,7 @@ from lc.assurance.judge.hazards.scene import AT_STOP
 from lc.assurance.judge.orders import Orders
 from lc.assurance.judge.overlaps import wrong_overlaps
 from lc.assurance.judge.special_equipment import SpecialEquipment
-from lc.assurance.ways import Way, leads_up_to, may_come_unseen, overlap_levers, roads_ahead, way_from
+from lc.assurance.ways import Way, are_rivals, leads_up_to, may_come_unseen, overlap_levers, roads_ahead, way_from
 from lc.station.clearance import Clearance
 from lc.station.layout import Layout, Step
 from lc.station.model import OPPOSITE, Station
@@ -30,6 +30,8 @@ class Judge:
         self._calm_ms = 3 * presets.cycle_ms + 20
         self._worst_ms = round(1000 * presets.worst_reaction_s) + 2 * presets.cycle_ms
         self._warning_s = presets.crossing_close_s + presets.crossing_lead_s
+        answers = (*presets.levels.signals.values(), *presets.levels.routes.values())
+        self._has_rivals = any("rivals" in each or "flank_signals" in each for each in answers)
         self._disturbed_until = self._area_turned_at = -FOREVER
         self._states: dict[tuple[str, str], str] = {}
         self._device_count = sum(map(len, station.devices.values())) + len(station.equipment.levers)
@@ -270,7 +272,11 @@ class Judge:
         for claim in self._claims:
             if set(claim.ahead) & set(way.sections):
                 yield f"shows proceed {claim.words}"
+            elif claim.ahead and self._has_rivals and are_rivals(claim.way, way, self._layout):
+                yield f"shows proceed though a rival route is held {claim.words}"
         for other in ways.values():
+            if self._has_rivals and other.signal.name < signal.name and are_rivals(other, way, self._layout):
+                yield f"and signal {other.signal.name} show proceed for rival routes"
             if other.signal.at == signal.at and other.signal.into != signal.into and other.signal.name < signal.name:
                 yield f"and signal {other.signal.name} show proceed head-on"
 

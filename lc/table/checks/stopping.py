@@ -21,7 +21,7 @@ def _aspects_ahead(table: Table, route: Route, depth: int = 2) -> set[str]:
         return {"R", "Y", "G"}
     if not route.next_signal:
         return {"R" if table.station.ends[route.to] == "buffer" else "G"}
-    onward = table.from_signal[route.to]
+    onward = table.from_signal[route.to] if route.next_signal.is_main else []
     return {"R", *(table.control[r].sequence[each] for r in onward for each in _aspects_ahead(table, r, depth - 1))}
 
 

@@ -131,6 +131,7 @@ def _additions(table: Table, rng: random.Random) -> Iterator[Addition]:
         yield ("presets", "kinds", kind, key), rng.choice(_AT_ANY_LEVEL[key])
     yield from _for_routes(table, rng, some)
     yield from _equipment(table, rng, some)
+    yield from _by_a_planner(table, rng, some)
 
 
 Some = Callable[[Any, float], list[Any]]
@@ -158,6 +159,20 @@ def _for_routes(table: Table, rng: random.Random, some: Some) -> Iterator[Additi
         yield ("presets", "sections", section, "release_delay"), 10
     for section in some(table.station.sections, 0.02):
         yield ("presets", "sections", section, "detection"), "check-in"
+
+
+def _by_a_planner(table: Table, rng: random.Random, some: Some) -> Iterator[Addition]:
+    signals = table.station.signals
+    for name in some((name for name, each in signals.items() if each.kind == "shunt"), 0.2):
+        yield ("presets", "signals", name, "ends_main_routes"), True
+    for route in some(table.control, 0.1):
+        # One that would shut out its own train's next route is a fault of design, and not of the logic.
+        others = [each for each in table.control if each not in table.onward[route] and route not in table.onward[each]]
+        other = rng.choice(others or [route])
+        key, value = rng.choice((("rivals", other.id), ("flank_signals", other.signal.name)))
+        yield ("presets", "routes", route.id, key), [value]
+    for route in some((each for each in table.control if each.signal.kind == "home" and "/" not in each.id), 0.15):
+        yield ("presets", "routes", f"{route.id}/2"), {"via": dict(route.points), "overlap": rng.choice((0, 50, 250))}
 
 
 def _equipment(table: Table, rng: random.Random, some: Some) -> Iterator[Addition]:

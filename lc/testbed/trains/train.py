@@ -114,7 +114,7 @@ class Train:
     def _signalled(self, onto: Step, under_main: bool) -> tuple[float, Signal] | None:
         """The speed that the signals before a step allow, and the one that allows it."""
         signals = self._layout.signals_before(onto)
-        if not signals or (under_main and not signals[0].is_main):
+        if not signals or (under_main and not self._layout.stops_mains(signals[0])):
             return None
         allowed = ((ASPECT_KMH[self._lineside.aspect(signal.name)] / 3.6, signal) for signal in signals)
         return max(allowed, key=lambda each: each[0])

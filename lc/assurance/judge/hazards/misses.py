@@ -71,7 +71,7 @@ def _could_have_left(body: list[Step], ahead: Step | None, scene: Scene) -> bool
         return layout.station.ends.get(layout.target(last)) != "buffer"
     post = layout.signals_before(ahead)
     has_passed = any(layout.section(step) == layout.section(ahead) for step in body)
-    is_barred = post and post[0].is_main and not has_passed and not any(map(scene.shows_proceed, post))
+    is_barred = post and layout.stops_mains(post[0]) and not has_passed and not any(map(scene.shows_proceed, post))
     return scene.states.get(("section", layout.section(ahead))) == "occupied" and not is_barred
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Protocol
 
 from lc.assurance.judge.claims import FOREVER
-from lc.assurance.ways import Way, settings_of
+from lc.assurance.ways import Way, names_of, points_on, settings_of
 from lc.station.clearance import Clearance, Stretch
 from lc.station.layout import Layout, Step
 from lc.station.model import Presets, Signal, Station
@@ -125,7 +125,9 @@ class Scene:
             self.stations[prefix],
             way.next_signal.name if way.next_signal else self.layout.target(way.steps[-1]),
         )
-        return settings_of(station.signals[way.signal.name.removeprefix(prefix)], to.removeprefix(prefix), station)
+        points = {lever.removeprefix(prefix): position for lever, position in points_on(way.steps, self.layout)}
+        signal = station.signals[way.signal.name.removeprefix(prefix)]
+        return settings_of(signal, names_of(signal, to.removeprefix(prefix), points, station), station)
 
     def changed(self, kind: str, name: str, now: int) -> None:
         self._changed[kind, name] = now
@@ -158,7 +160,7 @@ class Scene:
     def post_for(self, train: Train, step: Step) -> list[Signal]:
         """The signals before a step, if they apply to this train."""
         signals = self.layout.signals_before(step)
-        return signals if signals and (signals[0].is_main or not train.under_main) else []
+        return signals if signals and (self.layout.stops_mains(signals[0]) or not train.under_main) else []
 
     def under(self, train: Train) -> list[Stretch]:
         """The rails that a train stands on, from its head back."""
