@@ -6,6 +6,7 @@ three cycles, or the worst reaction time while faults are being injected.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from lc.assurance.judge.cab_signals import CabSignals
 from lc.assurance.judge.claims import FOREVER, Claim, Occupancy
@@ -16,7 +17,7 @@ from lc.assurance.judge.special_equipment import SpecialEquipment
 from lc.assurance.ways import Way, are_rivals, leads_up_to, may_come_unseen, overlap_levers, roads_ahead, way_from
 from lc.station.clearance import Clearance
 from lc.station.layout import Layout, Step
-from lc.station.model import OPPOSITE, Station
+from lc.station.model import OPPOSITE, Signal, Station
 from lc.station.speeds import surely_warned_s
 
 OnBreach = Callable[[str, str, int], None]
@@ -42,6 +43,7 @@ class Judge:
         self._cab_signals = CabSignals(self._layout, self._states)
         self._clearance = Clearance(self._layout)
         self.orders = Orders(self._layout, self._states)
+        self.routes_in_use: set[str] = set()  # as the operator is shown
         self._proceeding: dict[str, tuple[Way, int]] = {}
         self._claims: list[Claim] = []
         self._cancelled: set[str] = set()
@@ -57,6 +59,13 @@ class Judge:
 
     def _lie(self, lever: str) -> str:
         return self._states.get(("points", lever), "unknown")
+
+    def _way(self, signal: Signal, now: int) -> Way:
+        """Routes over the same rails differ only on the panel, which faults can keep in the dark."""
+        way = way_from(signal, self._layout, self._lie)
+        if len(way.names) > 1 and now > self._disturbed_until and len(shown := self.routes_in_use & {*way.names}) == 1:
+            return replace(way, settings=self._station.settings(signal, *shown), names=tuple(shown))
+        return way
 
     def see(self, kind: str, name: str, state: str, now: int) -> None:
         self.advance(now)
@@ -151,7 +160,7 @@ class Judge:
     def _signal_changed(self, name: str, proceeds: bool, now: int) -> None:
         signal = self._station.signals[name]
         if proceeds and name not in self._proceeding:
-            self._proceeding[name] = (way_from(signal, self._layout, self._lie), now)
+            self._proceeding[name] = (self._way(signal, now), now)
             if signal.kind != "block":
                 self._check_aspect_delay(self._proceeding[name][0], now)
             self._emergencies.discard(name)
@@ -238,7 +247,7 @@ class Judge:
                 yield self._occupancy.changed_at[section] + round(1000 * each.timer_s) + 1
 
     def _wrongs(self, now: int) -> Iterator[tuple[str, str]]:
-        ways = {name: way_from(way.signal, self._layout, self._lie) for name, (way, _) in self._proceeding.items()}
+        ways = {name: self._way(way.signal, now) for name, (way, _) in self._proceeding.items()}
         promised_to: dict[str, str] = {}
         for name, way in ways.items():
             yield from ((name, f"signal {name} {words}") for words in self._wrong_aspect(way, ways))

@@ -47,6 +47,7 @@ class JudgedStation:
 
     def _see_route(self, route: Route, state: str, now: int) -> None:
         """A block route that sets itself acts for the centre."""
+        (self.judge.routes_in_use.discard if state == "idle" else self.judge.routes_in_use.add)(route.id)
         if state == "idle":
             self._idle.add(route)
         elif route in self._idle:

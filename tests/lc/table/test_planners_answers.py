@@ -1,0 +1,193 @@
+"""Rivals, named ways, choices of overlap, main routes to shunt signals, flank signals and derailers."""
+
+import pytest
+from case_support import CASES
+from logic_support import edited
+from proof_support import first_refuted, verdicts
+from support import ASAHI, line, play, table_of
+
+from lc.files.problems import InputError
+from lc.logic.form import Not
+from lc.logic.generate import generate_logic
+from lc.table.checks.review import review
+
+
+def case(name, presets=""):
+    return (CASES / f"table/{name}/station.yaml").read_text() + (presets and f"presets: {presets}\n")
+
+
+RIVALS = case("rival-routes", "{routes: {2L-w: {rivals: [3R-e]}, 1R-3R: {rivals: [4R-e]}}}")
+TO_A_SHUNT = case("main-route-to-shunt", "{signals: {L: {ends_main_routes: yes}}}")
+FOUND = case("flank-past-signal")
+LISTED = FOUND.replace("flank_protection: found", "routes: {A-y: {flank_signals: [F]}}")
+OVERLAPS = ASAHI.read_text() + "presets: {routes: {1R-2R: {overlap: 150}, 1R-2R/2: {via: {}, overlap: 50}}}"
+TWO_WAYS = line(
+    [
+        *("w a 900 W", "a 1.toe 50 P", "1.normal b 50 P", "1.reverse c 50 P", "b d 300 A1", "c f 300 A2"),
+        *("d 2.normal 50 Q", "f 2.reverse 50 Q", "2.toe g 50 Q", "g e 900 E"),
+    ],
+    "{H: {kind: home, at: a, into: P}}",
+    "points: {1: {}, 2: {}}\n",
+    "{w: entry, e: exit}",
+)
+BY_THE_LOOP = TWO_WAYS + "presets: {routes: {H-e: {via: {1: reverse}}}}"
+DERAILER = line(
+    [
+        "w a 900 W",
+        "a 1.normal 50 P",
+        "1.toe b 50 P",
+        "b e 900 E",
+        "y c 200 S",
+        "c D.toe 30 P",
+        "D.reverse 1.reverse 60 P",
+    ],
+    "{H: {kind: home, at: a, into: P}, L: {kind: shunt, at: c, into: P}}",
+    "points: {1: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
+    "{w: entry, e: exit, y: buffer}",
+)
+
+
+def conflicts(station, route):
+    table = table_of(station)
+    return {each.id for each in table.conflicts(table.routes[route])}
+
+
+@pytest.mark.parametrize("station", ["RIVALS", "TO_A_SHUNT", "FOUND", "LISTED", "OVERLAPS", "BY_THE_LOOP", "DERAILER"])
+def test_each_is_proved(station):
+    assert {each.result for each in verdicts(globals()[station])} == {"proved"}
+
+
+def test_rivals_shut_each_other_out_even_in_one_cycle_until_one_is_released():
+    assert "3R-e" not in conflicts(case("rival-routes"), "2L-w") and "2L-w" in conflicts(RIVALS, "3R-e")
+    trace = play("3 set: 2L-w; 3 set: 3R-e; 9 set: 3R-e; 10 cancel: 2L-w; 15 set: 3R-e", 20, RIVALS, logic_only=True)
+    assert trace.words("refusal")[-1].endswith("route 2L-w is in use, and the two are locked against each other")
+    assert trace.when("signal", "3R", "G") > 15
+
+
+def test_a_train_stops_at_the_shunt_signal_that_ends_its_main_route_and_goes_on_as_a_shunt_move():
+    assert set(table_of(TO_A_SHUNT).routes) == {"A-L", "L-y"}
+    trace = play("3 set: A-L; 4 train: T, from: w; 200 set: L-y", 300, TO_A_SHUNT, logic_only=True)
+    assert trace.at(199, "train", "T") == "stopped" and trace.when("section", "HT", "occupied") > 200
+    assert play("3 set: A-L; 3 set: L-y", 9, TO_A_SHUNT, logic_only=True).states("signal", "A") == ["R", "Y"]
+
+
+def test_the_search_for_flank_protection_ends_at_a_signal():
+    table = table_of(FOUND)
+    control = table.control[table.routes["A-y"]]
+    assert (control.flank, control.flank_signals) == ({}, ("P",)) and "N-e" not in conflicts(FOUND, "A-y")
+
+
+def test_a_listed_flank_signal_keeps_all_its_routes_out():
+    assert {"F-P", "F-z"} <= conflicts(LISTED, "A-y") and not {"F-P", "F-z"} & conflicts(FOUND, "A-y")
+
+
+def test_a_route_takes_its_named_way_and_the_other_ways_keep_names():
+    assert {name: each.sections[1] for name, each in table_of(BY_THE_LOOP).routes.items()} == {"H-e": "A2"}
+    every = table_of(BY_THE_LOOP.replace("presets: {", "presets: {alternative_routes: all, "))
+    assert {name: each.sections[1] for name, each in every.routes.items()} == {"H-e": "A2", "H-e/2": "A1"}
+    both = table_of(BY_THE_LOOP.replace("H-e:", "H-e/2:"))
+    assert {name: each.sections[1] for name, each in both.routes.items()} == {"H-e": "A1", "H-e/2": "A2"}
+
+
+def test_the_shorter_overlap_leaves_the_points_beyond_free():
+    for route, lies in (("1R-2R", "normal"), ("1R-2R/2", "reverse")):
+        trace = play(f"3 set: {route}; 5 throw: 22, to: reverse", 15, OVERLAPS, logic_only=True)
+        assert (trace.at(15, "signal", "1R"), trace.at(15, "points", "22")) == ("Y", lies)
+
+
+def test_a_derailer_guards_the_flank_and_comes_off_for_its_own_route():
+    table = table_of(DERAILER)
+    assert not review(table).warnings
+    assert set(table.routes) == {"H-e", "L-e"} and table.control[table.routes["H-e"]].flank == {"D": "normal"}
+    trace = play("3 set: L-e; 12 cancel: L-e; 20 set: H-e", 30, DERAILER, logic_only=True)
+    assert trace.states("points", "D") == ["normal", "moving", "reverse", "moving", "normal"]
+    assert trace.when("signal", "H", "G") >= trace.when("points", "D", "normal", after=20)
+
+
+def logic_of(station):
+    return generate_logic(table_of(station))
+
+
+# The station, wrong logic for it, a scenario, the judge's words and the prover's rule.
+WRONG = {
+    "rivals": (RIVALS, lambda: logic_of(case("rival-routes")), "3 set: 2L-w; 5 set: 3R-e", "rival routes", "conflict"),
+    "a rival's train": (
+        RIVALS.replace(
+            "b, to: e, length: 800, section: ET}",
+            "b, to: c, length: 90, section: ET}\n  - {from: c, to: e, length: 800, section: FT}",
+        ),
+        lambda station: edited(station, "3R-e.IDLE", Not("3R-e.R"), "2L-w.GR"),
+        "3 set: 3R-e; 5 occupy: PT; 8 occupy: ET; 10 set: 2L-w",
+        "a rival route is held ahead of a train",
+        "conflict",
+    ),
+    "a flank signal": (
+        LISTED,
+        lambda: logic_of(FOUND.replace("flank_protection: found,", "")),
+        "3 set: A-y; 4 set: F-z",
+        "signal F, which guards its flank",
+        "protection",
+    ),
+    "green to a shunt signal": (
+        TO_A_SHUNT,
+        lambda station: edited(station, False, "L.HKR", "A.DR"),
+        "3 set: A-L; 3 set: L-y",
+        "signal A shows G",
+        "aspect",
+    ),
+    "another way": (
+        BY_THE_LOOP,
+        lambda: logic_of(TWO_WAYS),
+        "3 set: H-e",
+        "that the station file does not name",
+        "path",
+    ),
+    "a derailer left off": (
+        DERAILER.replace("flank_protection: found", "routes: {H-e: {flank: {D: normal}}}"),
+        lambda: logic_of(DERAILER.replace("found", "listed")),
+        "3 throw: D, to: reverse; 10 set: H-e",
+        "points D, which protect it",
+        "protection",
+    ),
+    "the other overlap": (
+        OVERLAPS,
+        lambda: logic_of(OVERLAPS.replace("150", "50")),
+        "3 throw: 22, to: reverse; 10 set: 1R-2R",
+        "points 22, which protect it",
+        "protection",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WRONG)
+def test_the_judge_and_the_prover_each_find_logic_that_ignores_it(name):
+    station, make, steps, words, rule = WRONG[name]
+    logic = make(station) if make.__code__.co_argcount else make()
+    play(steps, 20, station, logic_only=True)
+    failures = play(steps, 20, station, clean=False, logic=logic, logic_only=True).failures
+    assert any(words in each.state for each in failures), failures
+    assert first_refuted(station, logic, rule)
+
+
+def test_a_flank_signal_that_is_not_proved_at_stop_is_needed_by_the_proof():
+    assert "P.NPR" in first_refuted(FOUND, edited(FOUND, "P.NPR", True, "A-y.ZR"), "protection").story.scenario
+
+
+@pytest.mark.parametrize(
+    ("station", "words"),
+    [
+        (RIVALS.replace("[3R-e]", "[3R-x]"), "unknown route '3R-x'"),
+        (RIVALS.replace("[3R-e]", "[2L-w]"), "route 2L-w would shut itself out"),
+        (LISTED.replace("[F]", "[A]"), "route A-y would shut itself out"),
+        (LISTED.replace("[F]", "[G]"), "unknown signal 'G'"),
+        (RIVALS.replace("3R: {kind: starter", "3R: {kind: block"), "block route 3R-e sets itself"),
+        (BY_THE_LOOP.replace("{1: reverse}", "{1: reverse, 2: normal}"), "no path of H-e runs by that 'via'"),
+        (BY_THE_LOOP.replace("H-e:", "H-x/2:"), "unknown route 'H-x/2'"),
+        (TO_A_SHUNT.replace("{L: {ends", "{A: {ends"), "only for a shunt signal"),
+        (DERAILER.replace("D.reverse", "D.normal"), "derailer 'D' has no other way"),
+    ],
+    ids=lambda each: each[:30] * ("\n" not in each),
+)
+def test_an_answer_that_cannot_be_kept_is_an_error_with_its_line(station, words):
+    with pytest.raises(InputError, match=rf":\d+: .*{words}"):
+        table_of(station)
