@@ -17,9 +17,14 @@ def named_rivals(
     layout: Layout,
     problems: Problems,
 ) -> dict[Route, list[Route]]:
-    """By `rivals`, or because one would pass a signal that the other holds at stop. It always works both ways."""
+    """By `rivals`, or because one would pass a signal that the other holds at stop. It always works both ways.
+
+    So are two routes from one signal over the same path, or it would not be clear whose overlap is in force.
+    """
 
     def named(route: Route) -> Iterator[Route]:
+        alike = over_section[route.sections[0]] if route.settings.via is not None else ()
+        yield from (x for x in alike if x is not route and (x.signal, x.segments) == (route.signal, route.segments))
         for name in route.settings.rivals:
             if name in routes:
                 yield routes[name]
@@ -37,7 +42,7 @@ def named_rivals(
 
     found: dict[Route, dict[Route, None]] = defaultdict(dict)
     for route, other in ((one, each) for one in routes.values() for each in named(one)):
-        line, remedy = line_of(route, layout), "Remove that from 'rivals' or 'flank_signals'."
+        line, remedy = line_of(route, layout), "Change its 'rivals', 'flank_signals' or 'via'."
         if other is route:
             problems.add(line, f"route {route.id} would shut itself out", remedy)
         elif block := next((each for each in (route, other) if each in automatic), None):
