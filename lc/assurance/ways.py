@@ -35,11 +35,11 @@ def running_s(steps: Iterable[Step], layout: Layout) -> float:
 def names_of(signal: Signal, to: str, points: Mapping[str, str], station: Station) -> tuple[str, ...]:
     """Which of several alternative routes a way is, only the table knows, unless a `via` tells them apart."""
     first, presets = f"{signal.name}-{to}", station.presets
-    vias = presets.levels.by_named_ways.get(first, {})
-    others = (
-        [*(x for x in presets.levels.routes if x.startswith(f"{first}/")), ""] if presets.all_alternatives else vias
+    vias = presets.levels.named_ways(signal.name, to)
+    others = [*(x for x in presets.levels.routes if x.startswith(f"{first}/")), ""] if presets.all_alternatives else ()
+    return tuple(
+        name for name in dict.fromkeys((first, *vias, *others)) if points.items() >= vias.get(name, {}).items()
     )
-    return tuple(name for name in dict.fromkeys((first, *others)) if points.items() >= vias.get(name, {}).items())
 
 
 def settings_of(signal: Signal, names: Sequence[str], station: Station) -> Settings:
@@ -64,7 +64,7 @@ def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
     def way(next_signal: Signal | None = None, end: str | None = None, broken: str = "") -> Way:
         sections = tuple(dict.fromkeys(map(layout.section, steps)))
         to = next_signal.name if next_signal else layout.target(steps[-1])
-        is_named = f"{signal.name}-{to}" in layout.station.presets.levels.by_named_ways
+        is_named = layout.station.presets.levels.named_ways(signal.name, to)
         names = names_of(signal, to, dict(points_on(steps, layout)) if is_named else {}, layout.station)
         broken = broken or ("" if names else f"{to} by a way that the station file does not name")
         settings = settings_of(signal, names, layout.station)

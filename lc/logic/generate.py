@@ -90,9 +90,7 @@ def _interlocking(
         no_stray = [strays.none_for[section] for section in table.layout.lever_sections[lever]]
         points.movable_relays(sheet, table, lever, locks[lever], no_stray)
 
-    claims = setting.Claims(sheet, table)
-    for route in worked:
-        setting.Grant(sheet, table, route, claims, locks).write(incoming.against[route])
+    setting.grant_relays(sheet, table, worked, locks, incoming.against)
     for name in own_levers:
         levers.direction_relays(sheet, table, name)
     gone = {}

@@ -78,16 +78,29 @@ class Grant:
     def __init__(self, sheet: Sheet, table: Table, route: Route, claims: Claims, locks: Locks) -> None:
         self._sheet, self._table, self._route, self._claims, self._locks = sheet, table, route, claims, locks
         self._control = table.control[route]
+        self._areas = list(dict.fromkeys(area for each in table.legs(route) for area in table.control[each].areas))
+        self._central = all(each.settings.central for each in table.legs(route))
         self._unclaimed = partial(claims.none, reader=route)
 
-    def write(self, from_outside: Sequence[Obstacle]) -> None:
-        sheet, table, route, control = self._sheet, self._table, self._route, self._control
-        unclaimed, central = self._unclaimed, route.settings.central
+    def _asked(self) -> Expr:
+        """By the signaller, who must have all of its legs, or for a route in rear that runs past its signal."""
+        table, route = self._table, self._route
         pulses = n.set_route(route.id), n.set_route_locally(route.id)
+        for_a_rear = (n.wanted(each.id) for each in table.locking_ahead.get(route, ()) if each.settings.past)
+        return any_of(authority(table, self._areas, self._central, *pulses), *for_a_rear)
+
+    def write_wish(self, from_outside: Sequence[Obstacle]) -> None:
+        """So that the leg beyond is not set for a route that will then be refused."""
+        route, terms = self._route, self._available(from_outside)
+        meaning = f"route {route.id} is asked for, and is free as far as {route.to}"
+        self._sheet.relay(n.wanted(route.id), meaning, all_of(*terms, *self._track_available(self._control.overlap)))
+
+    def _available(self, from_outside: Sequence[Obstacle]) -> list[Expr]:
+        table, route, control, unclaimed = self._table, self._route, self._control, self._unclaimed
         if route in table.automatic:
             terms: list[Expr] = [n.demanded(route.id), n.READY, *map(n.central, control.areas)]
         else:
-            terms = [authority(table, control.areas, central, *pulses), no(n.cancel(route.id)), n.READY]
+            terms = [self._asked(), no(n.cancel(route.id)), n.READY]
         for segment in route.segments:
             terms += (n.free(segment.section), *unclaimed("section", segment.section))
             for track in table.overlaps_across.get(segment, ()):
@@ -107,6 +120,13 @@ class Grant:
         for other in (*named, *rivals_on_a_line(table, route)):
             terms += unclaimed("route", other.id)
         terms += (no(obstacle) for obstacle, _ in (*_further_obstacles(table, route), *from_outside))
+        return terms
+
+    def write(self, from_outside: Sequence[Obstacle]) -> None:
+        sheet, table, route, control = self._sheet, self._table, self._route, self._control
+        terms, pulses = self._available(from_outside), (n.set_route(route.id), n.set_route_locally(route.id))
+        if route.settings.past and control.ahead:
+            terms.append(any_of(n.lever(control.ahead.id), n.granted(control.ahead.id)))
         if control.swings:
             terms = [any_of(*self._choose_overlap(all_of(*terms)))]
         else:
@@ -115,7 +135,7 @@ class Grant:
         self._claims.add(route)
         if route not in table.automatic:
             for verb, pulse in list(zip(("set", "local set"), pulses, strict=True))[: 1 + table.has_local_panel]:
-                obstacles = (NOT_READY, *control_obstacles(control.areas, central, verb != "set"), *from_outside)
+                obstacles = (NOT_READY, *control_obstacles(self._areas, self._central, verb != "set"), *from_outside)
                 more = partial(_obstacles, table, route, self._locks)
                 sheet.request(verb, route.id, pulse, n.granted(route.id), *obstacles, more=more)
 
@@ -164,6 +184,20 @@ class Grant:
             yield from self._overlap_free(rival)
 
 
+def grant_relays(
+    sheet: Sheet, table: Table, routes: Sequence[Route], locks: Locks, from_outside: Mapping[Route, Sequence[Obstacle]]
+) -> None:
+    """A route that runs past a signal is asked for from its start, and granted from its end."""
+    claims = Claims(sheet, table)
+    grants = {
+        each: Grant(sheet, table, each, claims, locks) for each in sorted(routes, key=lambda x: len(table.legs(x)))
+    }
+    for route in (each for each in reversed(grants) if each.settings.past):
+        grants[route].write_wish(from_outside[route])
+    for route, grant in grants.items():
+        grant.write(from_outside[route])
+
+
 def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
     """What presets and special equipment put in a route's way."""
     control = table.control[route]
@@ -171,7 +205,7 @@ def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
         yield n.lever(other.id), Refusal.INDICATOR_IN_USE(route=other.id)
     for other in table.named_rivals.get(route, ()):
         yield no(n.idle(other.id)), Refusal.RIVAL_IN_USE(route=other.id)
-    if control.ahead:
+    if control.ahead and not route.settings.past:
         yield no(n.lever(control.ahead.id)), Refusal.OVERLAP_ROUTE_FIRST(route=control.ahead.id)
     for name, position in control.directions.items():
         if name in table.links and position == OUTBOUND:
@@ -227,3 +261,5 @@ def _obstacles(table: Table, route: Route, locks: Locks) -> Iterator[Obstacle]:
     for segment in own.against if own else ():
         for other in table.over_segment[segment]:
             yield no(n.released(other.id, segment.section)), Refusal.RUNS_OVER_OVERLAP(route=other.id)
+    if route.settings.past and (ahead := control.ahead):
+        yield from ((all_of(no(n.lever(ahead.id)), each), why) for each, why in _obstacles(table, ahead, locks))

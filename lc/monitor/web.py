@@ -170,8 +170,8 @@ class Web:
             {
                 "id": route.id,
                 "from": route.signal.name,
-                "to": route.to,
-                "to_kind": "signal" if route.next_signal else "end",
+                "to": (last := table.legs(route)[-1]).to,
+                "to_kind": "signal" if last.next_signal else "end",
                 "segments": [each.id for each in route.segments],
                 "automatic": route in table.automatic,
                 "permanent": route in table.permanent,

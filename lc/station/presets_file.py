@@ -51,6 +51,7 @@ _FOR_ONE: dict[str, Shape] = {
 _FOR_A_ROUTE: dict[str, Shape] = {
     **_FOR_ONE,
     "via": _POSITIONS,
+    "past": Name(),
     "rivals": ListOf(Name(limit=220), "a route"),
     "overlap_path": _POSITIONS,
     "overlap_route": Name(limit=220),
@@ -92,7 +93,7 @@ def read_presets(entry: Entries, known: Mapping[str, Collection[str]], problems:
             "lever": ("flank", "overlap_path", "via"),
             "section": ("fouling", "approach_from", "stops_in"),
         }
-        named["signal"] = ("flank_signals",)
+        named["signal"] = ("flank_signals", "past")
         for noun, key in ((noun, key) for noun, listed in named.items() for key in listed if key in given):
             for name in [given[key]] if isinstance(given[key], str) else given[key]:
                 if level and name not in known[noun]:

@@ -41,12 +41,17 @@ class Settings:
     flank_signals: tuple[str, ...] = ()
     rivals: tuple[str, ...] = ()
     via: Mapping[str, str] | None = None
+    past: str | None = None
     ends_main_routes: bool = False
     fouling: tuple[str, ...] = ()
     sequence: Mapping[str, str] = field(default_factory=dict)
     central: bool = True
     provided: bool = True
     default_way: bool = False
+
+
+def _unnumbered(route: str) -> str:
+    return re.sub(r"/([2-9]|[1-9]\d+)$", "", route)
 
 
 @dataclass(frozen=True)
@@ -63,15 +68,24 @@ class Levels:
 
     def settings(self, kind: str, signal: str, route: str = "") -> Settings:
         defaults = {"approach_release": APPROACH_RELEASE_S[kind], "overlap": OVERLAP_M if kind == "home" else 0.0}
-        return Settings(**{**defaults, **self.answers(kind, signal, route)})
+        answers: dict[str, Any] = {**defaults, **self.answers(kind, signal, route)}
+        if past := answers.get("past"):
+            answers.setdefault("overlap_route", f"{past}{_unnumbered(route).removeprefix(signal)}")
+        return Settings(**answers)
 
     @cached_property
-    def by_named_ways(self) -> Mapping[str, Mapping[str, Mapping[str, str]]]:
-        """For `FROM-TO`: each of its routes that has a `via`, in their order, with that."""
-        found: dict[str, dict[str, Mapping[str, str]]] = {}
-        for name in sorted((x for x in self.routes if "via" in self.routes[x]), key=lambda x: (len(x), x)):
-            found.setdefault(re.sub(r"/([2-9]|[1-9]\d+)$", "", name), {})[name] = self.routes[name]["via"]
+    def _named_ways(self) -> Mapping[str, list[str]]:
+        """By `FROM-TO`, or for one that runs past a signal by `-SIGNAL`: the routes that have a `via` or a `past`."""
+        found: dict[str, list[str]] = {}
+        for name, answers in sorted(self.routes.items(), key=lambda each: (len(each[0]), each[0])):
+            if "via" in answers or "past" in answers:
+                found.setdefault(f"-{answers['past']}" if "past" in answers else _unnumbered(name), []).append(name)
         return found
+
+    def named_ways(self, signal: str, to: str) -> dict[str, Mapping[str, str]]:
+        """The routes between these two whose path the designer has chosen, each with the points that it must have."""
+        running_on = (each for each in self._named_ways.get(f"-{to}", ()) if each.startswith(f"{signal}-"))
+        return {x: self.routes[x].get("via", {}) for x in (*self._named_ways.get(f"{signal}-{to}", ()), *running_on)}
 
     def longest(self, key: str) -> float:
         levels = (self.station, *self.kinds.values(), *self.signals.values(), *self.routes.values())

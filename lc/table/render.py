@@ -16,6 +16,7 @@ def _sections(zone: Zone) -> list[str]:
 
 def _route(route: Route, table: Table) -> dict[str, Any]:
     control, settings, overlap = table.control[route], route.settings, table.control[route].overlap
+    legs = table.legs(route)
 
     def way_differs(lever: str, way: str) -> bool:
         return any(other.points.get(lever, way) != way for other in control.overlaps)
@@ -23,11 +24,12 @@ def _route(route: Route, table: Table) -> dict[str, Any]:
     return {
         "id": route.id,
         "from": route.signal.name,
-        "to": route.to,
+        "to": legs[-1].to,
         "kind": route.signal.kind,
-        "points": dict(route.points),
-        "sections": list(route.sections),
-        "conflicts": [other.id for other in table.conflicts(route)],
+        "points": {lever: way for each in legs for lever, way in each.points.items()},
+        "sections": [section for each in legs for section in each.sections],
+        "conflicts": list(dict.fromkeys(x.id for each in legs for x in table.conflicts(each) if x not in legs)),
+        "past": [each.signal.name for each in legs[1:]],
         "segment_routes": [segment.id for segment in route.segments],
         "length": round(route.length, 3),
         "automatic": route in table.automatic,

@@ -23,7 +23,7 @@ def named_rivals(
     """
 
     def named(route: Route) -> Iterator[Route]:
-        alike = over_section[route.sections[0]] if route.settings.via is not None else ()
+        alike = over_section[route.sections[0]] if route.settings.via is not None or route.settings.past else ()
         yield from (x for x in alike if x is not route and (x.signal, x.segments) == (route.signal, route.segments))
         for name in route.settings.rivals:
             if name in routes:

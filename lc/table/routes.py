@@ -55,7 +55,7 @@ def routes_from(signal: Signal, layout: Layout, segments: Segments) -> list[Rout
     routes = []
     for (to, next_signal), found in paths.items():
         found.sort(key=_Path.rank)
-        for name, path in _named(f"{signal.name}-{to}", found, layout.station).items():
+        for name, path in _named(signal.name, to, found, layout.station).items():
             routes.append(
                 Route(name, signal, to, next_signal, path.segments, path.points, layout.station.settings(signal, name))
             )
@@ -64,10 +64,10 @@ def routes_from(signal: Signal, layout: Layout, segments: Segments) -> list[Rout
     return routes
 
 
-def _named(first: str, found: Sequence[_Path], station: Station) -> dict[str, _Path]:
+def _named(signal: str, to: str, found: Sequence[_Path], station: Station) -> dict[str, _Path]:
     """The routes between one start and one end. `found` has the best path first."""
-    named = {first: found[0]}
-    for name, via in station.presets.levels.by_named_ways.get(first, {}).items():
+    named = {(first := f"{signal}-{to}"): found[0]}
+    for name, via in station.presets.levels.named_ways(signal, to).items():
         if not (path := next((each for each in found if each.points.items() >= via.items()), None)):
             ways = " or ".join(as_yaml(dict(each.points)) for each in found[:4])
             line = station.lines.get(("route preset", name))

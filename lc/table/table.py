@@ -160,6 +160,11 @@ class Table:
             if len(chosen := [route for route in routes if route.settings.default_way]) > 1:
                 cause = f"signal {name} has more than one default way"
                 problems.add(line_of(chosen[1], self.layout), cause, "Keep 'default_way' on one of its routes.")
+        for route in (each for each in self.control if each.settings.past):
+            if (legs := self.legs(route))[-1].settings.past and self.control[legs[-1]].ahead:
+                problems.add(line_of(route, self.layout), f"route {route.id} never ends", "Remove a 'past'.")
+            elif any(not set(x.sections).isdisjoint(y.sections) for x, y in permutations(legs, 2)):
+                problems.add(line_of(route, self.layout), f"route {route.id} meets itself", "Remove its 'past'.")
         for route in self.automatic:
             if route.settings.overlap_route or any(each.ahead is route for each in self.control.values()):
                 cause = f"block route {route.id} cannot lock, or be locked as, a route ahead"
@@ -171,6 +176,13 @@ class Table:
             if any(step.reversed() in steps for step in steps):
                 cause = f"trains run both ways through '{section}', but its one cab signal serves only one"
                 problems.add(self.station.lines.get(("atc", "")), cause, "Leave it out of the 'sections' of 'atc'.")
+
+    def legs(self, route: Route) -> list[Route]:
+        """It, and the routes that are set with it beyond each signal that it runs past."""
+        found = [route]
+        while found[-1].settings.past and (ahead := self.control[found[-1]].ahead) and ahead not in found:
+            found.append(ahead)
+        return found
 
     def travelled(self, section: str) -> list[Segment]:
         """The segment routes of a section that a train can run over."""

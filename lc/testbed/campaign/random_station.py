@@ -173,6 +173,9 @@ def _by_a_planner(table: Table, rng: random.Random, some: Some) -> Iterator[Addi
         yield ("presets", "routes", route.id, key), [value]
     for route in some((each for each in table.control if each.signal.kind == "home" and "/" not in each.id), 0.15):
         yield ("presets", "routes", f"{route.id}/2"), {"via": dict(route.points), "overlap": rng.choice((0, 50, 250))}
+    for route in some((each for each in table.control if table.onward[each] and each not in table.automatic), 0.1):
+        onward = rng.choice(table.onward[route])
+        yield ("presets", "routes", f"{route.signal.name}-{onward.to}"), {"past": route.to}
 
 
 def _equipment(table: Table, rng: random.Random, some: Some) -> Iterator[Addition]:

@@ -10,6 +10,7 @@ from lc.files.problems import InputError
 from lc.logic.form import Not
 from lc.logic.generate import generate_logic
 from lc.table.checks.review import review
+from lc.table.render import table_data
 
 
 def case(name, presets=""):
@@ -21,6 +22,7 @@ TO_A_SHUNT = case("main-route-to-shunt", "{signals: {L: {ends_main_routes: yes}}
 FOUND = case("flank-past-signal")
 LISTED = FOUND.replace("flank_protection: found", "routes: {A-y: {flank_signals: [F]}}")
 OVERLAPS = ASAHI.read_text() + "presets: {routes: {1R-2R: {overlap: 150}, 1R-2R/2: {via: {}, overlap: 50}}}"
+THROUGH = ASAHI.read_text() + "presets: {routes: {1R-east: {past: 2R}}}"
 TWO_WAYS = line(
     [
         *("w a 900 W", "a 1.toe 50 P", "1.normal b 50 P", "1.reverse c 50 P", "b d 300 A1", "c f 300 A2"),
@@ -52,7 +54,9 @@ def conflicts(station, route):
     return {each.id for each in table.conflicts(table.routes[route])}
 
 
-@pytest.mark.parametrize("station", ["RIVALS", "TO_A_SHUNT", "FOUND", "LISTED", "OVERLAPS", "BY_THE_LOOP", "DERAILER"])
+@pytest.mark.parametrize(
+    "station", ["RIVALS", "TO_A_SHUNT", "FOUND", "LISTED", "OVERLAPS", "BY_THE_LOOP", "DERAILER", "THROUGH"]
+)
 def test_each_is_proved(station):
     assert {each.result for each in verdicts(globals()[station])} == {"proved"}
 
@@ -93,6 +97,18 @@ def test_the_shorter_overlap_leaves_the_points_beyond_free():
     for route, lies in (("1R-2R", "normal"), ("1R-2R/2", "reverse")):
         trace = play(f"3 set: {route}; 5 throw: 22, to: reverse", 15, OVERLAPS, logic_only=True)
         assert (trace.at(15, "signal", "1R"), trace.at(15, "points", "22")) == ("Y", lies)
+
+
+def test_a_route_past_a_signal_is_set_whole_or_not_at_all_and_its_train_runs_through():
+    row = next(each for each in table_data(table_of(THROUGH))["routes"] if each["id"] == "1R-east")
+    assert (row["to"], row["past"], row["sections"]) == ("east", ["2R"], ["21T", "1T", "22T", "XT", "ET"])
+    for first, refusal in (("hold: {points: 21}", "21"), ("set: 6L-4L", "6L-4L")):
+        trace = play(f"3 throw: 21, to: reverse; 10 {first}; 20 set: 1R-east", 25, THROUGH, logic_only=True)
+        assert refusal in trace.words("refusal")[0]
+        assert trace.states("route", "1R-east") == trace.states("route", "2R-east") == ["idle"]
+    trace = play("3 set: 1R-east; 4 train: T, from: west", 260, THROUGH, logic_only=True)
+    assert "G" in trace.states("signal", "1R") and trace.at(260, "train", "T") == "gone"
+    assert trace.at(260, "route", "1R-east") == trace.at(260, "route", "2R-east") == "idle"
 
 
 def test_a_derailer_guards_the_flank_and_comes_off_for_its_own_route():
@@ -149,6 +165,13 @@ WRONG = {
         "points D, which protect it",
         "protection",
     ),
+    "a train beyond the signal that is passed": (
+        THROUGH,
+        lambda station: edited(station, "XT.TPR", True, "1R-east.ZR"),
+        "3 set: 1R-east; 9 occupy: XT",
+        "signal 1R shows proceed while section XT is occupied",
+        "protection",
+    ),
     "the other overlap": (
         OVERLAPS,
         lambda: logic_of(OVERLAPS.replace("150", "50")),
@@ -183,6 +206,8 @@ def test_a_flank_signal_that_is_not_proved_at_stop_is_needed_by_the_proof():
         (RIVALS.replace("3R: {kind: starter", "3R: {kind: block"), "block route 3R-e sets itself"),
         (BY_THE_LOOP.replace("{1: reverse}", "{1: reverse, 2: normal}"), "no path of H-e runs by that 'via'"),
         (BY_THE_LOOP.replace("H-e:", "H-x/2:"), "unknown route 'H-x/2'"),
+        (THROUGH.replace("past: 2R", "past: 5L"), "unknown route '1R-east'"),
+        (THROUGH.replace("1R-east", "1R-west"), "unknown route onward from 1R-west '2R-west'"),
         (TO_A_SHUNT.replace("{L: {ends", "{A: {ends"), "only for a shunt signal"),
         (DERAILER.replace("D.reverse", "D.normal"), "derailer 'D' has no other way"),
     ],
