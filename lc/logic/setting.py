@@ -80,14 +80,13 @@ class Grant:
         self._control = table.control[route]
         self._areas = list(dict.fromkeys(area for each in table.legs(route) for area in table.control[each].areas))
         self._central = all(each.settings.central for each in table.legs(route))
+        self._for_a_rear = [n.wanted(each.id) for each in table.locking_ahead.get(route, ()) if each.settings.past]
         self._unclaimed = partial(claims.none, reader=route)
 
-    def _asked(self) -> Expr:
-        """By the signaller, who must have all of its legs, or for a route in rear that runs past its signal."""
-        table, route = self._table, self._route
-        pulses = n.set_route(route.id), n.set_route_locally(route.id)
-        for_a_rear = (n.wanted(each.id) for each in table.locking_ahead.get(route, ()) if each.settings.past)
-        return any_of(authority(table, self._areas, self._central, *pulses), *for_a_rear)
+    def _by_the_signaller(self) -> Expr:
+        """Who must have control of all its legs."""
+        pulses = n.set_route(self._route.id), n.set_route_locally(self._route.id)
+        return authority(self._table, self._areas, self._central, *pulses)
 
     def write_wish(self, from_outside: Sequence[Obstacle]) -> None:
         """So that the leg beyond is not set for a route that will then be refused."""
@@ -100,7 +99,7 @@ class Grant:
         if route in table.automatic:
             terms: list[Expr] = [n.demanded(route.id), n.READY, *map(n.central, control.areas)]
         else:
-            terms = [self._asked(), no(n.cancel(route.id)), n.READY]
+            terms = [any_of(self._by_the_signaller(), *self._for_a_rear), no(n.cancel(route.id)), n.READY]
         for segment in route.segments:
             terms += (n.free(segment.section), *unclaimed("section", segment.section))
             for track in table.overlaps_across.get(segment, ()):
@@ -134,10 +133,12 @@ class Grant:
         sheet.relay(n.granted(route.id), f"route {route.id} is granted", all_of(*terms))
         self._claims.add(route)
         if route not in table.automatic:
+            # It may have been granted for another route's sake.
+            accepted = all_of(n.granted(route.id), self._by_the_signaller() if self._for_a_rear else True)
             for verb, pulse in list(zip(("set", "local set"), pulses, strict=True))[: 1 + table.has_local_panel]:
                 obstacles = (NOT_READY, *control_obstacles(self._areas, self._central, verb != "set"), *from_outside)
                 more = partial(_obstacles, table, route, self._locks)
-                sheet.request(verb, route.id, pulse, n.granted(route.id), *obstacles, more=more)
+                sheet.request(verb, route.id, pulse, accepted, *obstacles, more=more)
 
     def _choose_overlap(self, is_wanted: Expr) -> list[str]:
         """Its own if it can be had, or else one that a route onward has taken."""

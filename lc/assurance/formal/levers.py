@@ -74,7 +74,12 @@ class Levers:
                 taken = gates.all(wires.request(f"turn {other}", name), wires.accepted(f"turn {other}", name))
                 self.has_area[name, own] = gates.sticky(given, no(taken))
         for promise in (each for each in s.promises.of.values() if each.way.signal.kind != "block"):
-            yield from self._request("set", promise.name, promise, promise.way.sections, promise.way.settings.central)
+            legs = [promise.way]
+            for leg in legs:
+                onward = s.promises.of.get(leg.settings.overlap_route or "") if leg.settings.past else None
+                legs += [onward.way] if onward and onward.way not in legs else []
+            under = [section for leg in legs for section in leg.sections]
+            yield from self._request("set", promise.name, promise, under, all(x.settings.central for x in legs))
         for lever, sections in s.layout.lever_sections.items():
             for position in OPPOSITE:
                 yield from self._request(f"throw {position}", lever, sections[0], sections, True)

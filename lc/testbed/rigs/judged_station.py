@@ -81,7 +81,8 @@ class JudgedStation:
             # It ended the hold when it was given, unless that hold had yet to be answered.
             self.judge.orders.held.pop((command.kind, target), None)
         elif command.verb in ("set", "throw"):
-            sections = table.routes[target].sections if command.verb == "set" else table.layout.lever_sections[target]
+            legs = table.legs(table.routes[target]) if command.verb == "set" else ()
+            sections = [x for leg in legs for x in leg.sections] or table.layout.lever_sections[target]
             self.judge.accepted(str(command), sections, command.local, now)
 
     def answer(self, command: Command, refusal: Message | None, now: int) -> None:

@@ -172,6 +172,13 @@ WRONG = {
         "signal 1R shows proceed while section XT is occupied",
         "protection",
     ),
+    "another's area beyond it": (
+        THROUGH + "\nareas: {East: {sections: [XT]}}",
+        lambda station: edited(station, lambda each: each == "East.CCR", lambda each: True),
+        "3 turn: East, to: local; 9 set: 1R-east",
+        "set 1R-east",
+        "lever",
+    ),
     "the other overlap": (
         OVERLAPS,
         lambda: logic_of(OVERLAPS.replace("150", "50")),
