@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lc.benchmark import hosts, logic, panel, processes, proofs, virtual
+from lc.benchmark import hosts, logic, mqtt_layout, panel, processes, proofs, virtual
 from lc.benchmark.line import ROUTES_A_STATION, line_text
 from lc.benchmark.terminus import terminus_text
 from lc.channel.limits import MAX_ROUTES
+from lc.logic.evaluators.compiler import find_compiler
+from lc.logic.evaluators.kinds import GATES, TABLE, USUAL_EVALUATORS
 from lc.onboard.trials import trial_stop
 
 # Each of these takes many minutes, so it is measured only if it is named.
@@ -47,6 +49,7 @@ class Benchmark:
             "logic": self._logic,
             "cycle": self._cycle,
             "lamp": self._lamp,
+            "mqtt": self._mqtt,
             "memory": self._memory,
             "sim": self._sim,
             "proof": self._proof,
@@ -58,6 +61,10 @@ class Benchmark:
             "week": self._week,
         }
 
+    def usual_parts(self) -> list[str]:
+        left_out = {*LONG_PARTS, *([] if mqtt_layout.find_mosquitto() else ["mqtt"])}
+        return [each for each in self.parts if each not in left_out]
+
     def _logic(self) -> Iterator[Figure]:
         for stations in self._sizes:
             routes = stations * ROUTES_A_STATION
@@ -67,6 +74,10 @@ class Benchmark:
             changes = logic.Changes(table, equations)
             yield Figure(f"One occupancy change, {size}", changes.in_place_us(changes.occupancies), "µs", 30)
             yield Figure("  with the copy that a channel keeps", changes.copying_us(changes.occupancies), "µs")
+            for name in (GATES, TABLE):
+                yield Figure(f"  the same by '{name}'", changes.by_evaluator_us(name, changes.occupancies), "µs")
+            if find_compiler():
+                yield Figure("  in place, by 'compiled'", changes.compiled_us(changes.occupancies), "µs", 10)
             yield Figure(f"Setting a route, {size}", changes.in_place_us(changes.routes), "µs", 130)
             yield Figure("  baseline: the plain evaluator", changes.copying_us(changes.routes, plainly=True), "µs")
 
@@ -74,12 +85,21 @@ class Benchmark:
         for stations, controllers, target in ((6, 50, 3), (63, 500, 15))[: len(self._sizes)]:
             _, table, equations = logic.generated(line_text(stations, controllers), 1)
             name = f"A channel's cycle, {stations * ROUTES_A_STATION:,} routes, {controllers} field controllers"
-            yield Figure(name, virtual.cycle_ms(table, equations, 10 if self._quick else 100), "ms", target)
+            for evaluator in USUAL_EVALUATORS.values():
+                ms = virtual.cycle_ms(table, equations, 10 if self._quick else 100, evaluator)
+                yield Figure(f"{name}, by '{evaluator}'", ms, "ms", target)
 
     def _lamp(self) -> Iterator[Figure]:
         times = processes.occupancy_to_lamp_ms(10 if self._quick else 300)
         yield Figure(f"Occupancy to lamp, live, median of {len(times)}", times[len(times) // 2], "ms")
         yield Figure("Occupancy to lamp, live, 99th percentile", times[math.ceil(0.99 * len(times)) - 1], "ms", 250)
+
+    def _mqtt(self) -> Iterator[Figure]:
+        devices, times, megabytes = mqtt_layout.occupancy_to_lamp(10 if self._quick else 300)
+        name = f"Occupancy to lamp, {devices} devices on MQTT"
+        yield Figure(f"{name}, median of {len(times)}", times[len(times) // 2], "ms")
+        yield Figure("  99th percentile", times[math.ceil(0.99 * len(times)) - 1], "ms", 300)
+        yield Figure("  memory of their field controller", megabytes, "MB")
 
     def _memory(self) -> Iterator[Figure]:
         stations = self._sizes[:2][-1]

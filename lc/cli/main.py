@@ -32,6 +32,7 @@ GROUPS = {
         "draw": "draw.draw",
         "circuit": "circuit.app",
         "print": "printing.print_pdf",
+        "export": "export.export",
     },
     "Simulate and prove": {
         "sim": "simulation.sim",
@@ -53,6 +54,7 @@ GROUPS = {
     "Install and commission": {
         "network": "live.network",
         "wiring": "design.wiring",
+        "io": "io.app",
         "deploy": "deploy.deploy",
         "doctor": "deploy.doctor",
         "checksheet": "commissioning.checksheet",

@@ -8,9 +8,11 @@ import json
 import re
 from typing import Any
 
-from lc.files.shapes import Choice, Either, Flag, Lined, ListOf, MapOf, Name, Number, Record, Shape, Version
+from lc.files.shapes import Choice, Either, Flag, Later, Lined, ListOf, MapOf, Name, Number, Record, Shape, Version
 
 Schema = dict[str, Any]
+# The only keys that are usually written in capitals.
+_LAMPS = ("r", "y", "y2", "g")
 
 
 def json_schema(shape: Record, title: str) -> Schema:
@@ -21,6 +23,7 @@ def json_schema(shape: Record, title: str) -> Schema:
 
 def _record(shape: Record, parts: dict[str, Schema]) -> Schema:
     keys = {key: _shared(key, _schema(each, parts), parts) for key, each in shape.keys.items()}
+    keys |= {key.upper(): keys[key] for key in _LAMPS if key in keys and _LAMPS[0] in keys}
     kinds = {"type": "object", "required": list(shape.required)} if shape.required else {"type": ["object", "null"]}
     return {**kinds, "properties": keys, "additionalProperties": False}
 
@@ -56,7 +59,7 @@ def _schema(shape: Shape, parts: dict[str, Schema]) -> Schema:
                 **written,
                 **described,
             }
-        case Lined(inner):
+        case Lined(inner) | Later(inner):
             return _schema(inner, parts)
         case Either(scalar, collection):
             return {"anyOf": [_schema(scalar, parts), _schema(collection, parts)]}
