@@ -14,7 +14,7 @@ from lc.terminal.notes import note
 
 
 def import_layout(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="railML 2, railML 3 or railjson.", show_default=False)],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="railML, railjson or PlanPro.", show_default=False)],
 ) -> None:
     """Print a station file for another tool's layout.
 

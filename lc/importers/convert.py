@@ -11,6 +11,8 @@ from lc.importers.draft import Draft
 from lc.importers.elements import Element
 from lc.importers.json_tree import read_json
 from lc.importers.listed_routes import chain_for, differences
+from lc.importers.planpro.plan_draft import PlanDraft
+from lc.importers.planpro.reader import Plan, is_planpro
 from lc.importers.railjson import read_railjson
 from lc.importers.railml2 import read_railml2
 from lc.importers.railml3 import read_railml3
@@ -48,7 +50,7 @@ def import_text(text: str, file: str) -> Imported:
     root, origin, survey = _surveyed(text, file)
     if not survey.edges:
         raise root.refusal("holds no tracks", "Export the infrastructure, at the level of single tracks.")
-    draft = Draft(survey)
+    draft = PlanDraft(survey) if isinstance(survey, Plan) else Draft(survey)
     table = _table(draft, origin, file)
     for _ in range(MAX_LENGTHENINGS):
         if not list(too_short(table)):
@@ -65,6 +67,7 @@ def import_text(text: str, file: str) -> Imported:
     if refused := list(too_short(table)):
         raise _unfit(InputError(*refused), file)
     report = sorted(dict.fromkeys((*survey.report, *_unread(root))), key=lambda each: each.line or 0)
+    report += draft.findings(table) if isinstance(draft, PlanDraft) else ()
     return Imported(draft.text(origin), table, [*report, *differences(survey, draft, table)])
 
 
@@ -77,7 +80,9 @@ def _surveyed(text: str, file: str) -> tuple[Element, str, Survey]:
         if any(each.tag == "topology" for part in parts for each in part.children):
             return root, "railML 3", read_railml3(root)
         return root, "railML 2", read_railml2(root)
-    cause = "this is not railML 2, railML 3 or railjson with tracks in it"
+    if start == "<" and is_planpro(root):
+        return root, "PlanPro", Plan(root)
+    cause = "this is not railML 2, railML 3, PlanPro or railjson with tracks in it"
     raise InputError(Problem(file, 1, cause, "Export the infrastructure in one of those."))
 
 

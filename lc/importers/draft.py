@@ -93,6 +93,10 @@ class Draft:
             found.append(track)
         return found
 
+    def _amended(self, groups: dict[str, Any]) -> dict[str, Any]:
+        """For a format that says more than a survey holds."""
+        return groups
+
     def text(self, origin: str) -> str:
         nodes, track_names, crossings = Names(self._survey), Names(self._survey), dict[str, list[Any]]()
         nodes.taken |= self._node_names.taken
@@ -118,7 +122,7 @@ class Draft:
         name = tidy(self._survey.name) or "Imported"
         lines = [f"# Imported from {origin}.", "format: 1", f"station: {as_yaml(name)}"]
         lines += [f"line_speed: {as_yaml(self._line_speed)}", "", "tracks:", *(f"  - {as_yaml(t)}" for t in tracks)]
-        for key, group in groups.items():
+        for key, group in self._amended(groups).items():
             if group and isinstance(group, dict):
                 lines += ["", f"{key}:", *(f"  {as_yaml(name)}: {as_yaml(each)}" for name, each in group.items())]
             elif group or key in ("ends", "signals"):
