@@ -36,6 +36,10 @@ class Comparison:
         if route not in self._legs or not route.path:
             return self._presets.unmade[route]
         legs, post = self._legs[route], self._naming.post(route.goal)
+        goal = self._plan.listed.place_of(route.goal) if route.goal else None
+        if post and goal and goal.forward != route.path.moves[-1].forward:
+            why = f"It runs on to {legs[-1].to}, as {legs[0].id}."
+            return Difference("ends at a signal that faces the other way", why)
         points = {lever: way for leg in legs for lever, way in leg.points.items()}
         if not points.items() >= route.path.lie.items() or (
             post and (legs[-1].to not in post or points != route.path.lie)

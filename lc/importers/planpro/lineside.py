@@ -133,7 +133,7 @@ def put_roads(objects: Objects, network: Network, survey: Survey) -> None:
         spans = (span for area in areas[item] for span in network.spans(area))
         places = {each.track: each for each in network.places(item)}
         places |= {each.track: Place(each.track, (each.begin + each.end) / 2, None) for each in spans}
-        for place in list(places.values()) or [None]:
+        for place in places.values() if places else (None,):
             network.put(Mark(ROAD, item.name, item, group=f"{item.line} {item.identity}"), place)
 
 

@@ -28,7 +28,8 @@ class PlannedRoute:
     goal: Item | None
     path: Path | None = None
     overlap: PlannedOverlap | None = None
-    lacks: str = ""  # something that it refers to, and that the file does not hold
+    lacks_overlap: bool = False  # it names one that cannot be read
+    is_detour: bool = False
     passes: list[Item] = field(default_factory=list)  # signals that face it
 
 
@@ -90,12 +91,11 @@ class PlannedRoutes:
         route = PlannedRoute(item, is_shunt, self._start(way), goal, self._path(way, goal) if goal else None)
         if beyond := objects.linked(item, "ID_Fstr_DWeg", "Fstr_DWeg"):
             route.overlap = self.overlaps[beyond]
-        if item.value("ID_Fstr_DWeg") and not (route.overlap and route.overlap.path):
-            route.lacks = "overlap"
+        route.lacks_overlap = bool(item.value("ID_Fstr_DWeg")) and not (route.overlap and route.overlap.path)
         ends = "-".join(each.name or "?" if each else "?" for each in (route.start, goal))
-        item.name = " ".join(
-            filter(None, (ends, beyond and beyond.value("Bezeichnung_Fstr_DWeg"), kind and f"({kind})"))
-        )
+        choice = beyond.value("Bezeichnung_Fstr_DWeg") if beyond else ""
+        item.name = " ".join(filter(None, (ends, choice, kind and f"({kind})")))
+        route.is_detour = "U" in kind.upper()
         return route
 
     def place_of(self, signal: Item) -> Place | None:
@@ -110,11 +110,11 @@ class PlannedRoutes:
         passed: dict[Path, list[Item]] = {}
         for route, path in ((each, each.path) for each in self.routes if each.path):
             if path not in passed:
-                first, last = path.moves[0], path.moves[-1]
+                ends = (path.moves[0], path.moves[0].begin), (path.moves[-1], path.moves[-1].end)
                 passed[path] = [
                     signal
                     for move in path.moves
                     for at, signal in facing[move.track, move.forward]
-                    if move.covers(at) and not ((move is first and at == first.begin) or (move is last and at == last.end))
+                    if move.covers(at) and (move, at) not in ends
                 ]
             route.passes = passed[path]

@@ -82,8 +82,8 @@ class Presets:
     def _parts(self, route: PlannedRoute) -> list[Part]:
         if not (route.path and route.start):
             raise NO_PATH
-        if route.lacks:
-            raise Difference(f"needs an {route.lacks} that cannot be read", "Without it, the route is not provided.")
+        if route.lacks_overlap:
+            raise Difference("needs an overlap that cannot be read", "Without it, the route is not provided.")
         if not (start := (self._naming.shunt if route.is_shunt else self._naming.main).get(route.start)):
             raise NO_START
         passes = {name for signal in route.passes for name in self._naming.post(signal)}
@@ -120,7 +120,7 @@ class Presets:
             raise Difference("needs points one way for its path and the other for its overlap", "It is not provided.")
         held |= overlap.path.lie
         metres = min(max(overlap.path.length - self._naming.moved[route.goal], 0.0), MAX_OVERLAP_M)
-        reached, metres_so_far = {}, 0.0
+        reached, metres_so_far = Lie(), 0.0
         for step in layout.walk(layout.first_step[last.to], lambda lever: held.get(lever, "")):
             reached.update(filter(None, [layout.needs_at(layout.origin(step))]))
             metres_so_far += layout.track(step).length
@@ -184,10 +184,9 @@ class Presets:
         for leg, beside in protections.fouling(route.path.legs if route.path else (), held):
             for own in asking(leg.lie):
                 keep_clear(own, beside)
-        for section in protections.sections(route.item, "ID_FMA_Anlage_Rangier_Frei"):
-            keep_clear(answers[0], section, even_its_own=True)
+        for proved in protections.sections(route.item, "ID_FMA_Anlage_Rangier_Frei"):
+            keep_clear(answers[0], proved, even_its_own=True)
 
 
 def _rank(route: PlannedRoute) -> tuple[bool, bool, str]:
-    kind = route.item.value("Fstr_Art") or route.item.value("Fstr_Zug_Art") or route.item.value("Fstr_Rangier_Art")
-    return "U" in kind, not route.item.flag("DWeg_Vorzug"), route.item.name
+    return route.is_detour, not route.item.flag("DWeg_Vorzug"), route.item.name

@@ -70,8 +70,9 @@ class Protections:
         found.is_broken |= not (
             item.flag("Fla_Verzicht") or item.has("Fla_Schutz_Weitergabe") or any(x for _, x in named)
         )
-        asker, giver = found.asked_by and found.asked_by.name, found.element or found.signal
-        item.name = " ".join(filter(None, (asker, side, giver and f"by {giver.name}")))
+        giver = found.element or found.signal
+        words = (found.asked_by.name if found.asked_by else "", side, f"by {giver.name}" if giver else "")
+        item.name = " ".join(filter(None, words))
         self._asked[found.asked_by, side].append(found)
         return found
 
