@@ -3,58 +3,78 @@
 from collections.abc import Iterable, Iterator
 
 from lc.assurance.ways import Way
+from lc.station.assumptions import CLOSE_BEHIND_SIGNAL_M
 from lc.station.layout import Layout, Step
 from lc.station.model import OPPOSITE
 
 
-def _open_flanks(steps: Iterable[Step], layout: Layout) -> Iterator[Step]:
-    """The track from which a vehicle could run in on these steps' side, back as far as points or a signal."""
+def _open_flanks(steps: Iterable[Step], layout: Layout, but: Iterable[Step] = ()) -> Iterator[Step]:
+    """The track from which a vehicle could run in on these steps' side, back to points that face it or to a signal."""
+    pending: list[Step] = []
     for node in (node for step in steps for node in (layout.origin(step), layout.target(step))):
         legs = layout.legs_across(node)
         if needs := layout.needs_at(node):
             legs = [f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"]
-        for leg in legs:
-            for step in layout.walk(layout.leaving[leg][0], lambda lever: "unknown"):
-                yield step.reversed()
-                if layout.signals_before(step.reversed()):
-                    break
+        pending += (layout.leaving[leg][0].reversed() for leg in legs)
+    seen = set(but)
+    while pending:
+        if (step := pending.pop()) not in seen:
+            seen.add(step)
+            yield step
+            if not (layout.signals_before(step) or layout.needs_at(layout.origin(step))):
+                pending += (each.reversed() for each in layout.onward(step.reversed()))
 
 
-def _turning_points(steps: Iterable[Step], layout: Layout) -> Iterator[tuple[str, str]]:
-    """The points there that can turn a runaway aside, and how."""
-    for step in _open_flanks(steps, layout):
-        if needs := layout.needs_at(layout.origin(step)):
-            yield needs[0], OPPOSITE[needs[1]]
+def _turning_points(flanks: Iterable[Step], layout: Layout) -> Iterator[tuple[str, str]]:
+    """The points there that can turn a runaway aside, and how. Behind a signal, only traps and close ones count."""
+    for step in flanks:
+        behind = list(layout.walk(step.reversed(), lambda lever: "unknown")) if layout.signals_before(step) else []
+        node = layout.target(behind[-1]) if behind else layout.origin(step)
+        if needs := layout.needs_at(node):
+            aside = layout.leaving[f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"][0]
+            ends = map(layout.target, layout.walk(aside, lambda lever: "unknown"))
+            is_near = sum(layout.track(each).length for each in behind[1:]) <= CLOSE_BEHIND_SIGNAL_M
+            if is_near or not layout.station.equipment.traps.isdisjoint(ends):
+                yield needs[0], OPPOSITE[needs[1]]
 
 
 def guarding_signals(way: Way, layout: Layout) -> list[str]:
     """Those that must be at stop. A post counts as one."""
     posts = [layout.first_step[name] for name in way.settings.flank_signals]
     if way.settings.flank_protection == "found":
-        posts += (each for each in _open_flanks(way.steps, layout) if each not in way.steps)
+        posts += _beside(way, layout)
     return list(dict.fromkeys(signal.name for step in posts for signal in layout.signals_before(step)))
+
+
+def _beside(way: Way, layout: Layout) -> Iterator[Step]:
+    return _open_flanks(way.steps, layout, {*way.steps, *(each.reversed() for each in way.steps)})
 
 
 def found_flank(way: Way, layout: Layout) -> dict[str, str]:
     """Left out are points that the same train could want the other way, further on or further back."""
     if way.settings.flank_protection != "found":
         return {}
-    in_line = set(way.steps)
-    for pending in ([way.steps[-1]], [way.steps[0].reversed()]):
-        seen = set(pending)
+    elsewhere = set[Step]()
+    for first in (way.steps[-1], way.steps[0].reversed()):
+        seen = set(pending := list(layout.onward(first)))
         for step in pending:
             pending += (each for each in layout.onward(step) if each not in seen)
             seen.update(layout.onward(step))
-        in_line |= seen
+        elsewhere |= seen
+    in_line = {*way.steps, *elsewhere}
     nodes = (node for step in in_line for node in (layout.origin(step), layout.target(step)))
     levels = layout.station.presets.levels
     listed = (
         each for level in (*levels.signals.values(), *levels.routes.values()) for each in level.get("flank", {}).items()
     )
-    wanted = {*filter(None, map(layout.needs_at, nodes)), *_turning_points(in_line, layout), *listed}
+    wanted = {*filter(None, map(layout.needs_at, nodes)), *listed}
+    wanted.update(_turning_points(_open_flanks(in_line, layout), layout))
     # Points under the train cannot be called at all.
     wanted |= {
-        (lever, each) for step in in_line for lever in layout.section_levers[layout.section(step)] for each in OPPOSITE
+        (lever, each)
+        for step in elsewhere
+        for lever in layout.section_levers[layout.section(step)]
+        for each in OPPOSITE
     }
-    found = _turning_points(way.steps, layout)
+    found = _turning_points(_beside(way, layout), layout)
     return {lever: position for lever, position in found if (lever, OPPOSITE[position]) not in wanted}

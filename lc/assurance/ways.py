@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lc.station.assumptions import braking_m
 from lc.station.layout import Layout, Step
-from lc.station.model import SHUNT_SPEED_KMH, Signal, Station
+from lc.station.model import REVERSE, SHUNT_SPEED_KMH, Signal, Station
 from lc.station.settings import Settings
 
 
@@ -73,7 +73,7 @@ def way_from(signal: Signal, layout: Layout, lie: Callable[[str], str]) -> Way:
     for step in layout.walk(layout.first_step[signal.name], lie):
         steps.append(step)
         onward = layout.onward(step)
-        if layout.target(step) in layout.station.equipment.derailed_at:
+        if layout.derails(step):
             return way(end="buffer", broken="a derailer that is on the rail")
         if not onward:
             end = layout.station.ends[layout.target(step)]
@@ -142,14 +142,14 @@ def ways_of(buttons: list[Button], layout: Layout) -> dict[str, Way]:
 
 
 def are_rivals(one: Way, other: Way, layout: Layout) -> bool:
-    """The designer keeps them apart, whichever of their routes they are."""
+    """Only the designer keeps them apart, whichever of their routes they are."""
 
     def shuts_out(way: Way, name: str, rival: Way, rivals_name: str) -> bool:
         settings = layout.station.settings(way.signal, name)
         is_passed = any(layout.first_step[each] in rival.steps for each in settings.flank_signals)
         return rivals_name in settings.rivals or is_passed
 
-    if "block" in (one.signal.kind, other.signal.kind) or one.broken or other.broken:
+    if one.broken or other.broken or not set(one.sections).isdisjoint(other.sections):
         return False
     return all(shuts_out(one, x, other, y) or shuts_out(other, y, one, x) for x in one.names for y in other.names)
 
@@ -170,6 +170,8 @@ def overlap_levers(way: Way, layout: Layout, lie: Callable[[str], str]) -> Itera
         trailing, facing = layout.needs_at(layout.target(step)), layout.needs_at(layout.origin(onward[0]))
         if trailing and trailing[0] not in on_path:
             yield trailing
+        elif facing and facing[0] not in on_path and any(map(layout.derails, onward)):
+            yield facing[0], way.settings.flank.get(facing[0], REVERSE)
         elif facing and facing[0] not in on_path:
             yield facing[0], way.settings.overlap_path.get(facing[0])
             if facing[0] not in way.settings.overlap_path:

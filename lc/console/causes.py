@@ -134,7 +134,7 @@ class Causes:
                 return Cause.SIGNAL_HELD(signal=owner)
             case "SVR":
                 return Cause.SIGNAL_UNHEARD(signal=owner)
-            case "NPR":
+            case "NPR" | "ECR":
                 return Cause.FLANK_SIGNAL(signal=owner)
             case "TPR" | "TVR":
                 return self._occupied(owner, values, trains)

@@ -51,7 +51,8 @@ def _route_control(sheet: Sheet, table: Table, route: Route, permits: Permits) -
             *(no(n.unreserved(segment.id)) for segment in route.segments if route not in table.permanent),
             *signal_conditions(table, route),
             *(no(n.drive(lever, position)) for lever in beside for position in OPPOSITE),
-            *map(n.shows_no_proceed, control.flank_signals),
+            # A driver may not see a dark signal at all.
+            *(relay(guard) for guard in control.flank_signals for relay in (n.shows_no_proceed, n.lit)),
             *_track(table, route),
             *none_swung_across(table, route),
             *beyond_clear(table, route),

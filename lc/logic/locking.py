@@ -92,7 +92,7 @@ def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:
     if route in table.automatic:
         asked: Expr = no(n.demanded(route.id))
     else:
-        asked = n.cancel(route.id)
+        asked = any_of(n.cancel(route.id), *(n.cancelled(x.id) for x in table.locking_ahead[route] if x.settings.past))
         sheet.request(
             "cancel",
             route.id,

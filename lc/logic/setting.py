@@ -133,8 +133,10 @@ class Grant:
         sheet.relay(n.granted(route.id), f"route {route.id} is granted", all_of(*terms))
         self._claims.add(route)
         if route not in table.automatic:
-            # It may have been granted for another route's sake.
-            accepted = all_of(n.granted(route.id), self._by_the_signaller() if self._for_a_rear else True)
+            accepted = n.granted(route.id)
+            if self._for_a_rear:
+                meaning = f"route {route.id} is granted at the signaller's own request"
+                accepted = sheet.relay(n.granted_itself(route.id), meaning, all_of(accepted, self._by_the_signaller()))
             for verb, pulse in list(zip(("set", "local set"), pulses, strict=True))[: 1 + table.has_local_panel]:
                 obstacles = (NOT_READY, *control_obstacles(self._areas, self._central, verb != "set"), *from_outside)
                 more = partial(_obstacles, table, route, self._locks)
@@ -188,15 +190,32 @@ class Grant:
 def grant_relays(
     sheet: Sheet, table: Table, routes: Sequence[Route], locks: Locks, from_outside: Mapping[Route, Sequence[Obstacle]]
 ) -> None:
-    """A route that runs past a signal is asked for from its start, and granted from its end."""
-    claims = Claims(sheet, table)
-    grants = {
-        each: Grant(sheet, table, each, claims, locks) for each in sorted(routes, key=lambda x: len(table.legs(x)))
-    }
-    for route in (each for each in reversed(grants) if each.settings.past):
-        grants[route].write_wish(from_outside[route])
-    for route, grant in grants.items():
-        grant.write(from_outside[route])
+    """A route that runs past a signal is asked for from its start, and granted from its end.
+
+    All that end in the same leg stand together, so that no rival is granted between the asking and the granting.
+    """
+    claims, by_last_leg = Claims(sheet, table), defaultdict[Route, list[Route]](list)
+    for route in routes:
+        by_last_leg[table.legs(route)[-1]].append(route)
+    for together in by_last_leg.values():
+        together.sort(key=lambda each: len(table.legs(each)))
+        grants = {each: Grant(sheet, table, each, claims, locks) for each in together}
+        for route in reversed(together[1:]):
+            grants[route].write_wish(from_outside[route])
+        for route, grant in grants.items():
+            grant.write(from_outside[route])
+
+
+def _past_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
+    legs = table.legs(route)
+    for section in route.sections:
+        yield no(n.clear(section)), Refusal.TRAIN_BEFORE_LEG(section=section, route=legs[1].id)
+    # Once a leg beyond has reserved their section, these could no longer move.
+    beyond = {section for leg in legs[1:] for section in leg.sections}
+    needs = {lever for leg in legs[1:] for lever in table.control[leg].fixed}
+    for lever, position in table.control[route].fixed.items():
+        if lever not in needs and not beyond.isdisjoint(table.layout.lever_sections[lever]):
+            yield no(n.settled(lever, position)), Refusal.THROW_FIRST(lever=lever, position=position)
 
 
 def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
@@ -205,8 +224,11 @@ def _further_obstacles(table: Table, route: Route) -> Iterator[Obstacle]:
     for other in table.sharing_an_indicator.get(route, ()):
         yield n.lever(other.id), Refusal.INDICATOR_IN_USE(route=other.id)
     for other in table.named_rivals.get(route, ()):
-        yield no(n.idle(other.id)), Refusal.RIVAL_IN_USE(route=other.id)
-    if control.ahead and not route.settings.past:
+        overlap_free = n.overlap_free(other.id) if table.control[other].has_overlap else True
+        yield no(all_of(n.idle(other.id), overlap_free)), Refusal.RIVAL_IN_USE(route=other.id)
+    if control.ahead and route.settings.past:
+        yield from _past_obstacles(table, route)
+    elif control.ahead:
         yield no(n.lever(control.ahead.id)), Refusal.OVERLAP_ROUTE_FIRST(route=control.ahead.id)
     for name, position in control.directions.items():
         if name in table.links and position == OUTBOUND:

@@ -37,6 +37,8 @@ class Refusal(Catalogue):
     ALREADY_TIMING_OUT = "it is already timing out"
     NOT_RELEASED = "a train has entered it and has not released it"
     ENTERED = "a train has entered it; the train or an emergency release frees it"
+    TRAIN_BEFORE_LEG = "section {section} is occupied, and a train there would take route {route} for itself"
+    THROW_FIRST = "points {lever} lie beside the route beyond, so they must be thrown {position} first"
     OVERLAP_ROUTE_FIRST = "its overlap is route {route}, which must be set first"
 
     # Other routes.

@@ -127,6 +127,7 @@ class Model:
             detected={(lever, way): wires[n.detected(lever, way)] for lever in station.levers for way in OPPOSITE},
             proved=proved,
             proved_at_stop={name: wires[n.shows_no_proceed(name)] for name in station.signals},
+            lit={name: wires[n.lit(name)] for name in station.signals},
             untripped={name: wires[n.detector_normal(name)] for name in station.equipment.detectors},
             detector_reported={name: wires[n.detector_reported(name)] for name in station.equipment.detectors},
             indicator_good={name: wires[n.display_good(Device("indicator", name))] for name in indicators},

@@ -1,6 +1,7 @@
 """Guesses at what a route's relays are while a promise holds, or a train is on it."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from lc.assurance.formal.gates import FALSE, no
 from lc.assurance.formal.promises import Promise
@@ -41,7 +42,8 @@ class RouteGuesses(RelayWires):
             for other in (each for each in others if each.segments[0] is segment and each not in table.permanent):
                 yield segment.section, (starting, own, up(n.released(other.id, segment.section)))
         for other in table.named_rivals.get(route, ()):
-            yield other.sections[0], (starting, up(n.idle(route.id)), up(n.idle(other.id)))
+            for its, theirs in product((n.idle, n.overlap_free), repeat=2):
+                yield other.sections[0], (starting, up(its(route.id)), up(theirs(other.id)))
         for each in table.keeps_off[route] if route not in table.permanent else ():
             yield each.section, (starting, up(n.idle(route.id)), up(n.unreserved(each.id)))
         for number, track in ((i, each.track) for i, each in enumerate(table.control[route].overlaps) if each.track):

@@ -20,6 +20,8 @@ ACKNOWLEDGE_S = 5.0
 # A train that draws up to a signal or a buffer stops within this distance of it.
 STOPS_WITHIN_M = 5.0
 LONGEST_TRAIN_M = 1000.0
+# A vehicle that runs away within this distance behind a signal is past it before anyone can act.
+CLOSE_BEHIND_SIGNAL_M = 100.0
 # A neighbour is told of a train that is this near the link, at the speeds allowed.
 APPROACH_S = 60.0
 

@@ -121,6 +121,10 @@ class Layout:
         """A train under a main signal obeys it. Such a train passes any other shunt signal, whatever that shows."""
         return signal.is_main or signal.name in self.station.equipment.main_route_ends
 
+    def derails(self, step: Step) -> bool:
+        """It is the way onto the ground at a derailer."""
+        return self.target(step) in self.station.equipment.derailed_at
+
     def berth(self, signal: str) -> str:
         """The section in which a train waits at this signal."""
         return self.section(self.onward(self.first_step[signal].reversed())[0])

@@ -86,6 +86,8 @@ def _stop_points(transponder: Transponder, layout: Layout, from_signal: Mapping[
     """Metres to the signal at stop, as far as two routes ahead."""
     near = way_to_signal(transponder, layout)[1]
     firsts = [(route,) for route in from_signal[transponder.signal]]
-    seconds = [(a, b) for (a,) in firsts if a.next_signal for b in from_signal[a.next_signal.name]]
+    # A shunt signal lets no train run on at speed.
+    onward = (a for (a,) in firsts if a.next_signal and (a.next_signal.is_main or not a.signal.is_main))
+    seconds = [(a, b) for a in onward for b in from_signal[a.to]]
     chains = (*firsts, *seconds)
     return [Legend(str(int(near))), *(Legend(str(int(near + sum(r.length for r in c))), (c,)) for c in chains)]

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
-from lc.station.assumptions import LONGEST_TRAIN_M
+from lc.station.assumptions import CLOSE_BEHIND_SIGNAL_M, LONGEST_TRAIN_M
 from lc.station.layout import Layout, Step
 from lc.station.model import OPPOSITE
 from lc.table.overlaps import Overlap
@@ -14,30 +14,48 @@ from lc.table.routes import Route
 def flank_of(route: Route, layout: Layout) -> dict[str, str]:
     """Along each leg that the route does not take, the first points that can turn a runaway aside."""
     found: dict[str, str] = {}
-    for last in _ends_of_the_search(route, layout):
-        if needs := layout.needs_at(layout.target(last)):
+    for step, _ in _search(route, layout):
+        if needs := layout.needs_at(layout.target(step)):
             found.setdefault(needs[0], OPPOSITE[needs[1]])
     return {lever: position for lever, position in found.items() if lever not in route.points}
 
 
 def flank_signals_of(route: Route, layout: Layout) -> tuple[str, ...]:
     """Those that are listed, and with `found` those at which the search ends."""
-    ends = _ends_of_the_search(route, layout) if route.settings.flank_protection == "found" else ()
-    own = {step for segment in route.segments for step in segment.steps} if ends else ()
-    found = (
-        each.name for last in ends if last.reversed() not in own for each in layout.signals_before(last.reversed())
-    )
-    posts = (layout.signals_before(layout.first_step[name]) for name in route.settings.flank_signals)
-    return tuple(dict.fromkeys((*(each.name for post in posts for each in post), *found)))
+    posts = [layout.first_step[name] for name in route.settings.flank_signals]
+    if route.settings.flank_protection == "found":
+        posts += (step.reversed() for step, is_guarded in _search(route, layout) if not is_guarded)
+    return tuple(dict.fromkeys(each.name for post in posts for each in layout.signals_before(post)))
 
 
-def _ends_of_the_search(route: Route, layout: Layout) -> Iterator[Step]:
-    """On each open leg, the last step before points, an end, or a signal that guards the way back to the route."""
-    for leg in _open_legs(route, layout):
-        for step in layout.walk(layout.leaving[leg][0], lambda lever: "unknown"):
-            if layout.signals_before(step.reversed()):
-                break
-        yield step
+def _search(route: Route, layout: Layout) -> Iterator[tuple[Step, bool]]:
+    """Away from the route along each open leg: each step, and whether a signal guards the way back from it.
+
+    Points that join two tracks toward the route turn nothing aside, so both tracks are followed.
+    """
+    own = {step.track for segment in route.segments for step in segment.steps}
+    pending = [layout.leaving[leg][0] for leg in _open_legs(route, layout)]
+    seen = set[Step]()
+    for step in pending:
+        if step in seen or step.track in own:
+            continue
+        seen.add(step)
+        yield step, False
+        if layout.signals_before(step.reversed()):
+            yield from ((each, True) for each in _trap_behind(step, layout))
+        elif not layout.needs_at(layout.target(step)):
+            pending += layout.onward(step)
+
+
+def _trap_behind(guarded: Step, layout: Layout) -> list[Step]:
+    """A signal stops no runaway. So the step to points close behind it, or to trap points, is searched as well."""
+    steps = list(layout.walk(guarded, lambda lever: "unknown"))[1:]
+    if not (steps and (needs := layout.needs_at(node := layout.target(steps[-1])))):
+        return []
+    aside = layout.leaving[f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"][0]
+    *_, last = layout.walk(aside, lambda lever: "unknown")
+    is_close = sum(layout.track(each).length for each in steps) <= CLOSE_BEHIND_SIGNAL_M
+    return steps[-1:] if is_close or layout.target(last) in layout.station.equipment.traps else []
 
 
 def _open_legs(route: Route, layout: Layout) -> Iterator[str]:

@@ -28,12 +28,14 @@ def link_controls(layout: Layout, segments: Segments, rear_of: RearOf, problems:
     for name, link in station.lineside.links.items():
         first, kind = layout.leaving[link.end][0], station.ends[link.end]
         plain = list(_plain_line(first, layout))
-        at = next((i for i, step in enumerate(plain) if any(s.is_main for s in layout.signals_before(step))), None)
+        at = next(
+            (i for i, step in enumerate(plain) if any(map(layout.stops_mains, layout.signals_before(step)))), None
+        )
         signal = None
-        if kind != "exit" and at is not None:
+        if kind != "exit" and at is not None and layout.signals_before(plain[at])[0].is_main:
             signal = layout.signals_before(plain[at])[0]
         elif kind != "exit":
-            cause = f"a train from link '{name}' meets no main signal before points or an end"
+            cause = f"a train from link '{name}' meets no main signal before points or the end of its route"
             problems.add(station.lines.get(("link", name)), cause, "Protect the way in with a home or block signal.")
         homes = any(each.kind == "home" for step in plain for each in layout.signals_before(step))
         far = [each for each, other in station.lineside.links.items() if other.end == layout.target(plain[-1])]

@@ -91,7 +91,7 @@ def _ways(first: Step, route: Route, decided: Mapping[str, str], layout: Layout)
             needs = layout.needs_at(node) or layout.needs_at(layout.origin(step))
             if needs and {**decided, **points}.get(needs[0], needs[1]) != needs[1]:
                 cut_by = needs[0]
-            else:
+            elif not layout.derails(step):
                 ways.append(([*steps, step], left, {**points, **dict([needs] if needs else [])}))
         pending += reversed(ways)
         if not ways:

@@ -19,6 +19,7 @@ from lc.table.displays import displays, leads_into
 from lc.table.flanks import found_flanks
 from lc.table.fouling import kept_clear
 from lc.table.links import check_links, link_controls
+from lc.table.named_ways import check_named_ways
 from lc.table.overlaps import OverlapTrack, OverlapTracks, overlaps_of
 from lc.table.rivals import named_rivals
 from lc.table.routes import Route, routes_from
@@ -94,6 +95,7 @@ class Table:
         self.links = {link.name: link for link in link_controls(self.layout, self.segments, self.rear_of, problems)}
         self.link_at = {link.end: name for name, link in station.lineside.links.items()}
         self._check_presets(problems)
+        check_named_ways(self, problems)
         self._check_cab_signals(problems)
         check_links(self.links, self.routes.values(), self.single_lines, self.layout, problems)
         problems.raise_any()
@@ -138,7 +140,13 @@ class Table:
         if not (name := route.settings.overlap_route):
             return None
         onward = {each.id: each for each in self.onward[route]}
-        if name not in onward:
+        if name not in onward and route.settings.past:
+            cause = f"route {route.id} runs past {route.to}, but there is no route {name} to go on by"
+            remedy = (
+                f"Name it after where it ends, or give 'overlap_route'. From {route.to}: {', '.join(onward) or 'none'}."
+            )
+            problems.add(line_of(route, self.layout), cause, remedy)
+        elif name not in onward:
             problems.unknown(line_of(route, self.layout), f"route onward from {route.id}", name, onward)
         return onward.get(name)
 
@@ -146,7 +154,12 @@ class Table:
         """An answer is never dropped in silence, so one that no longer fits is an error."""
         station = self.station
         for name in station.presets.levels.routes.keys() - {*self.routes, *self.left_out}:
-            problems.unknown(station.lines.get(("route preset", name)), "route", name, self.routes)
+            line, past = station.lines.get(("route preset", name)), station.presets.levels.routes[name].get("past")
+            if past:
+                cause = f"route {name} cannot run past {past}: no route from its first signal ends there"
+                problems.add(line, cause, "Give the first signal that it passes, and call it FROM-TO.")
+            else:
+                problems.unknown(line, "route", name, self.routes)
         for name, zone in self.approach.items():
             start = station.settings(station.signals[name]).approach_from
             if start and all(segment.section != start for segment in zone):
@@ -160,11 +173,6 @@ class Table:
             if len(chosen := [route for route in routes if route.settings.default_way]) > 1:
                 cause = f"signal {name} has more than one default way"
                 problems.add(line_of(chosen[1], self.layout), cause, "Keep 'default_way' on one of its routes.")
-        for route in (each for each in self.control if each.settings.past):
-            if (legs := self.legs(route))[-1].settings.past and self.control[legs[-1]].ahead:
-                problems.add(line_of(route, self.layout), f"route {route.id} never ends", "Remove a 'past'.")
-            elif any(not set(x.sections).isdisjoint(y.sections) for x, y in permutations(legs, 2)):
-                problems.add(line_of(route, self.layout), f"route {route.id} meets itself", "Remove its 'past'.")
         for route in self.automatic:
             if route.settings.overlap_route or any(each.ahead is route for each in self.control.values()):
                 cause = f"block route {route.id} cannot lock, or be locked as, a route ahead"
@@ -246,14 +254,14 @@ class Table:
 
     def conflicts(self, route: Route) -> list[Route]:
         """The routes that cannot be set with this one."""
-        rivals = self._rivals(route)
+        rivals = self.rivals(route)
         for line in self.block_lines_of[route]:
             rivals.update(line.against)
             rivals.update(r for each in self.opposite[line] for r in (*each.entries, *each.routes))
         rivals.update(each for line in self.block_lines_against[route] for each in (*line.entries, *line.routes))
         return sorted(rivals - {route}, key=self._order.__getitem__)
 
-    def _rivals(self, route: Route) -> set[Route]:
+    def rivals(self, route: Route) -> set[Route]:
         """They share a section, need a lever the other way, start head-on, meet its overlap, or are excluded."""
         control = self.control[route]
         rivals = {other for section in route.sections for other in self.over_section[section]}
@@ -373,7 +381,7 @@ class Table:
         return {
             route
             for route in self.automatic
-            if all(self._apart(route, other) for other in self._rivals(route))
+            if all(self._apart(route, other) for other in self.rivals(route))
             and not (self.control[route].needs or self.control[route].has_overlap or self._turns_its_line(route))
             and not any(self.layout.section_levers[section] for section in route.sections)
         }

@@ -49,6 +49,7 @@ def _onto(s: Situation, step: Step, kmh: float, away_m: float, passed: set[Step]
     track = s.layout.track(step)
     if step in passed or not _comes_down(s, kmh, track.speed, away_m):
         return FALSE
-    mains = (s.wires.shows(each.name) for each in s.layout.signals_before(step) if each.is_main)
+    post = s.layout.signals_before(step)[:1]
+    mains = (s.wires.shows(each.name) if each.is_main else FALSE for each in post if s.layout.stops_mains(each))
     further = _beyond(s, step, kmh, away_m + track.length, passed | {step})
     return s.gates.all(*mains, s.wires.lie_for((step,)), s.clear[track.section], further)

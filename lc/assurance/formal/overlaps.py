@@ -44,6 +44,8 @@ def overruns(way: Way, ways: Mapping[str, Way], layout: Layout) -> Iterator[Over
         is_short = left > 0 and layout.station.ends.get(node) in ("buffer", "entry")
         for step in (each for each in layout.onward(steps[-1])[::-1] if left > 0 and each not in steps):
             needs = dict(filter(None, [layout.needs_at(node) or layout.needs_at(layout.origin(step))]))
+            if layout.derails(step):
+                continue
             if all({**decided, **lie}.get(lever, position) == position for lever, position in needs.items()):
                 pending.append(([*steps, step], left, lie | needs))
                 ends_here = False

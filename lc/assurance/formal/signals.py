@@ -36,7 +36,7 @@ def _beside(s: Situation, promise: Promise) -> Iterator[tuple[str, int]]:
     for lever, position in {**s.flanks[promise.name], **overlap.fixed}.items():
         yield f"points {lever} are not detected {position}", s.home(lever, position)
     for name in guarding_signals(way, s.layout):
-        at_stop = gates.all(s.wires.proved_at_stop[name], no(s.wires.permits["signal", name]))
+        at_stop = gates.all(s.wires.proved_at_stop[name], s.wires.lit[name], no(s.wires.permits["signal", name]))
         yield f"signal {name}, which guards its flank, is not proved at stop", at_stop
     if overlap.swings:
         # Only a signal that is already clear stays so while its overlap swings.
@@ -118,7 +118,8 @@ def _rivals(s: Situation) -> Iterator[Case]:
         promise, signal = promises[name], promises[name].way.signal.name
         words = f"signal {signal} clears for {name} while a train has been given its rival, {other}"
         in_use = s.promises.now(other, len(promises[other].way.sections) - 1)
-        yield s.never("conflict", promise, ("signal", signal), words, promise.signalled, in_use)
+        overruns = s.overlaps[other].is_needed if s.overlaps[other].fixed else FALSE
+        yield s.never("conflict", promise, ("signal", signal), words, promise.signalled, s.gates.any(in_use, overruns))
 
 
 def _conflicts(s: Situation) -> Iterator[Case]:

@@ -31,6 +31,7 @@ class Wires:
     detected: Mapping[tuple[str, str], int]
     proved: Mapping[tuple[str, str], int]  # by signal and aspect: its lamps are proved to show at least that
     proved_at_stop: Mapping[str, int]
+    lit: Mapping[str, int]
     untripped: Mapping[str, int]
     detector_reported: Mapping[str, int]
     indicator_good: Mapping[str, int]

@@ -40,7 +40,8 @@ def _fault(layout: Layout, states: States, last: Step, kmh: float) -> str:
             section, signals = layout.section(step), layout.signals_before(step)
             if states["section", section] == "occupied":
                 return f"{section} is occupied"
-            if signals and signals[0].is_main and states["signal", signals[0].name] in ("R", "dark"):
+            stops = signals and layout.stops_mains(signals[0])
+            if stops and states["signal", signals[0].name] in ("R", "dark", "proceed"):
                 return f"signal {signals[0].name} is at stop"
             if (limit := layout.track(step).speed) < ceiling_kmh(kmh) and away < atc_braking_m(station, kmh, limit):
                 return f"{section} has a lower limit"

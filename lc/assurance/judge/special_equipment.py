@@ -82,7 +82,7 @@ class SpecialEquipment:
             if position and self._lie(lever) != position:
                 yield f"shows proceed though points {lever}, which protect it, are {self._lie(lever)}"
         for name in guarding_signals(way, self._layout):
-            if self._states["signal", name] not in ("R", "dark"):
+            if self._states["signal", name] != "R":
                 yield f"shows proceed though signal {name}, which guards its flank, is not at stop"
         needed = [*settings.fouling, *(() if way.signal.is_main else to_be_clear(way, self._layout))]
         if settings.overlap_route and way.next_signal:
@@ -141,5 +141,5 @@ class SpecialEquipment:
                 break
             metres += sum(self._layout.track(step).length for step in ways[signal].steps)
             beyond = ways[signal].next_signal
-            signal = beyond.name if beyond else ""
+            signal = beyond.name if beyond and (beyond.is_main or not ways[signal].signal.is_main) else ""
         return metres + 1e-6

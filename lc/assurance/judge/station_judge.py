@@ -281,7 +281,7 @@ class Judge:
         for claim in self._claims:
             if set(claim.ahead) & set(way.sections):
                 yield f"shows proceed {claim.words}"
-            elif claim.ahead and self._has_rivals and are_rivals(claim.way, way, self._layout):
+            elif (claim.ahead or claim.trailing) and self._has_rivals and are_rivals(claim.way, way, self._layout):
                 yield f"shows proceed though a rival route is held {claim.words}"
         for other in ways.values():
             if self._has_rivals and other.signal.name < signal.name and are_rivals(other, way, self._layout):

@@ -85,6 +85,15 @@ def boundaries(table: Table) -> Iterator[Caution]:
             cause = f"a section boundary lies at points '{point}' themselves"
             remedy = f"Each of {', '.join(sorted(sections))} locks them; put all three legs in one."
             yield Caution("section-boundary", point, table.station.lines.get(("points", point)), cause, remedy)
+    for name in (end.removesuffix(".ground") for end in table.station.equipment.derailed_at):
+        section = layout.section(layout.leaving[f"{name}.toe"][0])
+        if any(
+            table.station.ends.get(layout.target(last)) and not layout.derails(last)
+            for last in layout.ways_out[section]
+        ):
+            cause = f"derailer '{name}' lies in {section}, so a vehicle that stands in that siding locks it"
+            remedy = "Put the derailer in the section of the points that it guards, or in one of its own."
+            yield Caution("section-boundary", name, table.station.lines.get(("points", name)), cause, remedy)
     for route in table.control:
         last = route.segments[-1]
         stops = route.next_signal or table.station.ends[route.to] == "buffer"
@@ -129,6 +138,12 @@ def held_points(table: Table) -> Iterator[Caution]:
             )
             remedy = "Move the signal back, give the points levers of their own, or shorten the preset 'overlap'."
             yield Caution("overlap", route.id, line_of_answer(table.station, route, "overlap"), cause, remedy)
+        rivals = [each.id for each in table.named_rivals.get(route, ()) if each in table.onward[route]]
+        if rivals and len(route.sections) > 1:
+            cause = f"a train longer than {route.segments[-1].length:.0f} m keeps route {route.id} in use"
+            cause += f", and so cannot go on by its rival, {', '.join(rivals)}"
+            remedy = "Check that no such train runs, or remove the answer that makes them rivals."
+            yield Caution("rivals", route.id, line_of_answer(table.station, route, "rivals"), cause, remedy)
         for onward in table.onward[route] if route.settings.flank else ():
             if with_points(route.settings.flank, table.control[onward].fixed) is None:
                 cause = f"route {route.id} lists flank points that {onward.id} needs the other way"

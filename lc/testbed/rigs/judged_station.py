@@ -74,7 +74,8 @@ class JudgedStation:
     def _tell_judge(self, command: Command, now: int) -> None:
         table, target = self.table, command.target
         if command.verb == "cancel":
-            self.judge.cancelled(table.routes[target].signal.name)
+            for leg in table.legs(table.routes[target]):
+                self.judge.cancelled(leg.signal.name)
         elif command.verb == "hold":
             self.judge.held(command.kind, target, now)
         elif command.verb == "lift":

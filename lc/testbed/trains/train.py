@@ -278,7 +278,7 @@ class Train:
                 self.head_m, self.speed, self.overran, self.braked = length, 0.0, True, True
             if end == "buffer":
                 self._lineside.hit_buffer(self._layout.target(step))
-            if end is None:
+            if end is None or self._layout.derails(step):
                 self._lineside.derailed(self)
             return False
         if signalled := self._signalled(onward, self.under_main):

@@ -49,13 +49,66 @@ DERAILER = line(
 )
 
 
+CLOSE = FOUND.replace("length: 3000", "length: 60")
+FAR_TRAP = line(
+    [
+        "w a 900 W",
+        "a 1.normal 50 P",
+        "1.toe b 50 P",
+        "b e 900 E",
+        "y d 200 S",
+        "d D.toe 30 Q",
+        "D.reverse f 30 Q",
+        "f c 400 U",
+        "c 1.reverse 60 P",
+    ],
+    "{H: {kind: home, at: a, into: P}, L: {kind: shunt, at: c, into: P}, M: {kind: shunt, at: d, into: Q}}",
+    "points: {1: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
+    "{w: entry, e: exit, y: buffer}",
+)
+TWO_SIDINGS = line(
+    [
+        "w a 900 W",
+        "a 1.normal 50 P",
+        "1.toe b 50 P",
+        "b e 900 E",
+        "2.toe 1.reverse 60 P",
+        "y c 200 S",
+        "c 2.normal 50 P",
+        "z d 200 U",
+        "d D.toe 30 P",
+        "D.reverse 2.reverse 50 P",
+    ],
+    "{H: {kind: home, at: a, into: P}, L: {kind: shunt, at: c, into: P}, M: {kind: shunt, at: d, into: P}}",
+    "points: {1: {}, 2: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
+    "{w: entry, e: exit, y: buffer, z: buffer}",
+)
+OVERRUN = line(
+    ["w a 900 W", "a b 400 A", "b D.toe 30 P", "D.reverse c 100 P", "c e 900 E"],
+    "{H: {kind: home, at: a, into: A}, S: {kind: starter, at: b, into: P}}",
+    "points: {D: {derailer: yes}}",
+    "{w: entry, e: exit}",
+)
+RIVAL_OVERLAP = line(
+    ["w a 900 W", "a b 400 A", "b D.toe 30 P", "D.reverse c 100 P", "c e 900 E", "x d 900 X", "d y 300 Y"],
+    "{H: {kind: home, at: a, into: A}, S: {kind: starter, at: b, into: P}, 9R: {kind: home, at: d, into: Y}}",
+    "points: {D: {derailer: yes}}\npresets: {routes: {H-S: {rivals: [9R-y]}}}",
+    "{w: entry, e: exit, x: entry, y: buffer}",
+)
+ARRIVES = "3 set: H-S; 10 occupy: W; 12 occupy: A; 14 clear: W"
+
+
 def conflicts(station, route):
     table = table_of(station)
     return {each.id for each in table.conflicts(table.routes[route])}
 
 
 @pytest.mark.parametrize(
-    "station", ["RIVALS", "TO_A_SHUNT", "FOUND", "LISTED", "OVERLAPS", "BY_THE_LOOP", "DERAILER", "THROUGH"]
+    "station",
+    [
+        *("RIVALS", "TO_A_SHUNT", "FOUND", "LISTED", "OVERLAPS", "BY_THE_LOOP", "DERAILER", "THROUGH"),
+        *("CLOSE", "FAR_TRAP", "TWO_SIDINGS", "OVERRUN", "RIVAL_OVERLAP"),
+    ],
 )
 def test_each_is_proved(station):
     assert {each.result for each in verdicts(globals()[station])} == {"proved"}
@@ -120,6 +173,78 @@ def test_a_derailer_guards_the_flank_and_comes_off_for_its_own_route():
     assert trace.when("signal", "H", "G") >= trace.when("points", "D", "normal", after=20)
 
 
+def test_a_route_past_a_signal_is_cancelled_whole():
+    trace = play("3 set: 1R-east; 10 cancel: 1R-east", 120, THROUGH, logic_only=True)
+    assert trace.at(120, "route", "1R-east") == trace.at(120, "route", "2R-east") == "idle"
+
+
+def test_automatic_working_takes_one_train_after_another_past_the_signal():
+    trace = play("3 auto: 1R-east; 4 train: T, from: west; 70 train: U, from: west", 600, THROUGH, logic_only=True)
+    assert trace.at(600, "train", "T") == trace.at(600, "train", "U") == "gone"
+
+
+@pytest.mark.parametrize("other", sorted(table_of(THROUGH).routes))
+def test_a_route_past_a_signal_leaves_nothing_set_when_it_loses_to_another_in_the_same_cycle(other):
+    trace = play(f"3 set: {other}; 3 set: 1R-east", 5, THROUGH, logic_only=True)
+    is_set = [trace.at(5, "route", each) != "idle" for each in ("1R-east", "2R-east")]
+    assert is_set[1] == (is_set[0] or other == "2R-east")
+
+
+def test_a_rival_waits_for_the_overlap():
+    trace = play(f"{ARRIVES}; 30 set: 9R-y; 200 set: 9R-y", 210, RIVAL_OVERLAP, logic_only=True)
+    assert trace.at(29, "route", "H-S") == "idle" and trace.when("signal", "9R", "Y") > 200
+
+
+def test_a_dark_signal_guards_no_flank():
+    trace = play("3 set: A-y; 15 fail: {signal: P}", 20, FOUND, logic_only=True)
+    assert (trace.at(14, "signal", "A"), trace.at(20, "signal", "A")) == ("Y", "R")
+
+
+def flank(station, route):
+    table = table_of(station)
+    control = table.control[table.routes[route]]
+    return control.flank, set(control.flank_signals)
+
+
+def test_points_close_behind_the_signal_and_trap_points_are_still_held():
+    assert flank(CLOSE, "A-y") == ({"2": "reverse"}, {"P"})
+    assert flank(FAR_TRAP, "H-e") == ({"D": "normal"}, {"L"})
+
+
+def test_the_search_follows_both_tracks_that_join_toward_the_route():
+    assert flank(TWO_SIDINGS, "H-e") == ({"D": "normal"}, {"L"})
+
+
+def test_an_overlap_takes_a_derailer_off_the_rail():
+    table = table_of(OVERRUN)
+    assert table.control[table.routes["H-S"]].overlap.points == {"D": "reverse"}
+
+
+def test_a_train_that_may_overrun_onto_a_derailer_is_a_derailment():
+    logic = logic_of(OVERRUN + "\npresets: {overlap: 0}")
+    trace = play("3 set: H-S; 4 train: T, from: w", 120, OVERRUN, clean=False, logic=logic, logic_only=True)
+    assert any(each.state.startswith("derailment") and "derailer D" in each.state for each in trace.failures)
+
+
+def test_a_stop_point_goes_no_further_than_a_shunt_signal_that_ends_main_routes():
+    station = TO_A_SHUNT.replace("section: WT}", "section: WT, name: W}")
+    station += "transponders: {P1: {signal: A, kind: p, track: W, at: 100}}"
+    assert play("3 set: A-L; 3 set: L-y", 9, station, logic_only=True).at(9, "stop_point", "P1") == "1300"
+
+
+@pytest.mark.parametrize(
+    ("station", "rule"),
+    [
+        (ASAHI.read_text() + "presets: {routes: {1R-2R: {rivals: [2R-east]}}}", "rivals"),
+        (DERAILER.replace("S}", "P}").replace("L: {kind: shunt, at: c, into: P}", ""), "section-boundary"),
+        (OVERRUN + "\npresets: {routes: {H-S: {flank: {D: normal}}}}", "overlap"),
+    ],
+    ids=["a rival onward", "a derailer in its siding", "a derailer in an overlap"],
+)
+def test_an_answer_that_can_strand_or_derail_a_train_is_warned_of(station, rule):
+    assert rule in {each.rule for each in review(table_of(station)).warnings}
+
+
 def logic_of(station):
     return generate_logic(table_of(station))
 
@@ -136,6 +261,34 @@ WRONG = {
         "3 set: 3R-e; 5 occupy: PT; 8 occupy: ET; 10 set: 2L-w",
         "a rival route is held ahead of a train",
         "conflict",
+    ),
+    "a rival's overlap": (
+        RIVAL_OVERLAP,
+        lambda station: edited(station, "H-S.OSR", True, "9R-y.GR"),
+        f"{ARRIVES}; 18 set: 9R-y",
+        "a rival route is held",
+        "conflict",
+    ),
+    "a dark flank signal": (
+        FOUND,
+        lambda station: edited(station, "P.ECR", True, "A-y.ZR"),
+        "3 set: A-y; 15 fail: {signal: P}",
+        "signal P, which guards its flank",
+        "protection",
+    ),
+    "the second siding": (
+        TWO_SIDINGS,
+        lambda: logic_of(TWO_SIDINGS.replace("found", "listed")),
+        "3 throw: D, to: reverse; 10 set: H-e",
+        "points D, which protect it",
+        "protection",
+    ),
+    "a derailer in the overlap": (
+        OVERRUN,
+        lambda: logic_of(OVERRUN + "\npresets: {overlap: 0}"),
+        "3 set: H-S",
+        "points D, which protect it",
+        "protection",
     ),
     "a flank signal": (
         LISTED,
@@ -213,8 +366,12 @@ def test_a_flank_signal_that_is_not_proved_at_stop_is_needed_by_the_proof():
         (RIVALS.replace("3R: {kind: starter", "3R: {kind: block"), "block route 3R-e sets itself"),
         (BY_THE_LOOP.replace("{1: reverse}", "{1: reverse, 2: normal}"), "no path of H-e runs by that 'via'"),
         (BY_THE_LOOP.replace("H-e:", "H-x/2:"), "unknown route 'H-x/2'"),
-        (THROUGH.replace("past: 2R", "past: 5L"), "unknown route '1R-east'"),
-        (THROUGH.replace("1R-east", "1R-west"), "unknown route onward from 1R-west '2R-west'"),
+        (THROUGH.replace("past: 2R", "past: 5L"), "route 1R-east cannot run past 5L"),
+        (THROUGH.replace("{routes: {", "{routes: {1R-2R: {fouling: [2T]}, "), "path of 1R-2R, but not its 'fouling'"),
+        (OVERLAPS.replace("150", "150, approach_release: 120"), "but not its 'approach_release'"),
+        (RIVAL_OVERLAP.replace("]}}}", "]}, H-S/2: {via: {}}}}"), "H-S/2 has the path of H-S, but not its 'rivals'"),
+        (OVERRUN.replace("H: {kind: home", "H: {kind: block") + "\npresets: {routes: {H-S/2: {via: {}}}}", "choose"),
+        (THROUGH.replace("1R-east", "1R-west"), "there is no route 2R-west to go on by"),
         (TO_A_SHUNT.replace("{L: {ends", "{A: {ends"), "only for a shunt signal"),
         (DERAILER.replace("D.reverse", "D.normal"), "derailer 'D' has no other way"),
     ],

@@ -39,6 +39,7 @@ def reach_of(journey: Journey, scene: Scene, now: int) -> Reach:
         away += length
         if away + ROUNDING_M >= limit_m:
             break
-        if layout.onward(step) and layout.next_as_set(step, scene.lie) is None:
+        onward = layout.next_as_set(step, scene.lie)
+        if layout.derails(onward) if onward else layout.onward(step):
             reach.wrong_points = layout.target(step)
     return reach
