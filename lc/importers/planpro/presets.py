@@ -67,6 +67,7 @@ class Presets:
         for route in sorted(found, key=lambda each: (len(found[each]), *_rank(each))):
             self._add(route, found[route])
         self._add_rivals()
+        self._say_what_is_lacking()
         for each in plain.routes.values() if plan.listed.is_complete else ():
             if each.id not in self.routes and not (each.signal.kind == "block" and not each.points):
                 self.routes[each.id] = {"provided": False}
@@ -78,6 +79,19 @@ class Presets:
             rivals = {name for other in others if other in made for name in made[other].ids} - {*own.ids}
             for answers in (self.routes[name] for name in own.ids if rivals):
                 answers["rivals"] = sorted({*answers.get("rivals", ()), *rivals})
+
+    def _say_what_is_lacking(self) -> None:
+        """A station file must say so where a route goes without what another over its path has."""
+        alike: dict[tuple[str, str], list[Answers]] = defaultdict(list)
+        for (signal, to, _), name in self._ids.items():
+            own = self.routes[name]
+            alike[signal, as_yaml([own.get("past", to), own["via"]])].append(own)
+        for group in alike.values():
+            given = {key for own in group for key in own}
+            for own in group:
+                unsaid: Answers = {"flank": {}, "flank_signals": [], "fouling": [], "rivals": []}
+                unsaid |= {} if "past" in own else {"overlap_locking": "track"}
+                own |= {key: none for key, none in unsaid.items() if key in given and key not in own}
 
     def _parts(self, route: PlannedRoute) -> list[Part]:
         if not (route.path and route.start):

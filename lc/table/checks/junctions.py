@@ -86,11 +86,9 @@ def boundaries(table: Table) -> Iterator[Caution]:
             remedy = f"Each of {', '.join(sorted(sections))} locks them; put all three legs in one."
             yield Caution("section-boundary", point, table.station.lines.get(("points", point)), cause, remedy)
     for name in (end.removesuffix(".ground") for end in table.station.equipment.derailed_at):
-        section = layout.section(layout.leaving[f"{name}.toe"][0])
-        if any(
-            table.station.ends.get(layout.target(last)) and not layout.derails(last)
-            for last in layout.ways_out[section]
-        ):
+        section = layout.section(first := layout.leaving[f"{name}.toe"][0])
+        behind = (step for step in layout.walk(first, lambda _: "unknown") if layout.section(step) == section)
+        if any(layout.target(step) in table.station.ends for step in behind):
             cause = f"derailer '{name}' lies in {section}, so a vehicle that stands in that siding locks it"
             remedy = "Put the derailer in the section of the points that it guards, or in one of its own."
             yield Caution("section-boundary", name, table.station.lines.get(("points", name)), cause, remedy)
