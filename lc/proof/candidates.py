@@ -1,12 +1,14 @@
 """Guesses at invariants of generated logic. Each is proved before it is used, so a wrong one costs only time."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from lc.assurance.formal.approaching import Chunk
 from lc.assurance.formal.gates import FALSE, TRUE, no
 from lc.assurance.formal.situation import Place
 from lc.logic import names as n
-from lc.proof.claims import OF_RELAYS, OF_ROUTES, OF_SECTIONS, Claim, Clause
+from lc.logic.open_ways import passable
+from lc.proof.claims import OF_RELAYS, OF_ROADS, OF_ROUTES, OF_SECTIONS, OF_WAYS, Claim, Clause
 from lc.proof.model import Model
 from lc.proof.relay_wires import RelayWires, implies
 from lc.proof.route_candidates import RouteGuesses
@@ -36,7 +38,11 @@ def candidates(model: Model) -> list[Claim]:
     for section, clauses in station.equipment():
         add((section, ""), clauses, depth=2)
     for name, places in table.station.crossings.items():
-        add((table.station.tracks[places[0].track].section, ""), station.crossing(name), OF_SECTIONS, 3)
+        road = table.station.tracks[places[0].track].section, ""
+        for section, clause in station.reserved_toward(name):
+            add((section, ""), [clause], OF_SECTIONS, 0)
+        add(road, station.ways_to(name), OF_WAYS, 2)
+        add(road, station.crossing(name), OF_ROADS, 3)
     for route in table.routes.values():
         place = route.signal.into, route.signal.name
         add((table.layout.berth(route.signal.name), ""), routes.approach(route), depth=2)
@@ -155,6 +161,27 @@ class _StationGuesses(RelayWires):
             for timer in self.timers(n.armed(name), n.transponder_clear(name)):
                 yield from implies(armed, (timer.running, timer.since_mark))
                 yield no(armed), no(gone), timer.done
+
+    def reserved_toward(self, name: str) -> Iterator[tuple[str, Clause]]:
+        """Each way through a section toward the road is reserved, and no other, while a train may rely on it."""
+        table, s = self._table, self._s
+        for segment in table.crossings[name].zone:
+            if passable(table, segment) is not True and table.permanent.isdisjoint(table.over_segment[segment]):
+                is_open = s.promises.nearing.is_open(segment.steps, s.promised, over_roads=False)
+                yield segment.section, (no(is_open), self.down(n.unreserved(segment.id)))
+                for other in (each for each in table.segments.in_section[segment.section] if each is not segment):
+                    free = (self.up(n.unreserved(each.id)) for each in (segment, other))
+                    yield segment.section, (self.down(n.READY), *free)
+
+    def ways_to(self, name: str) -> Iterator[Clause]:
+        """Link by link, since a long way to a road is deeper than a part looks."""
+        ending, not_held_open = defaultdict(list), (self.down(n.road_open(name)), self.up(n.road_unneeded(name)))
+        for segment in self._table.crossings[name].zone:
+            ending[segment.steps[-1]].append(segment)
+        for step, is_open in self._rules.roads.open_from[name]:
+            for relay in (f"crossing {name}@{segment.id}" for segment in ending[step]):
+                yield no(is_open), self.up(f"{relay}.OPR")
+                yield no(is_open), self.up(f"{relay}.OCR"), *not_held_open
 
     def crossing(self, name: str) -> Iterator[Clause]:
         table, roads, down = self._table, self._rules.roads, self.down

@@ -8,7 +8,7 @@ Clause = tuple[int, ...]
 """At least one of these wires is true."""
 
 # A claim may lean on all others for the cycle before, but only on those of a lower rank for its own cycle.
-OF_RELAYS, OF_ROUTES, OF_SECTIONS, OF_RULES = RANKS = range(4)
+OF_RELAYS, OF_ROUTES, OF_SECTIONS, OF_WAYS, OF_ROADS, OF_RULES = RANKS = range(6)
 
 
 class Claim(NamedTuple):

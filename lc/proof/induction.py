@@ -109,7 +109,7 @@ class Induction:
         window.open(BEFORE, (wire for place in places if place[1] for wire in self._map.own.get(place, ())), 0)
         window.open(BEFORE, (each for each in wires if each & ~1 not in self._map.borders), 0)
         self._assume(window, BEFORE, assumed[BEFORE], dropped, len(RANKS))
-        for rank in RANKS:
+        for rank in sorted({claims[each].rank for each in own}):
             left = [each for each in own if claims[each].rank == rank]
             for depth in depths:
                 if depth != depths[0]:

@@ -38,6 +38,7 @@ class Roads:
     def __init__(self, situation: Situation) -> None:
         self._s = situation
         self.vanishings: list[Vanishing] = []
+        self.open_from: dict[str, list[tuple[Step, int]]] = {}  # by crossing: each way to it, the nearest first
         self.releasing: dict[str, int] = {}  # by crossing: the operator's emergency release is running
 
     def cases(self) -> Iterator[Case]:
@@ -55,6 +56,7 @@ class Roads:
             near = s.promises.nearing.within(over, warning_s, s.promised)
             # Nothing is assumed to miss a train that no route follows.
             routed = s.promises.nearing.within(over, warning_s, s.promised, over_roads=False)
+            self.open_from[name] = [(step, each.is_open) for found in (near, routed) for step, each in found.items()]
             for plainness, missed in ((1, self._on_it(name, over)), (0, self._coming(name, over, routed))):
                 for words, wire in missed:
                     says = f"crossing {name} is open while {words}"
