@@ -46,18 +46,17 @@ def points_name(station: Station, point: str, stations: Stations) -> str:
     return point if point.startswith(lever) else f"{point}({lever})"
 
 
-def divide(runs: list[Run], layout: Layout) -> dict[Run, list[Cell]]:
+def divide(runs: list[Run], layout: Layout, stations: Stations) -> dict[Run, list[Cell]]:
     waiting: dict[int, list[Transponder]] = {}
     for transponder in layout.station.transponders.values():
         waiting.setdefault(transponder.place.track, []).append(transponder)
     cells = {run: _cells(run, layout, waiting) for run in runs}
-    stations = Stations(layout.station)
     homes: dict[str, list[tuple[tuple[bool, bool, bool, float], Cell]]] = {}
     for run, found in cells.items():
         for cell in found:
             ports = _ports_of(cell, run, found)
             level = not any(port.slanted for port in ports)
-            merit = cell.plain, level, any(port.leg == "normal" for port in ports), cell.length
+            merit = cell.plain, level, any(port.is_straight_leg for port in ports), cell.length
             homes.setdefault(cell.section, []).append((merit, cell))
     for choices in homes.values():
         max(choices, key=lambda choice: choice[0])[1].named = True

@@ -5,13 +5,12 @@ keep their places against each other: single points, both ends of a crossover, a
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from lc.drawing.cells import Cell
-from lc.drawing.graph import Run, Sets, Vertex
-
-_LONGEST_CROSSOVER_M = 400
+from lc.drawing.graph import LONGEST_CROSSOVER_M, Run, Sets, Vertex
 
 
 @dataclass
@@ -30,7 +29,7 @@ class Frame:
     """Lines and columns are known by number. `loose` diamonds are not to be drawn as a scissors."""
 
     def __init__(self, cells: dict[Run, list[Cell]], loose: set[Vertex]) -> None:
-        self.cells = cells
+        self.cells, self.loose = cells, loose
         self.leaving: dict[Vertex, list[Run]] = defaultdict(list)
         self.arriving: dict[Vertex, list[Run]] = defaultdict(list)
         for run in cells:
@@ -40,7 +39,7 @@ class Frame:
         self._sets = Sets()
         self.diagonals: dict[Run, None] = {}  # runs with no horizontal part
         self.scissors: dict[Vertex, tuple[Run, Run]] = {}  # diamond → the straight runs beside it
-        self._find_scissors(loose)
+        self._find_scissors()
         self._find_crossovers()
         self._align_roads()
         self.lines: list[list[Run]] = []
@@ -54,19 +53,26 @@ class Frame:
     def _is_bare(self, run: Run) -> bool:
         cells = self.cells[run]
         equipped = any(cell.rightward or cell.leftward or cell.transponders for cell in cells)
-        return not equipped and len(cells) <= 3 and run.length <= _LONGEST_CROSSOVER_M
+        return not equipped and len(cells) <= 3 and run.length <= LONGEST_CROSSOVER_M
 
-    def _find_scissors(self, loose: set[Vertex]) -> None:
+    def _is_side(self, run: Run) -> bool:
+        """Fit to lie level between the two diagonals of a scissors, where its length is not free."""
+        return not (run.start.slanted or run.end.slanted) and self._is_bare(run)
+
+    def _find_scissors(self) -> None:
+        """Its corners are points, or the diamonds by which its diagonals go on across further lines."""
         for diamond in self.vertices:
-            if diamond.kind != "diamond" or diamond in loose:
+            if diamond.kind != "diamond" or diamond in self.loose:
                 continue
             legs = self.arriving[diamond] + self.leaving[diamond]
             ports = [run.start for run in legs[:2]] + [run.end for run in legs[2:]]
-            if not all(port.leg == "reverse" for port in ports):
+            if not all(port.slanted and port.vertex.kind in ("points", "diamond") for port in ports):
                 continue
             corners = [port.vertex for port in ports]
+            if len({*corners}) < 4 or any(len(self._sets.members(each)) > 1 for each in (diamond, *corners)):
+                continue
             sides = [run for corner in corners[:2] for run in self.leaving[corner] if run.end.vertex in corners[2:]]
-            if len(sides) != 2 or not all(map(self._is_bare, legs + sides)):
+            if len(sides) != 2 or not all(map(self._is_bare, legs)) or not all(map(self._is_side, sides)):
                 continue
             way = {
                 corner: (leg.end if leg in legs[:2] else leg.start).leg[0]
@@ -91,17 +97,29 @@ class Frame:
             if vertex.kind == "crossing":
                 self._tie(first.setdefault(vertex.name, vertex), vertex)
 
+    def _runs_level_to(self, vertex: Vertex, goal: Vertex) -> bool:
+        while onward := [run for run in self.leaving[vertex] if not (run.start.slanted or run.end.slanted)]:
+            if (vertex := onward[0].end.vertex) is goal:
+                return True
+        return False
+
     def _tie(self, one: Vertex, other: Vertex, by: Run | None = None) -> bool:
-        """Put both in one column, unless other track leads from one to the other."""
+        """Put both in one column, unless other track leads from one to the other, but for the sides of a scissors."""
         heads = self._sets.head(one), self._sets.head(other)
         if heads[0] is heads[1]:
             return False
+        widens_scissors = any(each in self.scissors for head in heads for each in self._sets.members(head))
+        widens_scissors = widens_scissors and not self._runs_level_to(one, other)
         for start, goal in (heads, heads[::-1]):
             seen, waiting = {start}, [start]
             while waiting:
                 for vertex in self._sets.members(waiting.pop()):
                     for run in self.leaving[vertex]:
-                        if run is not by and (head := self._sets.head(run.end.vertex)) not in seen:
+                        head = self._sets.head(run.end.vertex)
+                        is_direct = head is goal and self._sets.head(vertex) is start
+                        if by and widens_scissors and is_direct and self._is_side(run):
+                            continue
+                        if run is not by and head not in seen:
                             seen.add(head)
                             waiting.append(head)
             if goal in seen:
@@ -155,7 +173,24 @@ class Frame:
         """The lines to which the diagonals of a vertex lead, the one on the left first."""
         runs = [(run, run.start) for run in self.arriving[vertex] if run.end.slanted]
         runs += [(run, run.end) for run in self.leaving[vertex] if run.start.slanted]
-        return [self.host.get(far.vertex, -1) if run in self.diagonals else self.line_of[run] for run, far in runs]
+        return [self._across(vertex, far.vertex) if run in self.diagonals else self.line_of[run] for run, far in runs]
+
+    def _across(self, vertex: Vertex, far: Vertex) -> int:
+        if far not in self.scissors:
+            return self.host[far]
+        one, other = (self.line_of[side] for side in self.scissors[far])
+        return other if one == self.host[vertex] else one
+
+    def platform_ends(self, ends: Mapping[str, str]) -> list[Vertex]:
+        """The buffer stops of a terminus: no line leaves on their side, and a main signal leads away from each."""
+        found: list[Vertex] = []
+        for runs, is_left in ((self.leaving, True), (self.arriving, False)):
+            side = [vertex for vertex in self.vertices if vertex.kind == "end" and runs[vertex]]
+            if all(ends[vertex.name] == "buffer" for vertex in side):
+                for vertex in side:
+                    posts = (cell.rightward if is_left else cell.leftward for cell in self.cells[runs[vertex][0]])
+                    found += [vertex] * any(signal.is_main for post in posts for signal in post)
+        return found
 
     def sequence(self) -> list[int]:
         """The columns in one order that leads from left to right."""

@@ -1,6 +1,6 @@
 """The layout as a graph: runs of plain track between points, diamonds, level crossings and ends."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from lc.station.layout import Layout, Step
@@ -9,6 +9,7 @@ from lc.station.model import DIAMOND_LEGS, NORMAL, REVERSE, Station
 # The last three are the drawing's own: a turn doubles back, a bend changes row, and a seam opens a ring.
 Kind = Literal["points", "diamond", "end", "crossing", "turn", "bend", "seam"]
 RING = "ring"  # the name of a turn that is one of the bends of a ring
+LONGEST_CROSSOVER_M = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,10 @@ class Port(NamedTuple):
     side: bool = False
     slanted: bool = False
     leg: str = ""
+
+    @property
+    def is_straight_leg(self) -> bool:
+        return self.leg in (NORMAL, REVERSE) and not self.slanted
 
 
 class Piece(NamedTuple):
@@ -92,7 +97,7 @@ def find_runs(layout: Layout) -> list[Run]:
             seam = Vertex("seam")
             last, first = pieces[0].cut(pieces[0].length / 2)
             runs.append(Run(Port(seam, True), Port(seam), (first, *pieces[1:], last)))
-    return _slant_diamonds([part for run in runs for part in _part_at_crossings(run, layout)])
+    return [part for run in runs for part in _part_at_crossings(run, layout)]
 
 
 def _ports(station: Station) -> dict[str, Port]:
@@ -119,23 +124,6 @@ def _part_at_crossings(run: Run, layout: Layout) -> list[Run]:
             parts.append(part)
             done = index
     return [*parts, run]
-
-
-def _slant_diamonds(runs: list[Run]) -> list[Run]:
-    """Of a diamond's two ways, the one that is more like a crossover becomes the diagonal."""
-    score: dict[Vertex, float] = {}
-    for run in runs:
-        for near, far in ((run.start, run.end), (run.end, run.start)):
-            if near.vertex.kind == "diamond":
-                likeness = (1 if far.slanted else 0.5 if far.vertex.kind == "diamond" else 0) + 1 / (9 + run.length)
-                score[near.vertex] = score.get(near.vertex, 0) + (likeness if near.leg[0] == "a" else -likeness)
-
-    def slant(port: Port) -> Port:
-        if port.vertex not in score:
-            return port
-        return port._replace(slanted=(port.leg[0] == "a") == (score[port.vertex] > 0))
-
-    return [replace(run, start=slant(run.start), end=slant(run.end)) for run in runs]
 
 
 class Sets:

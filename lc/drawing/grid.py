@@ -7,7 +7,7 @@ from lc.drawing.cells import elastic
 from lc.drawing.frame import Column, Frame
 from lc.drawing.geometry import CHAMFER, END_REACH, RING_CHAMFER, ROW, SIGNAL_FAR, Spot, text_width
 from lc.drawing.graph import Port, Run, Vertex
-from lc.drawing.ordering import Order, hinted_rows, ranks
+from lc.drawing.ordering import Order, ranks
 from lc.drawing.solver import Gap, spread
 from lc.drawing.stations import Stations
 from lc.station.model import Station
@@ -24,22 +24,43 @@ def _chamfer(turn: Vertex) -> int:
 
 
 class Grid:
-    def __init__(self, frame: Frame, order: Order, station: Station) -> None:
-        self.frame, self.order, self.station = frame, order, station
-        self._rank = ranks(order.columns)
-        self._short = Stations(station).short
+    """The frame leads to the right, but a `mirrored` grid gives its spots and paths the other way round.
+
+    `hinted` has the rows of some lines. Unless it is None, the order says which way up the picture is.
+    """
+
+    def __init__(
+        self,
+        frame: Frame,
+        order: Order,
+        station: Station,
+        names: Stations,
+        mirrored: bool,
+        hinted: dict[int, int] | None = None,
+    ) -> None:
+        self.frame, self.order, self.station, self.hinted = frame, order, station, hinted
+        self.across = -1 if mirrored else 1
+        self._rank, self._names = ranks(order.columns), names
+        self.platform_ends = frame.platform_ends(station.ends)
         self.rows = self._rows()
-        if not hinted_rows(frame, station) and self._is_upside_down():
+        if hinted is None and self._is_upside_down():
             self.rows = [max(self.rows) - row for row in self.rows]
         self._offset: dict[Vertex, int] = {}  # from its column
         self.passed_under: dict[Run, list[int]] = defaultdict(list)  # the columns whose links cross a run
         self.last_on_row: set[tuple[int, bool]] = set()  # columns with nothing further left (False) or right (True)
         self._x = self._distances()
+        self.width = max(self._x)
+
+    def reordered(self, order: Order, hinted: dict[int, int] | None) -> "Grid":
+        return Grid(self.frame, order, self.station, self._names, self.across < 0, hinted)
 
     def _rows(self) -> list[int]:
         frame, rank = self.frame, ranks(self.order.lines)
         pairs: dict[tuple[int, int], None] = {}
-        present: list[int] = []
+        # A platform keeps its row to itself as far as the edge, where its buffer stop is to stand.
+        from_edge = {frame.host[end] for end in self.platform_ends if frame.leaving[end]}
+        to_edge = {frame.host[end] for end in self.platform_ends if frame.arriving[end]}
+        present = list(from_edge)
         gaps = []
 
         def tie(one: int, other: int, least: int, pull: int) -> None:
@@ -48,14 +69,14 @@ class Grid:
 
         for index in self.order.columns:
             column = frame.columns[index]
-            present = sorted(present + column.starting, key=rank.__getitem__)
+            present = sorted({*present, *column.starting}, key=rank.__getitem__)
             pairs |= dict.fromkeys(pairwise(present))
-            present = [line for line in present if line not in column.ending]
+            present = [line for line in present if line not in column.ending or line in to_edge]
             for link in column.links + column.roads:
                 tie(*link, self._ring_rows(link) if column.vertices[0].is_ring_bend else 1, 2)
         for one, other in frame.scissors.values():
             tie(frame.line_of[one], frame.line_of[other], _SCISSORS_ROWS, 0)
-        hinted = sorted(hinted_rows(frame, self.station).items(), key=lambda hint: rank[hint[0]])
+        hinted = sorted((self.hinted or {}).items(), key=lambda hint: rank[hint[0]])
         for (above, row), (below, next_row) in pairwise(hinted):
             tie(above, below, max(0, next_row - row), 50)
         return spread(self.order.lines, gaps + [Gap(*pair, 1) for pair in pairs])
@@ -80,7 +101,7 @@ class Grid:
         rightward, leftward = ([row for row, vote in votes for _ in range(sign * vote)] for sign in (1, -1))
         lean = sum(rightward) * len(leftward) - sum(leftward) * len(rightward)
         links = [link for column in self.frame.columns for link in column.links]
-        return (lean or sum(self.rows[branch] - self.rows[host] for host, branch in links)) > 0
+        return (self.across * lean or sum(self.rows[branch] - self.rows[host] for host, branch in links)) > 0
 
     def row_of(self, vertex: Vertex) -> float:
         if vertex in self.frame.scissors:
@@ -88,7 +109,8 @@ class Grid:
         return self.rows[self.frame.host[vertex]]
 
     def spot(self, vertex: Vertex) -> Spot:
-        return self._x[self.frame.column_of[vertex]] + self._offset[vertex], self.row_of(vertex) * ROW
+        x = self._x[self.frame.column_of[vertex]] + self._offset[vertex]
+        return x if self.across > 0 else self.width - x, self.row_of(vertex) * ROW
 
     def _advance(self, port: Port, row: float) -> int:
         """How far along a diagonal from this port has come on reaching a row."""
@@ -111,7 +133,7 @@ class Grid:
             out, down = x - sign * corner, corner if level > y else -corner
             return [spot, (out, y + down), (out, level - down), (x, level)]
 
-        return lead(run.start, start, 1), lead(run.end, end, -1)[::-1]
+        return lead(run.start, start, self.across), lead(run.end, end, -self.across)[::-1]
 
     def _place_within(self, column: Column) -> None:
         self._offset[column.vertices[0]] = 0
@@ -139,7 +161,7 @@ class Grid:
                 for run in runs:
                     near, far = (run.start, run.end)[::sign]
                     if vertex.kind == "end":
-                        touched[int(row)].append(x - sign * (END_REACH + text_width(self._short(vertex.name))))
+                        touched[int(row)].append(x - sign * (END_REACH + text_width(self._names.short(vertex.name))))
                     if near.slanted or run in self.frame.diagonals:
                         goal = (
                             self.row_of(far.vertex)
@@ -192,7 +214,7 @@ class Grid:
             if vertex in frame.scissors:
                 low, high = sorted(self.rows[frame.line_of[run]] for run in frame.scissors[vertex])
                 crossed = (run for run, columns in self.passed_under.items() if frame.column_of[vertex] in columns)
-                if any(low < self.rows[frame.line_of[run]] < high for run in crossed):
+                if any(low < self.rows[frame.line_of[run]] < high for run in crossed) or self._is_pinched(vertex):
                     faulty.append(vertex)
             elif vertex.kind == "diamond":
                 left, right = (self.rows[line] - self.row_of(vertex) for line in frame.branches(vertex))
@@ -200,7 +222,25 @@ class Grid:
                     faulty.append(vertex)
         return faulty
 
+    def _is_pinched(self, scissors: Vertex) -> bool:
+        """The track between two of its diagonals has no room."""
+        frame, column = self.frame, self.frame.column_of[scissors]
+        return any(
+            self._offset[run.end.vertex] - self._offset[vertex] < _SCISSORS_ROWS * ROW
+            for vertex in frame.columns[column].vertices
+            for run in frame.leaving[vertex]
+            if run not in frame.diagonals and frame.column_of[run.end.vertex] == column
+        )
+
+    def false_crossings(self) -> int:
+        return sum(
+            min(self.rows[a], self.rows[b]) < self.rows[self.frame.line_of[run]] < max(self.rows[a], self.rows[b])
+            for run, columns in self.passed_under.items()
+            for index in columns
+            for a, b in self.frame.columns[index].links
+        )
+
     def bulk(self) -> int:
         """Smaller is neater: the width, the height and the length of the diagonals."""
         spans = sum(abs(self.rows[a] - self.rows[b]) for column in self.frame.columns for a, b in column.links)
-        return max(self._x) + ROW * (2 * max(self.rows) + spans)
+        return self.width + ROW * (2 * max(self.rows) + spans)

@@ -13,7 +13,7 @@ from lc.drawing.solver import Gap, spread
 from lc.station.model import Station
 
 # What it costs to have a line between two others.
-_FALSE_CROSSING = 80
+FALSE_CROSSING = 80
 _UNDER_ROAD = 12
 _SHUT_IN = 8  # a line end that cannot reach the edge
 _CRAMPED = 3  # a line that fits only if others are stretched
@@ -42,22 +42,12 @@ def ranks(order: list[int]) -> list[int]:
     return sorted(range(len(order)), key=order.__getitem__)
 
 
-def hinted_rows(frame: Frame, station: Station) -> dict[int, int]:
-    """Each hint goes to the line that holds its section's name."""
-    return {
-        frame.line_of[run]: station.hints.rows[cell.section]
-        for run, cells in frame.cells.items()
-        for cell in cells
-        if cell.named and cell.section in station.hints.rows and run in frame.line_of
-    }
-
-
 class Search:
-    def __init__(self, frame: Frame, station: Station) -> None:
+    def __init__(self, frame: Frame, station: Station, hinted: dict[int, int] | None = None) -> None:
         self.frame = frame
         self.random = Random(1)
         self.effort = 0
-        self.hinted = hinted_rows(frame, station)
+        self.hinted = hinted or {}
         gaps = [
             Gap(left, right, sum(cell.width for cell in cells) + ROW * (run.start.slanted + run.end.slanted), 1)
             for run, cells in frame.cells.items()
@@ -68,7 +58,7 @@ class Search:
             frame.column_of[vertex]
             for vertex in frame.vertices
             if vertex.kind == "end" and station.ends[vertex.name] != "buffer"
-        }
+        } | {frame.column_of[vertex] for vertex in frame.platform_ends(station.ends)}
         self.near: list[dict[int, int]] = [{} for _ in frame.lines]  # linked lines; on a ladder the inner ranks lower
         for index, column in enumerate(frame.columns):
             for link in column.links + column.roads:
@@ -85,11 +75,12 @@ class Search:
                 rules.append((left, right, host, _DIAMOND))
         for run, line in frame.line_of.items():
             sides = frame.branches(run.start.vertex) + frame.branches(run.end.vertex)
-            if len(sides) != 2 or len({*sides, line} - {-1}) != 3:
+            if len(sides) != 2 or len({*sides, line}) != 3:
                 continue
+            in_ladder = any(a.leg == "toe" and b.is_straight_leg for a, b in permutations((run.start, run.end)))
             if run.start.leg == run.end.leg == "toe" and len(frame.cells[run]) == 1:
                 rules.append((sides[0], sides[1], line, _DOUBLE_SLIP))
-            elif {run.start.leg, run.end.leg} == {"toe", "normal"} and not any(c.plain for c in frame.cells[run]):
+            elif in_ladder and not any(cell.plain for cell in frame.cells[run]):
                 rules.append((sides[0], sides[1], line, _SPLIT_LADDER))
         bends = [link for column in frame.columns if column.vertices[0].is_ring_bend for link in column.links]
         for outer, inner in permutations(dict.fromkeys(map(frozenset, bends)), 2):
@@ -97,12 +88,14 @@ class Search:
                 rules += [(min(outer), max(outer), line, _NESTED) for line in sorted(inner)]
         return rules
 
-    def orders(self) -> list[Order]:
+    def orders(self, known: Order | None = None) -> list[Order]:
         """The best orders found; they cost the same."""
         found: list[Order] = []
         for start in range(min(_STARTS, len(self.frame.lines) ** 2)):
             columns = self._first_columns(jitter=start % 3 * 2 * ROW)
             lines = self._first_lines(start)
+            if known and start % 2 == 0:
+                lines, columns = list(known.lines), list(known.columns)
             for shakes in (_SHAKES, 2):
                 rules = self._rules(columns, bends_give_way=shakes == _SHAKES and start % 2 == 0)
                 lines = self._settle(lines, rules, shakes)
@@ -113,6 +106,12 @@ class Search:
                 break
         least = min(order.cost for order in found)
         return [order for order in found if order.cost == least]
+
+    def with_lines(self, order: Order, lines: list[int]) -> Order:
+        """Another order of lines, with the columns moved to suit it."""
+        columns = list(order.columns)
+        self._relax(columns, ranks(lines))
+        return Order(self._cost(lines, self._rules(columns)), lines, columns)
 
     def _first_lines(self, start: int) -> list[int]:
         """Walks along the links, which keep neighbours together: the first from the longest line, ladders in turn."""
@@ -154,7 +153,7 @@ class Search:
                 if line in column.lines:
                     continue
                 if rank[first] < rank[index] < rank[last]:
-                    cost = _FALSE_CROSSING if column.links else _UNDER_ROAD
+                    cost = FALSE_CROSSING if column.links else _UNDER_ROAD
                 elif (first if rank[index] < rank[first] else last) in self.open:
                     cost = _SHUT_IN
                 elif preferred[first] <= preferred[index] <= preferred[last]:

@@ -6,26 +6,29 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from lc.drawing.arrange import arrange
+from lc.drawing.canonical import canonical
 from lc.drawing.cells import Cell, elastic
 from lc.drawing.geometry import ROW, Spot, between, heading_at, length_of, part_of
 from lc.drawing.graph import Piece, Run, Vertex
 from lc.drawing.grid import Grid
 from lc.drawing.stations import Stations
-from lc.station.layout import Layout
-from lc.station.model import Signal, Station
+from lc.station.layout import Layout, Step
+from lc.station.model import REVERSE, Signal, Station
 
 _STEP = ROW * math.sqrt(2)  # a diagonal's length for each row
 _PART_GAP = 2 * ROW
-_FARTHEST_EDGE = 700  # a line end is drawn out to the edge from no further than this
+_FARTHEST_EDGE = 700  # a line end is drawn out to the edge from no further than this,
+_FARTHEST_SHARE = 0.3  # or this share of a wide picture
 
 
 class Mark(NamedTuple):
-    """A symbol on the track. `across` is 1 if it faces right and -1 if left; `down` is the side of a reverse leg."""
+    """A symbol on the track. `across` is 1 if it faces right and -1 if left; `down` is the side of a slanted leg."""
 
     name: str
     spot: Spot
     across: int = 1
     down: int = 1
+    slanted_leg: str = REVERSE
 
 
 class SignalPost(NamedTuple):
@@ -59,7 +62,8 @@ class Plan:
         self.ways: list[tuple[Spot, int]] = []  # on the bends of a ring that is worked one way; 1 is down and -1 up
         self.ring_middles: list[float] = []  # the height of the middle of each bend of a ring
         self._pieces: dict[int, list[tuple[Piece, list[Spot]]]] = defaultdict(list)
-        grids = arrange(Layout(station))
+        standard, self._given = canonical(station)
+        grids = arrange(Layout(standard))
         self._width = max(grid.spot(vertex)[0] for grid in grids for vertex in grid.frame.vertices)
         self._left = min(grid.spot(vertex)[0] for grid in grids for vertex in grid.frame.vertices)
         self._top = 0
@@ -67,14 +71,14 @@ class Plan:
             self._add_part(grid)
             self._top += max(grid.rows) * ROW + _PART_GAP
         for track, pieces in self._pieces.items():
-            self._add_track(track, pieces)
+            self._add_track(self._given[track], pieces)
 
-    def _add_track(self, track: int, pieces: list[tuple[Piece, list[Spot]]]) -> None:
+    def _add_track(self, given: Step, pieces: list[tuple[Piece, list[Spot]]]) -> None:
         """A road or a turn parts a track. A panel moves trains along it, so the parts must follow on, one way."""
         backward = not any(piece.step.forward for piece, _ in pieces)
-        self.backward.update([track] * backward)
+        self.backward.update([given.track] * (backward == given.forward))
         pieces = sorted(pieces, key=lambda each: (each[0].low, each[0].high), reverse=backward)
-        self.tracks[track] = _chained(
+        self.tracks[given.track] = _chained(
             [path[::-1] if piece.step.forward == backward else path for piece, path in pieces]
         )
 
@@ -90,8 +94,8 @@ class Plan:
             legs = [(run.start, paths[run], grid.frame.cells[run][0]) for run in grid.frame.leaving[vertex]]
             legs += [(run.end, paths[run][::-1], grid.frame.cells[run][-1]) for run in grid.frame.arriving[vertex]]
             if vertex.kind == "points":
-                x, y = next(path[1] for port, path, _ in legs if port.slanted)
-                self.points.append(Mark(vertex.name, spot, 1 if x > spot[0] else -1, 1 if y > spot[1] else -1))
+                leg, (x, y) = next((port.leg, path[1]) for port, path, _ in legs if port.slanted)
+                self.points.append(Mark(vertex.name, spot, 1 if x > spot[0] else -1, 1 if y > spot[1] else -1, leg))
                 usual = Counter(cell.section for _, _, cell in legs).most_common(1)[0][0]
                 self.joints += [
                     heading_at(path, 10 if port.leg == "toe" else 32)
@@ -101,7 +105,7 @@ class Plan:
             elif vertex.kind == "diamond":
                 self.diamonds.append(Mark(vertex.name, spot))
             elif vertex.kind == "end":
-                self.ends.append(Mark(vertex.name, spot, -1 if grid.frame.leaving[vertex] else 1))
+                self.ends.append(Mark(vertex.name, spot, -grid.across if grid.frame.leaving[vertex] else grid.across))
             elif vertex.is_ring_bend:
                 self._add_bend(grid, vertex, next(path for port, path, _ in legs if port.slanted))
         self._add_roads(grid, spots)
@@ -125,10 +129,11 @@ class Plan:
 
     def _spot(self, grid: Grid, vertex: Vertex) -> Spot:
         x, y = grid.spot(vertex)
-        if vertex.kind == "end" and self.station.ends[vertex.name] != "buffer":
-            on_right = not grid.frame.leaving[vertex]
-            edge = self._width if on_right else self._left
-            if (grid.frame.column_of[vertex], on_right) in grid.last_on_row and abs(edge - x) <= _FARTHEST_EDGE:
+        if vertex.kind == "end" and (self.station.ends[vertex.name] != "buffer" or vertex in grid.platform_ends):
+            is_last = not grid.frame.leaving[vertex]
+            edge = self._width if is_last == (grid.across > 0) else self._left
+            farthest = max(_FARTHEST_EDGE, _FARTHEST_SHARE * (self._width - self._left))
+            if (grid.frame.column_of[vertex], is_last) in grid.last_on_row and abs(edge - x) <= farthest:
                 x = edge
         return x, y + self._top
 
@@ -152,7 +157,7 @@ class Plan:
             if start:
                 spot, angle = heading_at(path, start)
                 self.joints.append((spot, angle))
-                sides = (cell.rightward, 1), (cell.leftward, -1)
+                sides = (cell.rightward, grid.across), (cell.leftward, -grid.across)
                 self.posts += [SignalPost(signals, spot, across) for signals, across in sides if signals]
             stretches = self.stretches[cell.section]
             stretches.insert(0 if cell.named else len(stretches), part_of(path, start, end))

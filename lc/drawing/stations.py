@@ -22,3 +22,10 @@ class Stations:
     def short(self, name: str) -> str:
         """The name as it is known in its own station."""
         return name.split("/", 1)[-1] if self.names else name
+
+
+class Nameless(Stations):
+    """Shows every name alike, for the choices that must not depend on names."""
+
+    def short(self, name: str) -> str:
+        return "name"

@@ -136,17 +136,16 @@ class _Picture:
         return elements
 
     def _signals(self, post: SignalPost) -> list[str]:
-        """On the left of the direction of travel. A shunt signal that shares the post stands beyond the main one."""
+        """On the left of the direction of travel. Signals that share the post stand in turn beyond the main one."""
         (x, y), across = post.spot, post.across
-        behind, beyond = signal_reach(post.signals, self.plan.stations)
         axis = y - across * symbols.SIGNAL_AXIS
         elements = []
         for index, signal in enumerate(post.signals):
             short = self.short(signal.name)
             reach, half = MAIN_REACH if signal.is_main else SHUNT_REACH, text_width(short) / 2
-            foot, name, low, high = (
-                (MAIN_REACH, MAIN_REACH + reach + half, MAIN_REACH, beyond) if index else (0, -5 - half, -behind, reach)
-            )
+            foot = signal_reach(post.signals[:index], self.plan.stations)[1]
+            behind, high = signal_reach(post.signals[: index + 1], self.plan.stations)
+            name, low = (foot + reach + half, foot) if index else (-5 - half, -behind)
             hit = Box.spanning(
                 (x + across * low, y - across * SIGNAL_NEAR), (x + across * high, y - across * SIGNAL_FAR)
             )
@@ -169,7 +168,7 @@ class _Picture:
         return _device("end", mark.name, f"End {mark.name} ({kind})", body)
 
     def _points(self, mark: Mark) -> str:
-        """The name goes on the side that the reverse leg leaves free."""
+        """The name goes on the side that the slanted leg leaves free."""
         (x, y), lever = mark.spot, self.station.points[mark.name]
         name = points_name(self.station, mark.name, self.plan.stations)
         width = text_width(name) + BADGE + 1
@@ -178,7 +177,7 @@ class _Picture:
         label = self.space.place(width, centres, mark.spot)
         middle, level = label.box.centre
         body = (
-            symbols.blades(mark.spot, mark.across, mark.down)
+            symbols.blades(mark.spot, mark.across, mark.down, mark.slanted_leg)
             + rect("hit", Box.around(mark.spot, 2 * POINTS_REACH, 2 * POINTS_REACH + 6), 4)
             + _leader(label)
             + text("name", name, (middle - BADGE / 2 - 0.5, level))
@@ -214,7 +213,7 @@ class _Picture:
 
     def _platforms(self) -> list[str]:
         elements = []
-        for name, mark in self.station.lineside.platforms.items():
+        for name, mark in sorted(self.station.lineside.platforms.items()):
             paths, short = self.plan.tracks[mark.track], self.short(name)
             width, owner = text_width(short), between(paths[0][0], paths[0][1], 0.5)
             label = self.space.place(width, chain(self._inside_ring(owner), along(paths, width)), owner)

@@ -4,6 +4,7 @@ import re
 from html import escape
 
 from lc.drawing.geometry import FONT, Box, Spot
+from lc.station.model import OPPOSITE
 
 SIGNAL_AXIS = 22  # from the track to the mast
 BOUNDARY_REACH = 36  # to each side of the track, so that those of a double line meet
@@ -77,13 +78,14 @@ def shunt_signal(foot: Spot, across: int, own_post: bool) -> str:
     return moved(foot, mast + moved((across * 19, 0), body + moved((-across * 2, 2), _letters(dark="x", stale="?"))))
 
 
-def blades(spot: Spot, across: int, down: int) -> str:
+def blades(spot: Spot, across: int, down: int, slanted_leg: str) -> str:
     """Thins the leg that is not set to a hairline, so that the one that is keeps its section's look."""
+    straight_leg = OPPOSITE[slanted_leg]
     body = (
-        path("blank cut-reverse", "M-2 3.6H9L21 15L15 21Z")
-        + path("blank cut-normal", "M-3 -5H24V5H7Z")
-        + path("blades cut-normal", "M3 0H24")
-        + path("blades cut-reverse", "M3 3L18 18")
+        path(f"blank cut-{slanted_leg}", "M-2 3.6H9L21 15L15 21Z")
+        + path(f"blank cut-{straight_leg}", "M-3 -5H24V5H7Z")
+        + path(f"blades cut-{straight_leg}", "M3 0H24")
+        + path(f"blades cut-{slanted_leg}", "M3 3L18 18")
     )
     return moved(spot, body, f" scale({across} {down})")
 
