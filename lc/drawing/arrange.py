@@ -47,7 +47,7 @@ def _arrange_part(runs: list[Run], layout: Layout) -> Grid:
         other = _draft(steps, layout, mirrored)
         if (other.false_crossings(), other.bulk()) < (draft.false_crossings(), _WORTH_STEPS * draft.bulk()):
             draft = other
-    draft = follow_hints(draft)
+    draft = follow_hints(_finished(draft))
     stations = Stations(layout.station)
     frame = Frame(divide(list(draft.frame.cells), layout, stations), draft.frame.loose)
     return Grid(frame, draft.order, layout.station, stations, mirrored, draft.hinted)
@@ -66,6 +66,13 @@ def _draft(runs: list[Run], layout: Layout, mirrored: bool) -> Grid:
             faulty = [vertex for vertex in frame.vertices if vertex.kind == "diamond"]
         runs = _loosen(runs, set(faulty) - loose)
         loose = loose.union(faulty)
+    return grid
+
+
+def _finished(grid: Grid) -> Grid:
+    search = Search(grid.frame, grid.station)
+    if grid.false_crossings():
+        grid = min(grid, grid.reordered(search.persevere(grid.order), None), key=_flaws)
     return polish(grid, search, _flaws)
 
 

@@ -1,6 +1,6 @@
 """The skeleton of one connected drawing: horizontal lines, and the columns at which they meet.
 
-A line is a chain of runs through toes and normal legs, and keeps to one row. A column is a set of vertices that
+A line is a chain of runs through toes and straight legs, and keeps to one row. A column is a set of vertices that
 keep their places against each other: single points, both ends of a crossover, a scissors, a level crossing.
 """
 

@@ -27,6 +27,7 @@ _HINT = 2000
 _EFFORT = 1_600_000  # steps; counted and not timed, so that every machine draws the same
 _STARTS = 14
 _SHAKES = 10
+_MORE_EFFORT, _RETRIES = 3_000_000, 60  # while a false crossing is left
 
 Rule = tuple[int, int, int, int]  # two lines, a third, and the cost of its lying between them
 
@@ -89,7 +90,7 @@ class Search:
         return rules
 
     def orders(self, known: Order | None = None) -> list[Order]:
-        """The best orders found; they cost the same."""
+        """The best orders found; they cost the same. Every other try starts from `known`, if there is one."""
         found: list[Order] = []
         for start in range(min(_STARTS, len(self.frame.lines) ** 2)):
             columns = self._first_columns(jitter=start % 3 * 2 * ROW)
@@ -107,8 +108,25 @@ class Search:
         least = min(order.cost for order in found)
         return [order for order in found if order.cost == least]
 
+    def persevere(self, best: Order) -> Order:
+        """Goes on from the best order, each time with a band of lines upside down and some columns put back."""
+        spent = 0
+        for _ in range(min(_RETRIES, len(best.lines) ** 2 // 4)):
+            self.effort = 0
+            low, high = sorted(self.random.sample(range(len(best.lines) + 1), 2))
+            lines = best.lines[:low] + best.lines[low:high][::-1] + best.lines[high:]
+            columns = self._first_columns(jitter=self.random.randrange(8) * ROW)
+            self._sift_columns(columns, ranks(lines))
+            lines = self._settle(lines, self._rules(columns), 1)
+            self._sift_columns(columns, ranks(lines))
+            lines = self._settle(lines, self._rules(columns), 0)
+            best = min(self.with_lines(Order(0, lines, columns), lines), best, key=lambda order: order.cost)
+            if (spent := spent + self.effort) > _MORE_EFFORT:
+                break
+        return best
+
     def with_lines(self, order: Order, lines: list[int]) -> Order:
-        """Another order of lines, with the columns moved to suit it."""
+        """Another order of lines, with the columns relaxed to suit it."""
         columns = list(order.columns)
         self._relax(columns, ranks(lines))
         return Order(self._cost(lines, self._rules(columns)), lines, columns)

@@ -18,7 +18,7 @@ from lc.station.model import REVERSE, Signal, Station
 _STEP = ROW * math.sqrt(2)  # a diagonal's length for each row
 _PART_GAP = 2 * ROW
 _FARTHEST_EDGE = 700  # a line end is drawn out to the edge from no further than this,
-_FARTHEST_SHARE = 0.3  # or this share of a wide picture
+_FARTHEST_SHARE, _PLATFORM_SHARE = 0.25, 0.5  # or this share of a wide picture
 
 
 class Mark(NamedTuple):
@@ -132,7 +132,8 @@ class Plan:
         if vertex.kind == "end" and (self.station.ends[vertex.name] != "buffer" or vertex in grid.platform_ends):
             is_last = not grid.frame.leaving[vertex]
             edge = self._width if is_last == (grid.across > 0) else self._left
-            farthest = max(_FARTHEST_EDGE, _FARTHEST_SHARE * (self._width - self._left))
+            share = _PLATFORM_SHARE if vertex in grid.platform_ends else _FARTHEST_SHARE
+            farthest = max(_FARTHEST_EDGE, share * (self._width - self._left))
             if (grid.frame.column_of[vertex], is_last) in grid.last_on_row and abs(edge - x) <= farthest:
                 x = edge
         return x, y + self._top

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from lc.drawing.grid import Grid
 from lc.drawing.ordering import Order, Search
 
-_EFFORT = 12_000  # runs laid out; counted and not timed, so that every machine draws the same
+_EFFORT = 5_000  # runs laid out; counted and not timed, so that every machine draws the same
 
 
 def polish(grid: Grid, search: Search, judge: Callable[[Grid], tuple[int, ...]], slack: int = 0) -> Grid:

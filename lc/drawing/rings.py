@@ -117,7 +117,7 @@ class _Folder:
 
     def folds(self, runs: list[Run], opened: list[Run]) -> Iterator[_Fold]:
         middles, width = self._middles(opened[-1]), sum(self._widths(opened[-1]))
-        # From the end backwards, so that of equal folds the one wins that starts with the file's first track.
+        # From the end backwards, so that of equal folds the one wins that starts with the first track.
         for middle in middles[::-1][:: 1 + len(middles) // (4 * _PLACES)]:
             places = {run: self._nearest(run, middle / width * sum(self._widths(run)))[1] for run in opened}
             cut = [part for run in runs for part in (_bend(run, places[run]) if run in places else [run])]

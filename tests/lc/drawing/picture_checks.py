@@ -11,6 +11,10 @@ from lc.drawing.svg import draw
 SVG = "{http://www.w3.org/2000/svg}"
 
 
+def drawn(station):
+    return ElementTree.fromstring(draw(station))
+
+
 def segments(plan):
     return [(index, *ends) for index, paths in plan.tracks.items() for path in paths for ends in pairwise(path)]
 
@@ -57,14 +61,13 @@ def check_tracks(station, plan):
         assert len(signs) == 4 and signs == {(-x, -y) for x, y in signs}, "a diamond's ways run straight across"
 
 
-def check_picture(station, plan):
-    root = ElementTree.fromstring(draw(station))
+def check_picture(station, plan, root):
     devices = [element for element in root.iter() if element.get("data-kind")]
     kinds = {**station.devices, "cab": (), "end": station.ends, "station": plan.stations.names}
     expected = {(kind, name) for kind, names in kinds.items() for name in names}
     assert {(element.get("data-kind"), element.get("data-id")) for element in devices} == expected
-    drawn = [(int(e.get("data-track")), e.get("data-id")) for e in devices if e.get("data-track")]
-    assert drawn == [(index, track.section) for index, track in enumerate(station.tracks)]
+    tracks = [(int(e.get("data-track")), e.get("data-id")) for e in devices if e.get("data-track")]
+    assert tracks == [(index, track.section) for index, track in enumerate(station.tracks)]
     names, hits = [], []
     for element in root.iter(f"{SVG}text"):
         size = {"small": 11, "station": 17, "name heading": 15}.get(element.get("class"), 13)
@@ -86,10 +89,10 @@ def check_picture(station, plan):
                 assert not any(meeting(a, b, *corners[i::2]) for i in (0, 1)), f"a track runs through {name}"
 
 
-def check_ways(station):
+def check_ways(station, root):
     """As a panel reads it: each track is one unbroken path, which `data-backward` tells it how to follow."""
     at = {}
-    for element in ElementTree.fromstring(draw(station)).iterfind(".//*[@data-track]"):
+    for element in root.iterfind(".//*[@data-track]"):
         parts = [
             [tuple(map(float, spot.split())) for spot in part.split("L")] for part in element[1].get("d").split("M")[1:]
         ]
@@ -100,10 +103,10 @@ def check_ways(station):
 
 
 def check(station):
-    check_ways(station)
-    plan = Plan(station)
+    plan, root = Plan(station), drawn(station)
+    check_ways(station, root)
     check_tracks(station, plan)
-    check_picture(station, plan)
+    check_picture(station, plan, root)
     return plan
 
 
@@ -116,5 +119,5 @@ def rows(plan):
 
 
 def size(station):
-    root = ElementTree.fromstring(draw(station))
+    root = drawn(station)
     return int(root.get("width")), int(root.get("height"))

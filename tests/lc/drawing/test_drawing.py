@@ -6,7 +6,7 @@ from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
-from picture_checks import SVG, check, check_ways, rows, spots
+from picture_checks import SVG, check, check_ways, drawn, rows, spots
 from sketches import SHAPES, random_station, sketch, text_of
 from support import ASAHI, JUNCTION, ROOT, SAKURADAI, kubun, shared
 
@@ -43,7 +43,8 @@ def test_random_layouts_are_drawn(seed):
 
 
 def test_a_track_with_two_roads_at_one_place_is_one_unbroken_path():
-    check_ways(parse_station(random_station(62)))
+    station = parse_station(random_station(62))
+    check_ways(station, drawn(station))
 
 
 def test_the_demo_station_looks_like_its_sketch():

@@ -78,6 +78,7 @@ def test_rows_that_are_far_apart_give_only_the_order(loop):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.one_in(4)
 def test_rows_at_random_do_not_spoil_a_throat(seed):
     random, station = Random(seed), random_throat(seed)
     names = [track["section"] for track in station["tracks"] if track["length"] > 100]
@@ -86,11 +87,13 @@ def test_rows_at_random_do_not_spoil_a_throat(seed):
 
 
 @pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.long
 def test_the_platforms_of_a_terminus_can_be_put_in_order(way):
     row = rows(Plan(with_hints(hard_terminus(), rows={f"P{i}T": way * i for i in range(1, 19)})))
     assert [row[f"P{i}T"] - row["P1T"] for i in range(1, 19)] == [way * i for i in range(18)]
 
 
+@pytest.mark.long
 def test_imported_coordinates_do_not_make_the_picture_worse():
     station = parse_station(kubun("import", shared("osrd/small_infra.json")).stdout)
     (width, height), (plain_width, plain_height) = size(station), size(replace(station, hints=Hints()))

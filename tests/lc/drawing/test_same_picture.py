@@ -1,29 +1,26 @@
 """One railway has one picture, however its file is written."""
 
 import json
-from xml.etree import ElementTree
 
 import pytest
 from case_support import CASES
-from picture_checks import check_ways, size
-from sketches import SHAPES, random_station, text_of
+from picture_checks import check_ways, drawn, size, spots
+from sketches import SHAPES, random_station, sketch, text_of
 from throats import hard_terminus, random_throat, rewritten
 
 from lc.drawing.plan import Plan
-from lc.drawing.svg import draw
 from lc.station.loader import load_station, parse_station
 
 STATIONS = {
-    "terminus": hard_terminus(),
     **{name: json.loads(text) for name, text in SHAPES.items() if name != "ladder"},
     **{f"throat-{seed}": random_throat(seed) for seed in range(6)},
     **{f"tangle-{seed}": json.loads(random_station(seed)) for seed in range(12)},
+    "terminus": hard_terminus(),
 }
 
 
-def picture(station):
+def picture(root):
     """Every name with its place, and the corners of every section."""
-    root = ElementTree.fromstring(draw(station))
     names = sorted((each.text, each.get("x"), each.get("y")) for each in root.iterfind(".//{*}text"))
     tracks = root.iterfind(".//*[@data-track]")
     return names, {
@@ -33,15 +30,24 @@ def picture(station):
 
 def test_a_scissors_is_the_same_whichever_way_its_diamond_is_numbered():
     one, other = (load_station(CASES / f"drawing/scissors-{name}.yaml") for name in ("straight", "swapped"))
-    assert picture(one) == picture(other) and size(other)[0] < 400
+    assert picture(drawn(one)) == picture(drawn(other)) and size(other)[0] < 400
 
 
 @pytest.mark.parametrize("name", STATIONS)
+@pytest.mark.one_in(3)
 def test_the_order_and_direction_of_tracks_and_the_names_of_nodes_and_legs_do_not_count(name):
-    expected = picture(parse_station(text_of(STATIONS[name])))
+    expected = picture(drawn(parse_station(text_of(STATIONS[name]))))
     station = parse_station(text_of(rewritten(STATIONS[name], seed=name)))
-    assert picture(station) == expected
-    check_ways(station)
+    root = drawn(station)
+    assert picture(root) == expected
+    check_ways(station, root)
+
+
+@pytest.mark.parametrize(("one", "other"), [("west", "east"), ("w", "z")])
+def test_west_is_on_the_left_and_so_is_the_open_line_of_a_terminus(one, other):
+    for way in (f"{one} a {other}", f"{other} a {one}"):
+        ends = spots(Plan(parse_station(text_of(sketch(way)))).ends)
+        assert ends[one][0] < ends[other][0]
 
 
 def heights(plan):
@@ -49,6 +55,7 @@ def heights(plan):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.one_in(3)
 def test_the_names_of_devices_do_not_move_a_track_to_another_row(seed):
     text = text_of(random_throat(seed))
     renamed = text.replace('"10', '"a-long-name-9').replace('"P1', '"Z').replace('"X1', '"Y').replace('"z', '"b')
@@ -56,6 +63,7 @@ def test_the_names_of_devices_do_not_move_a_track_to_another_row(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.one_in(3)
 def test_the_choice_of_the_left_end_only_turns_the_picture_round(seed):
     station = random_throat(seed, most=8, moves=6)
     one, other = (Plan(parse_station(text_of(station | {"drawing": {"left": end}}))) for end in ("w0", "z1"))

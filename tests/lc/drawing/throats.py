@@ -121,6 +121,39 @@ def random_throat(seed, most=5, moves=4):
     return throat.station(random.randint(1, 3))
 
 
+def branching_throat(seed, lines, moves):
+    """Its lines also cross each other, part and join, and some diagonals have signals."""
+    random, throat = Random(seed), Throat(lines)
+    for _ in range(moves):
+        tips = throat.tips
+        row, move = random.randrange(len(tips) - 1), random.random()
+        if move < 0.15:
+            name = throat.new_diamond()
+            for way, each in (("a", row), ("b", row + 1)):
+                throat.pass_over(each, f"{name}.{way}1", f"{name}.{way}2", f"{name}T")
+            tips[row], tips[row + 1] = tips[row + 1], tips[row]
+        elif move < 0.45:
+            node, last = throat.facing(row), random.randrange(row, min(len(tips), row + 3))
+            for each in range(row + 1, last + 1):
+                node = throat.over(node, each, random.choice("xxs"))
+            tips.insert(last + 1, node)
+        elif move < 0.55 and len(tips) > 3:
+            throat.trailing(row, tips.pop(row + 1))
+        elif move < 0.7:
+            throat.scissors(row)
+        else:
+            first, last = random.sample(range(len(tips)), 2)
+            node, way = throat.facing(first), 1 if last > first else -1
+            for each in range(first + way, last, way):
+                if random.random() < 0.2:
+                    section = f"D{next(throat.fresh)}T"
+                    throat.signals[f"S{section}"] = {"kind": "shunt", "at": node, "into": section}
+                    node = throat.plain(node, section)
+                node = throat.over(node, each, random.choice("xxs"))
+            throat.trailing(last, node)
+    return throat.station(random.randint(1, 2))
+
+
 def rewritten(station, seed):
     """The same railway: other diamond legs, `from` and `to`, order of everything, and names of plain nodes."""
     random, renamed = Random(seed), {}
