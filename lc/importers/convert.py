@@ -1,7 +1,6 @@
 """From an export to a station file that is known to pass the checks, and a report of what was done to it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from lc.importers.railjson import read_railjson
 from lc.importers.railml2 import read_railml2
 from lc.importers.railml3 import read_railml3
 from lc.importers.survey import Survey
+from lc.importers.unread import unread
 from lc.importers.xml_tree import read_xml
 from lc.logic.generate import generate_logic
 from lc.station.loader import parse_station
@@ -25,14 +25,6 @@ from lc.table.warning_times import approaches, too_short
 
 # Of ends that share their sections, the check names one at a time.
 MAX_LENGTHENINGS = 8
-
-_WHY_NOT = {
-    "derailer": "Kubun works none. Protect the line with trap points and a 'flank' preset.",
-    "overlap": "Give overlaps under 'presets'; `kubun presets` lists the candidates.",
-    "trainProtection": "Add ATS under 'transponders'.",
-    "balise": "Add ATS under 'transponders'.",
-    "conflictingRoute": "Conflicts follow from the layout.",
-}
 
 
 @dataclass(frozen=True)
@@ -66,7 +58,7 @@ def import_text(text: str, file: str) -> Imported:
         table = _with_alternatives(found, survey, draft, origin, file) or table
     if refused := list(too_short(table)):
         raise _unfit(InputError(*refused), file)
-    report = sorted(dict.fromkeys((*survey.report, *_unread(root))), key=lambda each: each.line or 0)
+    report = sorted(dict.fromkeys((*survey.report, *unread(root))), key=lambda each: each.line or 0)
     report += draft.findings(table) if isinstance(draft, PlanDraft) else ()
     return Imported(draft.text(origin), table, [*report, *differences(survey, draft, table)])
 
@@ -113,18 +105,3 @@ def _with_alternatives(unmet: int, survey: Survey, draft: Draft, origin: str, fi
         pass
     draft.presets.clear()
     return None
-
-
-def _unread(root: Element) -> Iterator[Problem]:
-    found: dict[str, list[Element]] = defaultdict(list)
-    for element in root.unread():
-        # A bare list says less than what it lists.
-        is_list = not element.attributes and all(each.get("id") for each in element.children)
-        for each in element.children * is_list or [element]:
-            found[each.tag[:60]].append(each)
-    for tag, elements in found.items():
-        lines = list(dict.fromkeys(str(each.line) for each in elements))
-        what = f"{len(elements)} × {tag} (lines {', '.join(lines[:8])}{', …' * (len(lines) > 8)})"
-        cause = f"left out: {what if len(elements) > 1 else elements[0]}"
-        why = next((why for word, why in _WHY_NOT.items() if word in tag), "A station file has no use for it.")
-        yield Problem(root.file, elements[0].line, cause, why)

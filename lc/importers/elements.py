@@ -1,7 +1,6 @@
 """An XML or JSON export as a tree of elements that know their line, and whether anything has read them."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from lc.files.problems import InputError, Problem, fold
@@ -18,16 +17,19 @@ class Element:
     attributes: dict[str, str]
     children: list["Element"] = field(default_factory=list)
     text: str = ""
-    opened: bool = False  # its children were looked through
+    opened: bool = False  # a reader came to it; each of its attributes and children is still to be accounted for
     taken: bool = False  # all that it holds is accounted for
+    asked: tuple[str, ...] = ()  # the attributes that were read
 
     def __str__(self) -> str:
-        name = self.get("id") or self.get("name")
+        name = self.attributes.get("id", "").strip() or self.attributes.get("name", "").strip()
         # In JSON, a thing goes by the name of its list.
         one = self.tag[:60].replace("switches", "switch").removesuffix("s")
         return f"{one} {name[:60]!r}" if name else self.tag[:60]
 
     def get(self, key: str) -> str:
+        if key in self.attributes and key not in self.asked:
+            self.asked += (key,)
         return self.attributes.get(key, "").strip()
 
     def word(self, key: str) -> str:
@@ -51,12 +53,13 @@ class Element:
     def all(self, *path: str) -> list["Element"]:
         found = [self]
         for tag in path:
+            found = [child for each in found for child in each.children if child.tag == tag]
             for each in found:
                 each.opened = True
-            found = [child for each in found for child in each.children if child.tag == tag]
         return found
 
     def take(self, *path: str) -> list["Element"]:
+        """For what cannot bear on safety, whatever it holds: none of it will be reported."""
         found = self.all(*path)
         for each in found:
             each.taken = True
@@ -64,17 +67,10 @@ class Element:
 
     def first(self, *path: str) -> "Element":
         """An absent element reads as an empty one."""
-        return next(iter(self.take(*path)), None) or Element(self.file, self.line, path[-1], {})
+        return next(iter(self.all(*path)), Element(self.file, self.line, path[-1], {}))
 
     def __bool__(self) -> bool:
-        return self.taken or bool(self.attributes or self.children or self.text)
-
-    def unread(self) -> Iterator["Element"]:
-        if self.opened and not self.taken:
-            for child in self.children:
-                yield from child.unread()
-        elif self and not self.taken:
-            yield self
+        return self.taken or self.opened or bool(self.attributes or self.children or self.text)
 
 
 def too_large(file: str) -> InputError:

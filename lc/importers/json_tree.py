@@ -24,7 +24,8 @@ def read_json(text: str, file: str) -> Element:
             for child in (each for each in values if isinstance(each, Element)):
                 child.tag = key
                 made.children.append(child)
-            if words := [str(each) for each in values if not isinstance(each, Element)]:
+            # An empty list is not null: a speed for no routes binds no train.
+            if (words := [str(each) for each in values if not isinstance(each, Element)]) or value == []:
                 made.attributes[key] = " ".join(words)
         return made
 

@@ -1,15 +1,24 @@
 """Names for a station file: printable, short enough, and each used once."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from lc.importers.elements import Element
 from lc.importers.survey import Survey
 
 MAX_LENGTH = 60
+MAX_TRACK_NAME = 24  # a longer one is a description
 
 
 def tidy(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text[:200]).split())[:MAX_LENGTH].strip()
+
+
+def track_names(designations: Mapping[Element, str]) -> dict[Element, str]:
+    """Those that are fit to name sections after. A name that several tracks share says less than their ids."""
+    uses = Counter(designations.values())
+    fit = {track: name for track, name in designations.items() if uses[name] == 1 and 0 < len(name) <= MAX_TRACK_NAME}
+    return {track: "_".join(name.split()) for track, name in fit.items()}
 
 
 class Names:

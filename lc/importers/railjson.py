@@ -2,6 +2,7 @@
 
 from lc.importers.coordinates import along
 from lc.importers.elements import Element
+from lc.importers.names import track_names
 from lc.importers.survey import BUFFER, DETECTOR, ROAD, Edge, Junction, Limit, ListedRoute, Mark, Port, Survey, Way
 
 _Groups = dict[str, list[tuple[str, str]]]
@@ -34,43 +35,45 @@ class _Reader:
         self._edges: dict[str, Edge] = {}
         self._marks: dict[str, Mark] = {}
         self._groups: dict[tuple[str, str], list[Way]] = {}
-        for each in root.all("track_sections"):
-            self._track(each)
+        called = {each: each.first("extensions", "sncf").get("track_name") for each in root.all("track_sections")}
+        names = track_names({each: name for each, name in called.items() if name != "placeholder_track"})
+        for each in called:
+            self._track(each, names.get(each, ""))
         types = dict(_TYPES)
-        for each in (*root.take("extended_switch_types"), *root.take("switch_types")):
+        for each in (*root.all("extended_switch_types"), *root.all("switch_types")):
             groups: _Groups = {}
             types[each.get("id")] = groups
+            each.get("ports")  # the groups name them again
             for way in each.first("groups").children:
                 groups.setdefault(way.tag, []).append((way.get("src"), way.get("dst")))
-        for each in (*root.take("switches"), *root.take("track_nodes")):
+        for each in (*root.all("switches"), *root.all("track_nodes")):
             self._switch(each, types)
-        for each in root.take("track_section_links"):
+        for each in root.all("track_section_links"):
             survey.junctions.append(Junction("", each, [(self._port(each, "src"), self._port(each, "dst"))]))
         for key, kind in (("buffer_stops", BUFFER), ("detectors", DETECTOR)):
-            for each in root.take(key):
+            for each in root.all(key):
                 if mark := self._put(Mark(kind, each.get("id"), each), each):
                     self._marks[each.get("id")] = mark
-        for each in root.take("signals"):
+        for each in root.all("signals"):
             self._signal(each)
-        for each in root.take("level_crossings"):
+        for each in root.all("level_crossings"):
             for part in each.all("parts") or [each]:
                 self._put(Mark(ROAD, each.get("name") or each.get("id"), each, group=f"{each.line} {each}"), part)
-        for each in root.take("speed_sections"):
+        for each in root.all("speed_sections"):
             self._speed(each)
-        for each in root.take("routes"):
+        for each in root.all("routes"):
             self._route(each)
 
-    def _track(self, element: Element) -> None:
+    def _track(self, element: Element, designation: str) -> None:
         name, length = element.get("id"), element.number("length")
         if length is None:
             raise element.refusal("has no length")
         if name in self._edges:
             raise element.refusal(f"has the same id as line {self._edges[name].element.line}")
-        edge = self._edges[name] = self.survey.edge(name, length, element)
+        edge = self._edges[name] = self.survey.edge(designation or name, length, element)
         edge.shape = along((element.first("sch") or element.first("geo")).get("coordinates"), length)
         self.survey.name = self.survey.name or element.first("extensions", "sncf").get("line_name")
-        element.take("geo")
-        element.take("extensions")
+        element.take("extensions", "source")
 
     def _port(self, owner: Element, name: str, ports: Element | None = None) -> Port:
         port = (owner if ports is None else ports).first(name)
@@ -96,10 +99,11 @@ class _Reader:
     def _signal(self, element: Element) -> None:
         direction, systems = element.word("direction"), element.all("logical_signals")
         settings = [each.first("settings") for each in systems]
+        element.all("logical_signals", "default_parameters")  # each is reported, unless it has its usual value
         if direction not in ("start_to_stop", "stop_to_start"):
-            self.survey.left_out(element, "faces neither way", "Give it a 'direction', and import again.")
+            self.survey.dropped(element, "faces neither way", "Give it a 'direction', and import again.")
         elif settings and all(each.word("distant") == "true" for each in settings):
-            self.survey.left_out(
+            self.survey.dropped(
                 element, "is a distant signal", "It stops no train; each main signal warns of the next."
             )
         else:
@@ -108,11 +112,18 @@ class _Reader:
             self._put(Mark(kind, _label(element), element, forward=direction == "start_to_stop"), element)
 
     def _speed(self, element: Element) -> None:
-        metres_a_second = element.number("speed_limit")
-        if element.first("speed_limit_by_tag").attributes:
-            self.survey.left_out(element, "has speeds for classes of train", "A track has one speed.")
-        if metres_a_second is None or element.get("on_routes"):
-            return self.survey.left_out(element, "holds only for some trains or routes", "A track has one speed.")
+        """A class's own speed replaces the default, and may be higher. Where sections overlap, the lowest holds."""
+        usual, by_tag = element.number("speed_limit"), element.first("speed_limit_by_tag")
+        given = (usual, *map(by_tag.number, by_tag.attributes))
+        speeds = [each * 3.6 for each in given if each is not None]
+        kmh = max(speeds, default=0.0)
+        if usual is None or "on_routes" in element.attributes:
+            self.survey.allows(kmh)
+            why = "A track has one speed, that of its fastest trains."
+            return self.survey.dropped(element, "holds only for some trains or routes", why)
+        if min(speeds) < kmh:
+            found = f"gives from {min(speeds):.0f} km/h to {kmh:.0f} km/h, by class of train"
+            self.survey.repaired(element, found, "The highest is kept, so that crossings warn in time.")
         for each in element.all("track_ranges"):
             edge, begin, end = self._edges.get(_reference(each, "track")), each.number("begin"), each.number("end")
             if edge is None or begin is None or end is None:
@@ -120,12 +131,14 @@ class _Reader:
                 continue
             for forward, against in ((True, "stop_to_start"), (False, "start_to_stop")):
                 if each.word("applicable_directions") != against:
-                    self.survey.limit(edge, Limit(begin, end, metres_a_second * 3.6, forward, element))
+                    self.survey.limit(edge, Limit(begin, end, kmh, forward, element))
         return None
 
     def _route(self, element: Element) -> None:
         entry, exit_ = (self._marks.get(_reference(element, key)) for key in ("entry_point", "exit_point"))
-        groups = (self._groups.get(each, []) for each in element.first("switches_directions").attributes.items())
-        ways = [way for group in groups for way in group]
+        lies = element.first("switches_directions")
+        # A switch or group that the file lacks stays unread, and so is reported.
+        known = [name for name, group in lies.attributes.items() if (name, group) in self._groups]
+        ways = [way for name in known for way in self._groups.get((name, lies.get(name)), [])]
         forward = element.word("entry_point_direction") == "start_to_stop"
         self.survey.routes.append(ListedRoute(element.get("id"), element, entry, exit_, ways, forward))

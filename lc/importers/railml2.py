@@ -6,7 +6,9 @@ from itertools import pairwise
 
 from lc.importers.coordinates import geographic
 from lc.importers.elements import Element
-from lc.importers.railml2_equipment import Track, label, read_equipment
+from lc.importers.names import track_names
+from lc.importers.railml2_equipment import Track, designation, label, read_equipment, read_speeds
+from lc.importers.railml2_lists import read_lists
 from lc.importers.survey import BUFFER, LINE, OVERHANG_M, Edge, Junction, Mark, Port, Survey, Way
 
 
@@ -24,13 +26,23 @@ def read_railml2(root: Element) -> Survey:
     return _Reader(root).survey
 
 
+def _by_position(switch: Element, ways: list[Way], branches: dict[Port, Element]) -> dict[str, Way]:
+    if len(ways) != 2:
+        return {}
+    found = {"normal": ways[0], "reverse": ways[1]}
+    for way in ways:
+        courses = [branches[port].word("course") for port in way if port in branches]
+        found[courses[-1] if courses else switch.word("trackContinueCourse") or "straight"] = way
+    return found
+
+
 class _Reader:
     def __init__(self, root: Element) -> None:
         self.survey = survey = Survey()
         parts = [root] if root.tag == "infrastructure" else root.all("infrastructure")
         names = [part.get("name") for part in parts]
         names += [line.get("name") for part in parts for line in part.all("trackGroups", "line")]
-        names += [ocp.get("name") for part in parts for ocp in part.all("operationControlPoints", "ocp")]
+        names += [ocp.get("name") for part in parts for ocp in part.take("operationControlPoints", "ocp")]
         survey.name = next(filter(None, names), "")
         drawn = (each for owner in (root, *parts) for each in owner.take("infrastructureVisualizations"))
         self._drawn = {
@@ -45,9 +57,13 @@ class _Reader:
         self._begins: set[Element] = set()
         self._places: list[_Place] = []
         self._roads: dict[str, list[tuple[Element, Track]]] = defaultdict(list)
-        for part in parts:
-            for track in part.all("tracks", "track"):
-                self._track(track)
+        self._ways: dict[str, dict[str, Way]] = {}  # through each switch, by the word for its position
+        profiles = [each for part in parts for each in part.all("speedProfiles", "speedProfile")]
+        self._lowering = {each.get("id") for each in profiles if each.word("influence") == "decreasing"} - {""}
+        tracks = {track: designation(track) for part in parts for track in part.all("tracks", "track")}
+        own_names = track_names(tracks)
+        for track in tracks:
+            self._track(track, own_names.get(track, ""))
         for each in self._places:
             self._drop_own_track(each)
         self._place_of = {each: place for place in self._places for each in place.connections}
@@ -59,20 +75,24 @@ class _Reader:
         for one, other in self._partners.items():
             if one in self._ports and other in self._ports:
                 survey.junctions.append(Junction("", one, [(self._ports.pop(one), self._ports.pop(other))]))
+        for part in parts:
+            read_lists(part, self._ways, survey)
 
-    def _track(self, element: Element) -> None:
+    def _track(self, element: Element, name: str) -> None:
         begin, end = (element.first("trackTopology", tag) for tag in ("trackBegin", "trackEnd"))
-        track = Track(element, begin, end, self.survey)
+        track = Track(element, name, begin, end, self.survey)
         edge = track.edge
         read_equipment(track, self._roads, self.survey)
+        read_speeds(track, self._lowering, self.survey)
         for node, port, at in ((begin, edge.start, 0.0), (end, edge.end, edge.length)):
             for connection in node.all("connection")[:1]:
                 self._ports[connection], self._at_end[port] = port, connection
                 self._begins |= {connection} if node is begin else set()
             for tag, kind in (("bufferStop", BUFFER), ("openEnd", LINE), ("macroscopicNode", LINE)):
                 for each in node.all(tag):
-                    self.survey.put(Mark(kind, label(each) or each.get("ocpRef"), each), edge, at)
-        places = [e for tag in ("switch", "crossing") for e in element.take("trackTopology", "connections", tag)]
+                    called = designation(each) or designation(node) or each.get("id") or each.get("ocpRef")
+                    self.survey.put(Mark(kind, called, each), edge, at)
+        places = [e for tag in ("switch", "crossing") for e in element.all("trackTopology", "connections", tag)]
         positions = {each: self._position(each, track) for each in places}
         for each, at in {begin: 0.0, end: edge.length, **positions}.items():
             place = self._drawn.get(each.get("id")) if self._drawn else geographic(each.first("geoCoord"))
@@ -175,6 +195,8 @@ class _Reader:
                     side.sort(key=lambda port: port not in branches or branches[port].word("course") != normal)
             ways = [(one, other) for one in sides[0] for other in sides[1]]
             self.survey.junctions.append(Junction(label(element), element, ways))
+            self._ways[element.get("id")] = _by_position(element, ways, branches)
+            self._ways.setdefault(label(element), self._ways[element.get("id")])
 
     def _is_loose(self, port: Port) -> bool:
         return port not in self._through and self._at_end.get(port) not in self._partners

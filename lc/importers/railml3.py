@@ -1,7 +1,8 @@
 """railML 3: the functional infrastructure on the topology, and what the interlocking part says of it."""
 
 from lc.importers.elements import Element
-from lc.importers.railml3_topology import Topology, label
+from lc.importers.railml3_topology import Topology, designation, label
+from lc.importers.speeds import ONLY_LOWERS
 from lc.importers.survey import (
     BUFFER,
     DETECTOR,
@@ -29,19 +30,27 @@ def read_railml3(root: Element) -> Survey:
     return _Reader(root).survey
 
 
+def _section_name(section: Element) -> str:
+    """An id in capitals, such as A01T, is a designation itself, and a better one than a phrase."""
+    own, called = section.get("id"), designation(section)
+    return own if not called or (" " in called and own.isupper() and len(own) <= 20) else called
+
+
 class _Reader:
     def __init__(self, root: Element) -> None:
         self.survey = Survey()
         part = root if root.tag == "infrastructure" else (*root.all("infrastructure"), root)[0]
         self._topology = topology = Topology(root, part, self.survey)
-        self._part = part
+        self._root, self._part = root, part
         # The list is `assetsForIL` in 3.1, and `assetsForInterlocking` from 3.2.
         self._assets = root.all("interlocking", "assetsForIL")
         self._assets += root.all("interlocking", "assetsForInterlockings", "assetsForInterlocking")
         self._marks: dict[str, Mark] = {}
         for each in (*self._things("lines", "line"), *self._things("operationalPoints", "operationalPoint")):
             self.survey.name = self.survey.name or label(each)
-            each.taken = each.opened = False
+        for each in self._things("lines", "line", "linePerformance"):
+            self.survey.allows(each.number("maxSpeed"))
+        self._part.take("functionalInfrastructure", "operationalPoints", "operationalPoint")
         self._ends_and_detectors()
         self._signals()
         self._roads()
@@ -49,42 +58,50 @@ class _Reader:
         self._drawing()
         places = (*self._things("switchesIS", "switchIS"), *self._things("crossings", "crossing"))
         midway = {each: topology.name_junction(each) for each in places}
-        self.survey.junctions += topology.junctions()
+        self.survey.junctions += topology.junctions(self._controlled("switchesIL", "switchIL"))
         self._routes({each.get("id"): each for each in places})
         self._diamonds({each: spots for each, spots in midway.items() if len(spots) == 2})
         for section in self._listed("tvdSections", "tvdSection"):
             bounds = (each.get("ref") for each in section.children if each.tag.startswith("hasDemarcating"))
-            name = section.get("id") if len(section.get("id")) <= 20 else label(section)
-            self.survey.section_names.append((name, {self._marks[each] for each in bounds if each in self._marks}))
+            marks = {self._marks[each] for each in bounds if each in self._marks}
+            self.survey.section_names.append((_section_name(section), marks))
 
     def _things(self, *path: str) -> list[Element]:
-        return self._part.take("functionalInfrastructure", *path)
+        return self._part.all("functionalInfrastructure", *path)
 
     def _listed(self, *path: str) -> list[Element]:
-        return [each for assets in self._assets for each in assets.take(*path)]
+        return [each for assets in self._assets for each in assets.all(*path)]
 
-    def _put(self, kind: str, element: Element, forward: bool = True) -> None:
+    def _controlled(self, *path: str) -> dict[str, Element]:
+        """What the interlocking part lists, by the id of the thing on the track."""
+        return {each.first("refersTo").get("ref"): each for each in self._listed(*path)}
+
+    def _put(self, kind: str, element: Element, forward: bool = True, logical: Element | None = None) -> None:
         edge, at, _ = (*self._topology.spots(element), (None, None, None))[0]
-        if mark := self.survey.put(Mark(kind, label(element), element, forward=forward), edge, at):
+        if mark := self.survey.put(Mark(kind, label(element, logical or element), element, forward=forward), edge, at):
             self._marks[element.get("id")] = mark
 
     def _ends_and_detectors(self) -> None:
         for each in self._things("bufferStops", "bufferStop"):
             self._put(BUFFER, each)
         for each in self._things("borders", "border"):
-            each.taken = each.word("isOpenEnd") in ("true", "1")
-            if each.taken:
+            if each.word("isOpenEnd") in ("true", "1"):
                 self._put(LINE, each)
+            else:
+                self.survey.dropped(each, "is no open end", "The track runs on.")
         for each in self._things("trainDetectionElements", "trainDetectionElement"):
             if each.word("type") in ("virtualclearancepoint", "clearancepoint"):
-                self.survey.left_out(
+                self.survey.dropped(
                     each, f"is of the type {each.get('type')}", "Only borders and counters part sections."
                 )
             else:
                 self._put(DETECTOR, each)
+                if each.word("type").endswith("circuit") and each.get("id") in self._marks:
+                    found = f"is a whole {each.get('type')[:40]}, placed at one spot"
+                    self.survey.repaired(each, found, "That spot is taken for a section boundary.")
 
     def _signals(self) -> None:
-        controlled = {each.first("refersTo").get("ref"): each for each in self._listed("signalsIL", "signalIL")}
+        controlled = self._controlled("signalsIL", "signalIL")
         signals = self._things("signalsIS", "signalIS")
         by_id = {each.get("id"): each for each in signals}
         posts = {each: by_id[name] for each in signals if (name := each.get("belongsToParent")) and name in by_id}
@@ -102,20 +119,23 @@ class _Reader:
             roles = {role.tag for role in each.children if role.tag.startswith("is")} - {"isValid", "isEtcsSignal"}
             kind = next((_FUNCTIONS[word] for word in said if word in _FUNCTIONS), "")
             directions = [where.word("applicationDirection") for _, _, where in self._topology.spots(each)]
-            is_board = roles or each.first("signalConstruction").word("type") in ("board", "pole")
-            if not logical and is_board and "isTrainMovementSignal" not in roles and not each.all("isEtcsSignal"):
-                self.survey.left_out(each, "is a board", "It has no logic.")
+            is_fixed = each.first("signalConstruction").word("type") in ("board", "pole")
+            is_fixed |= each.word("isSwitchable") in ("false", "0")
+            # The interlocking part may list a speed board too, but gives it no function.
+            is_board = not said[0] if roles else is_fixed and not logical
+            if is_board and "isTrainMovementSignal" not in roles and not each.all("isEtcsSignal"):
+                self.survey.dropped(each, "is a board", "It has no logic.")
             elif not kind and "main" not in said and {"distant", "repeater"} & set(said):
-                self.survey.left_out(each, "is a distant signal or a repeater", "Each main signal warns of the next.")
+                self.survey.dropped(each, "is a distant signal or a repeater", "Each main signal warns of the next.")
             elif directions and directions[0] not in ("normal", "reverse"):
-                self.survey.left_out(each, "faces neither way", "Give it an 'applicationDirection', and import again.")
+                self.survey.dropped(each, "faces neither way", "Give it an 'applicationDirection', and import again.")
             else:
                 if not kind and controlled and not logical and "main" not in said:
                     kind = UNSURE
                 elif not kind:
                     kind = "home"
                     self.survey.repaired(each, "has no known function", "It is a home signal, which locks the most.")
-                self._put(kind, each, directions[:1] == ["normal"])
+                self._put(kind, each, directions[:1] == ["normal"], logical)
                 if logical and each.get("id") in self._marks:
                     self._marks[logical.get("id")] = self._marks[each.get("id")]
 
@@ -127,7 +147,7 @@ class _Reader:
             protection = each.first("protection") or parent.first("protection")
             bare = all(protection.word(key) == "none" for key in ("barriers", "lights"))
             if bare or protection.word("hasActiveProtection") in ("false", "0"):
-                self.survey.left_out(each, "has no protection", "There is nothing for the logic to work.")
+                self.survey.dropped(each, "has no protection", "There is nothing for the logic to work.")
             elif not spots and each.get("id") not in parents - {""}:
                 self.survey.put(Mark(ROAD, "", each), None, None)
             else:
@@ -135,8 +155,11 @@ class _Reader:
                     self.survey.put(Mark(ROAD, label(parent), each, group=f"{parent.line} {parent}"), edge, at)
 
     def _speeds(self) -> None:
+        profiles = self._root.all("common", "speedProfiles", "speedProfile")
+        lowering = {each.get("id") for each in profiles if each.word("influence") == "decreasing"}
         for each in self._things("speeds", "speedSection"):
-            trains = " ".join(sorted(profile.get("ref") for profile in each.all("validForSpeedProfile")))
+            classes = {profile.get("ref") for profile in each.all("validForSpeedProfile")}
+            trains = " ".join(sorted(classes))
             kmh, topology = each.number("maxSpeed"), self._topology
             stretches = [
                 (location, on, topology.edges[on.get("netElementRef")])
@@ -145,7 +168,12 @@ class _Reader:
                 if on.get("netElementRef") in topology.edges
             ]
             if kmh is None or not stretches or each.word("isTemporary") in ("true", "1"):
-                self.survey.left_out(each, "is temporary, or has no speed or no place", "Lasting limits are kept.")
+                self.survey.allows(kmh)
+                self.survey.dropped(each, "is temporary, or has no speed or no place", "Lasting limits are kept.")
+                continue
+            if classes and classes <= lowering:
+                self.survey.allows(kmh)
+                self.survey.dropped(each, *ONLY_LOWERS)
                 continue
             for location, on, edge in stretches:
                 begin, end = (topology.position(edge, on, suffix) for suffix in ("Begin", "End"))
@@ -157,14 +185,21 @@ class _Reader:
 
     def _drawing(self) -> None:
         """A schematic of the net elements is better than their place on the map."""
-        pictures = self._part.all("infrastructureVisualizations", "visualization")
+        # They are in the infrastructure in 3.1, and beside it from 3.2.
+        pictures = [
+            picture
+            for owner in (self._part, *self._root.all("visualizations"))
+            for tag in ("visualization", "infrastructureVisualization")
+            for picture in owner.take("infrastructureVisualizations", tag)
+        ]
+        edges = self._topology.edges
+        edges = {track.get("id"): edges[on] for track, on in self._topology.lies_on.items() if on in edges} | edges
         for picture in pictures:
             drawn = {
                 edge: [complex(at.number("x") or 0, at.number("y") or 0) for at in each.all("coordinate")]
                 for each in picture.all("linearElementProjection")
-                if (edge := self._topology.edges.get(each.get("refersToElement")))
+                if (edge := edges.get(each.get("refersToElement")))
             }
-            picture.taken = picture.opened = bool(drawn)
             if drawn:
                 for edge in self._topology.edges.values():
                     places = drawn.get(edge, [])
@@ -182,6 +217,8 @@ class _Reader:
                 switch = switches.get(each.first("refersToSwitch").get("ref"), each)
                 way = self._topology.ways.get(switch.first(f"{each.word('inPosition')}Branch").get("netRelationRef"))
                 ways += [way] if way else []
+                if not way:
+                    self.survey.left_out(each, "names no way through any points", f"{route} is compared without it.")
             ends = (self._marks.get(route.first(end, "refersTo").get("ref")) for end in ("routeEntry", "routeExit"))
             self.survey.routes.append(ListedRoute(label(route), route, next(ends), next(ends), ways))
 

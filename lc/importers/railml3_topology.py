@@ -1,25 +1,32 @@
 """railML 3: net elements, the relations between their ends, and places on them."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 
 from lc.importers.elements import Element
+from lc.importers.names import track_names
 from lc.importers.survey import MAX_LENGTH_M, Edge, Junction, Port, Survey, Way
 from lc.importers.union_find import UnionFind
 
 ASSUMED_LENGTH_M = 100.0
 
 
-def label(element: Element) -> str:
+def label(*elements: Element) -> str:
+    """Of one thing that several parts of the file describe."""
+    return next(filter(None, map(designation, elements)), elements[0].get("id"))
+
+
+def designation(element: Element) -> str:
     names = [each.get("name") for each in element.all("name")] + [element.get("name")]
     names += [each.get("entry") for each in element.all("designator")]
-    return next(filter(None, names), element.get("id"))
+    return next(filter(None, names), "")
 
 
 class Topology:
     def __init__(self, root: Element, part: Element, survey: Survey) -> None:
         self._survey = survey
-        systems = root.take("common", "positioning", "linearPositioningSystems", "linearPositioningSystem")
+        systems = root.all("common", "positioning", "linearPositioningSystems", "linearPositioningSystem")
         self._metres = {each.get("id"): 1000.0 if each.word("units")[:1] == "k" else 1.0 for each in systems}
         self.edges: dict[str, Edge] = {}
         self._mileage: dict[tuple[Edge, str], list[tuple[float, float]]] = defaultdict(list)  # measure, fraction
@@ -29,16 +36,18 @@ class Topology:
         self._named: list[tuple[Port, Element]] = []
         self._straight: set[Way] = set()
         detailed, coarse = set[str](), set[str]()
-        for level in (each for net in part.take("topology", "networks", "network") for each in net.all("level")):
+        for level in (each for net in part.all("topology", "networks", "network") for each in net.all("level")):
             listed = {each.get("ref") for each in level.all("networkResource")}
             (detailed if level.word("descriptionLevel") == "micro" else coarse).update(listed)
-        stated = {
-            on[0].get("netElementRef"): track.first("length").number("value")
+        # A track that is one whole net element lends it its length, its name and its place in a picture.
+        self.lies_on = {
+            track: on[0].get("netElementRef")
             for track in part.all("functionalInfrastructure", "tracks", "track")
             if len(on := track.all("linearLocation", "associatedNetElement")) == 1
         }
-        for track in part.all("functionalInfrastructure", "tracks", "track"):
-            track.opened = False
+        part.take("functionalInfrastructure", "tracks", "track", "linearLocation")
+        part.take("functionalInfrastructure", "tracks", "track", "length")
+        stated = {name: track.first("length").number("value") for track, name in self.lies_on.items()}
         self._furthest: dict[str, float] = defaultdict(float)
         pending = [part]
         for each in pending:
@@ -47,13 +56,19 @@ class Topology:
                 name = each.get("netElementRef")
                 self._furthest[name] = max(self._furthest[name], each.number("pos") or 0)
         self._coarse = coarse - detailed
-        for element in part.take("topology", "netElements", "netElement"):
+        for element in part.all("topology", "netElements", "netElement"):
             if element.get("id") in self._coarse or any("Collection" in each.tag for each in element.children):
                 self._coarse.add(element.get("id"))
-                element.taken = False
+                element.taken = True
             else:
                 self._net_element(element, stated.get(element.get("id")))
-        for relation in part.take("topology", "netRelations", "netRelation"):
+        called = {edge.element: designation(edge.element) for edge in self.edges.values()}
+        for track, name in self.lies_on.items():
+            if name in self.edges and not called[self.edges[name].element]:
+                called[self.edges[name].element] = designation(track)
+        for element, name in track_names(called).items():
+            self.edges[element.get("id")].name = name
+        for relation in part.all("topology", "netRelations", "netRelation"):
             self._relation(relation)
 
     def _net_element(self, element: Element, stated: float | None) -> None:
@@ -85,12 +100,10 @@ class Topology:
         for side in "AB":
             name, position = relation.first(f"element{side}").get("ref"), relation.number(f"positionOn{side}")
             if name in self._coarse:
-                relation.taken = relation.opened = False
+                relation.taken = True
                 return None
             if name not in self.edges:
-                return self._survey.left_out(
-                    relation, f"joins {name[:60]!r}, which is missing", "The track ends there."
-                )
+                return self._survey.dropped(relation, f"joins {name[:60]!r}, which is missing", "The track ends there.")
             if position not in (0, 1):
                 raise relation.refusal(f"is at neither end of {name[:60]!r}", f"Make 'positionOn{side}' 0 or 1.")
             ports.append(self.edges[name].end if position else self.edges[name].start)
@@ -130,6 +143,7 @@ class Topology:
 
     def name_junction(self, element: Element) -> list[tuple[Edge, float]]:
         """Ties a switch or crossing to its relations. Returns its places that lie at no edge's end."""
+        element.take("spotLocation")  # its branches place it as well
         branches = {
             each: self.ways[ref] for each in element.children if (ref := each.get("netRelationRef")) in self.ways
         }
@@ -151,7 +165,8 @@ class Topology:
             self._survey.left_out(element, "has no place in the topology", "Give it a location or its branches.")
         return midway
 
-    def junctions(self) -> list[Junction]:
+    def junctions(self, controlled: Mapping[str, Element]) -> list[Junction]:
+        """`controlled` has what the interlocking part says of a switch, by its id."""
         ways: dict[Port, list[Way]] = defaultdict(list)
         for way in sorted(self.ways.values(), key=lambda way: way not in self._straight):
             ways[self._groups.of(way[0])].append(way)
@@ -167,5 +182,5 @@ class Topology:
             element = named.get(group) or self._relation_at[found[0][0]]
             if len(found) > 1 and found[0] not in self._straight and element.tag != "crossing":
                 self._survey.repaired(element, "does not say which way is straight", "The first one is normal.")
-            junctions.append(Junction(label(element), element, found))
+            junctions.append(Junction(label(element, controlled.get(element.get("id"), element)), element, found))
         return junctions

@@ -9,6 +9,7 @@ from lc.importers.elements import Element
 
 MAX_LENGTH_M = 1_000_000
 MAX_EDGES = 20_000
+MAX_KMH = 600
 # Exports round positions, and mileage jumps; further out than this, a position is simply wrong.
 OVERHANG_M = 50.0
 
@@ -82,12 +83,23 @@ class Survey:
     section_names: list[tuple[str, set[Mark]]] = field(default_factory=list)  # with the marks that bound each
     routes: list[ListedRoute] = field(default_factory=list)
     report: list[Problem] = field(default_factory=list)
+    top_kmh: float = 0.0  # of the speeds that the file gives, but that are no limit of any edge
 
     def repaired(self, element: Element, found: str, done: str) -> None:
         self.report.append(Problem(element.file, element.line, f"repaired: {element} {found}", done))
 
     def left_out(self, element: Element, found: str, why: str) -> None:
         self.report.append(Problem(element.file, element.line, f"left out: {element} {found}", why))
+
+    def dropped(self, element: Element, found: str, why: str) -> None:
+        """It is left out whole, so its parts need no report of their own."""
+        element.taken = True
+        self.left_out(element, found, why)
+
+    def allows(self, kmh: float | None) -> None:
+        """Some train may run so fast somewhere, so track with no speed of its own is taken to be no slower."""
+        if kmh and kmh <= MAX_KMH:
+            self.top_kmh = max(self.top_kmh, round(kmh, 1))
 
     def edge(self, name: str, length: float, element: Element) -> Edge:
         if not 0 <= length <= MAX_LENGTH_M:
@@ -112,8 +124,8 @@ class Survey:
         return mark
 
     def limit(self, edge: Edge, limit: Limit) -> None:
-        if not 1 <= limit.kmh <= 600:
-            self.left_out(limit.element, f"gives {limit.kmh:g} km/h", "A speed is from 1 to 600 km/h.")
+        if not 1 <= limit.kmh <= MAX_KMH:
+            self.left_out(limit.element, f"gives {limit.kmh:g} km/h", f"A speed is from 1 to {MAX_KMH} km/h.")
         else:
             begin, end = sorted(min(max(at, 0.0), edge.length) for at in (limit.begin, limit.end))
             edge.limits.append(limit._replace(begin=begin, end=end, kmh=round(limit.kmh, 1)))
