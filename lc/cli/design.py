@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from lc.cli.common import AsJson, Japanese, Lang, Language, StationFile, usage_error
+from lc.cli.common import FAILED, AsJson, Japanese, Lang, Language, StationFile, usage_error
 
 
 def table(
@@ -17,10 +17,19 @@ def table(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV that Excel opens.")] = False,
     language: Lang = Language.ENGLISH,
     japanese: Japanese = False,
+    against: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="List the differences from a planner's table.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=HEADING", help="Name a column of that table. May be repeated.")
+    ] = None,
 ) -> None:
     """Print the interlocking table, and the control tables for crossings and ATS.
 
     Points are written 21 for normal and (21) for reverse.
+
+    With --against, the unsafe differences come first, and any difference is exit 1. The keys for --column are route
+    (or from and to), locking (or points, overlap, flank and conflicts), sections, route-locking and approach.
 
     Example: kubun table config/stations/asahi.yaml --html --lang ja > asahi.html
     """
@@ -29,7 +38,19 @@ def table(
 
     if as_json + as_html + as_csv > 1:
         raise usage_error("more than one format is asked for", "Give one of --json, --html and --csv.")
+    if against and (as_html or as_csv):
+        raise usage_error("a comparison is printed as text or JSON", "Leave out --html and --csv.")
+    if column and not against:
+        raise usage_error("--column names a column of a planner's table", "Give that table with --against.")
     built, language = Table(load_station(station)), Language.JAPANESE if japanese else language
+    if against:
+        from lc.comparing.compare import compare
+        from lc.comparing.report import comparison_data, comparison_lines
+
+        found = compare(built, against, column or ())
+        data = comparison_data(found)
+        print(json.dumps(data, indent=1, ensure_ascii=False) if as_json else "\n".join(comparison_lines(found)))
+        raise typer.Exit(FAILED if found.differences else 0)
     if as_json:
         print(json.dumps(table_data(built), indent=1, ensure_ascii=False))
         return
