@@ -10,6 +10,7 @@ from lc.comparing.spelling import Names
 from lc.comparing.tokens import Tokens, Unreadable
 from lc.station.model import NORMAL, REVERSE
 
+MAX_SHARED = 20
 _ROLES = {"overlap": d.OVERLAP_POINTS, "flank": d.FLANK_POINTS}
 _LETTERS = {"N": NORMAL, "R": REVERSE}
 
@@ -87,6 +88,8 @@ class _Cell:
             if names.among(tokens.peek(2), names.points) or not tokens.took("/"):
                 break
             conditions.append(self._condition())
+        if min(len(conditions), len(demands)) > MAX_SHARED:
+            raise Unreadable(f"over {MAX_SHARED} names share over {MAX_SHARED} conditions")
         return (demand._replace(when=when) for when in conditions for demand in demands)
 
     def _condition(self) -> str:

@@ -9,10 +9,16 @@ from lc.comparing.spreadsheet_rows import Line, read_lines, stacked
 from lc.files.problems import Problems, suggest
 
 LEVER_KINDS = {"転てつ器": "points", "方向てこ": "direction", "駅扱いてこ": "area", "線路閉鎖てこ": "closure"}
-_OTHER_TABLES = (
-    *("crossing control table", "ats control table", "field controllers"),
-    *("踏切制御表", "ats制御表", "現場制御装置表"),
-)
+# Kubun's other tables, each known by its title or by a heading of its own.
+_OTHER_TABLES = {
+    mark.casefold(): title
+    for title, marks in {
+        "Crossing control table": ("踏切制御表", "Warning starts in", "警報始動区間"),
+        "ATS control table": ("ATS制御表", "Does not warn for", "特殊条件"),
+        "Field controllers": ("現場制御装置表", "Devices", "機器"),
+    }.items()
+    for mark in (title, *marks)
+}
 
 
 @dataclass(frozen=True)
@@ -79,9 +85,9 @@ class _Reader:
             if not keys.items() <= sheet.keys.items():
                 cause = f"these headings differ from those on line {sheet.line}"
                 self._problems.add(line.number, cause, "Put the whole table under one row of headings.")
-        elif title := next((cell for cell in texts if cell.casefold() in _OTHER_TABLES and not is_route), None):
+        elif not is_route and (title := next(filter(None, (_OTHER_TABLES.get(x.casefold()) for x in texts)), None)):
             self.is_inside = False
-            sheet.other_tables.append(title)
+            sheet.other_tables += [title] * (title not in sheet.other_tables)
         elif not is_route and not self._is_row(name, own.get(NAME, ""), cells):
             sheet.other_lines += [line.number] * (self.is_inside or not sheet.other_tables)
         elif not name:

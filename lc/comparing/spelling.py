@@ -9,7 +9,8 @@ from lc.files.problems import InputError, Problem
 from lc.files.spreadsheet import cell_text
 from lc.table.table import Table
 
-WORD = re.compile(r"[^\s,()]+|\S")
+# A slash inside a word is part of it, as in the route 1R-2R/2.
+WORD = re.compile(r"[^\s,()/][^\s,()]*|\S")
 
 _ENGLISH = {
     "過走": "overlap",

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -12,9 +13,12 @@ from lc.files.document import read_text
 from lc.files.problems import InputError, Problem
 
 MAX_BYTES = 8 << 20
+MAX_LINES = 1_100_000  # a spreadsheet may save its million blank rows
+MAX_WORDS = 400_000
 MAX_ROWS = 20_000
 MAX_COLUMNS = 200
 MAX_TITLE_ROWS = 50
+_WORD = re.compile(r'[^\s,;"()/、（）]+|/')
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
 
@@ -28,6 +32,9 @@ def read_lines(path: Path, headings: Headings) -> tuple[list[Line], int]:
     if path.suffix.lower() in _WORKBOOKS:
         raise InputError(Problem(str(path), None, "this is a workbook", "Save the sheet as CSV UTF-8, and give that."))
     text, faults = read_text(path, MAX_BYTES), []
+    if text.count("\n") > MAX_LINES or any(islice(_WORD.finditer(text), MAX_WORDS, None)):
+        cause = f"the file is over the limit of {MAX_LINES:,} lines or {MAX_WORDS:,} words"
+        raise InputError(Problem(str(path), None, cause, "Save the interlocking table of one station."))
     for delimiter in ",;\t":
         try:
             top: list[Line] = []

@@ -24,9 +24,7 @@ class Tokens:
         at = 0
         while found := WORD.search(text, at):
             word = self._names.longest_at(text, found.start(), found[0])
-            if not self._names.has(word) and word[0] == "/":
-                word = "/"
-            elif with_times and word == found[0] and (time := TIME.match(text, found.start())):
+            if with_times and word == found[0] and (time := TIME.match(text, found.start())):
                 word = time[0]
             at = found.start() + len(word)
             yield word

@@ -75,6 +75,7 @@ SAVINGS = {
     "other columns": lambda rows: saved(
         [[n or "番号", *row[::-1], "ok" if n else "Seen"] for n, row in enumerate(rows)]
     ),
+    "no first column": lambda rows: saved(row[1:] for row in rows),
     "titles and blanks": lambda rows: saved(
         [["連動図表"], ["Date", "2026-04-01", "Issue", "B"], [], *rows[:3], ["", ""], rows[0], ["Down line"], *rows[3:]]
     ),
@@ -302,8 +303,11 @@ def test_what_the_user_leaves_out_is_not_compared_and_is_said_so(against):
         ("points,21", "a\n" * 20_000 + "points,21", 20_001, "over the limit"),
         ("21T 2T", "T" * 200_000, 3, "field limit"),
         ("points,21", " " * (8 << 20), None, "8 MB"),
+        ("points,21", "\n" * 1_200_000, None, "lines or"),
+        ("points,21", "a " * 500_000, None, "words"),
+        ("(21), 4L", f"({'a ' * 30}) 但 {'(b)/' * 30}(c), 4L", 3, "conditions"),
     ],
-    ids=range(14),
+    ids=range(17),
 )
 def test_what_cannot_be_read_is_refused_with_its_line(against, old, new, line, words):
     with pytest.raises(InputError, match=words) as caught:
