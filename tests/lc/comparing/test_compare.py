@@ -233,6 +233,18 @@ def test_names_may_hold_what_the_notation_uses(against):
     assert told(against(saved(rows), table=table)) == "1R-2R: section Up, main (1): extra in Kubun"
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("/ (12)", "/ 12", "!1R-2R: swung overlap points 12 normal when (2R-north) in the file, but"),
+        ("/(41R-42R)", "", "!1R-2R: swinging overlap when (41R-42R): extra in Kubun"),
+    ],
+)
+def test_an_overlap_that_swings_is_compared_for_each_route_that_it_follows(against, old, new, words):
+    station = ROOT / "tests/stations/swing-against.yaml"
+    assert told(against(printed(station).replace(old, new, 1), table=table_of(station))).startswith(words)
+
+
 def test_a_route_past_a_signal_may_be_written_with_its_whole_way(against):
     table = table_of(ASAHI.read_text() + "presets: {routes: {1R-east: {past: 2R}}}\n")
     rows = [row[:HELD] for row in interlocking_rows(table, japanese=False)]
