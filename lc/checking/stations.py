@@ -11,6 +11,8 @@ from lc.table.line import Line
 from lc.table.table import Table
 from lc.table.warning_times import approaches, too_short
 
+MAX_WAYS_SHOWN = 12
+
 
 def check_line(line: Line) -> Report:
     """Raises `InputError`."""
@@ -48,7 +50,15 @@ def _summary(line: Line, prefix: str, table: Table) -> list[str]:
         "field controller": wire(table.station),
     }
     lines = [f"{table.station.name} is valid: {', '.join(counted(len(each), noun) for noun, each in counts.items())}."]
-    for each in approaches(table, sight_s):
-        times = f"shortest warning {each.shortest_s:.0f} s, longest {each.longest_s:.0f} s at {SLOW_KMH:g} km/h"
-        lines.append(f"Crossing {each.crossing}, by {' '.join(each.sections)}: {times}.")
+    ways = list(approaches(table, sight_s))
+    for name in table.crossings:
+        shown = own = [each for each in ways if each.crossing == name]
+        if len(own) > MAX_WAYS_SHOWN:
+            extremes = min(own, key=lambda each: each.shortest_s), max(own, key=lambda each: each.longest_s)
+            shown = [each for each in own if any(each is extreme for extreme in extremes)]
+        for each in shown:
+            times = f"shortest warning {each.shortest_s:.0f} s, longest {each.longest_s:.0f} s at {SLOW_KMH:g} km/h"
+            lines.append(f"Crossing {name}, by {' '.join(each.sections)}: {times}.")
+        if len(shown) < len(own):
+            lines.append(f"Crossing {name} has {len(own) - len(shown)} more ways to it, with warnings between those.")
     return lines

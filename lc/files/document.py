@@ -61,16 +61,24 @@ def path_of(given: object) -> Path:
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    def refusal(cause: str, remedy: str, line: int | None = None) -> InputError:
-        return InputError(Problem(str(path), line, cause, remedy))
+    return decoded(read_bytes(path, max_bytes), str(path))
 
+
+def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
     except OSError as error:
-        raise refusal(f"cannot read the file ({error.strerror})", "Check the path.") from None
+        raise InputError(
+            Problem(str(path), None, f"cannot read the file ({error.strerror})", "Check the path.")
+        ) from None
     if len(data) > max_bytes:
-        raise refusal(f"the file is over the limit of {max_bytes >> 20} MB", "Check that it is the right one.")
+        cause = f"the file is over the limit of {max_bytes >> 20} MB"
+        raise InputError(Problem(str(path), None, cause, "Check that it is the right one."))
+    return data
+
+
+def decoded(data: bytes, file: str) -> str:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
@@ -88,7 +96,7 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
             reached = max(reached, getattr(error, "start", 0))
     known = f"UTF-8 or {legacy}" if declared else "UTF-8, UTF-16 or Shift_JIS"
     remedy = "Unpack it, if it is an archive." if data.startswith(b"PK\3") else "Save it as UTF-8."
-    raise refusal(f"the text is not {known}", remedy, data.count(b"\n", 0, reached) + 1)
+    raise InputError(Problem(file, data.count(b"\n", 0, reached) + 1, f"the text is not {known}", remedy))
 
 
 def _lines_as_usual(text: str) -> str:

@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lc.files.document import read_text
+from lc.files.document import decoded, read_bytes
 from lc.files.problems import InputError, Problem
+from lc.importers.archives import unpacked
 from lc.importers.draft import Draft
 from lc.importers.elements import Element
 from lc.importers.json_tree import read_json
@@ -35,7 +36,7 @@ class Imported:
 
 
 def import_file(path: Path) -> Imported:
-    return import_text(read_text(path), str(path))
+    return import_text(decoded(unpacked(read_bytes(path), str(path)), str(path)), str(path))
 
 
 def import_text(text: str, file: str) -> Imported:

@@ -46,7 +46,7 @@ def read_xml(text: str, file: str) -> Element:
 
     def default_value(tag: str, *_: object) -> None:
         cause = f"the DOCTYPE declares attributes for {tag[:40]!r}"
-        raise InputError(Problem(file, parser.CurrentLineNumber, cause, "railML needs no DOCTYPE; remove it."))
+        raise InputError(Problem(file, parser.CurrentLineNumber, cause, "An export needs no DOCTYPE; remove it."))
 
     parser.buffer_text = True
     parser.StartElementHandler = start

@@ -60,6 +60,8 @@ _FIELDS = {
     ("Fla_Signal_Zielsperrung",): "A route may still end at a signal that protects a flank.",
     ("Weiche_Betriebsart", "Gleissperre_Betriebsart"): "It can be thrown either way. Hold it with `kubun ctl hold`.",
     ("Vorzugslage_Automatik",): "Points stay where the last route left them. So does a derailer, even off the rail.",
+    ("Rangierstrasse_Restaufloesung",): "Kubun releases what is left of a shunt route by its own rules.",
+    ("Weiche_Vorzugslage",): "It is no set of points here, so it has no normal position.",
     ("F_Bedienung",): "The route is set like any other.",
     ("BUE_Mit_GFR",): "Add 'obstacle_detector' to the crossing.",
     ("Auffahrortung",): "Points that are run through only lose their detection.",
