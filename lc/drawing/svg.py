@@ -159,6 +159,9 @@ class _Picture:
         return elements
 
     def _end(self, mark: Mark) -> str:
+        if mark.name in self.station.equipment.derailed_at:
+            self.space.take(Box.around(mark.spot, 16, 16))
+            return symbols.ground(mark.spot)
         (x, y), kind, width = mark.spot, self.station.ends[mark.name], text_width(self.short(mark.name))
         reach = 12 if kind == "buffer" else END_REACH + 2
         hit = Box.spanning((x - mark.across * 3, y - 16), (x + mark.across * (reach + width + 6), y + 16))

@@ -103,6 +103,11 @@ def end(spot: Spot, across: int, kind: str) -> str:
     return moved(spot, body, f" scale({across} 1)")
 
 
+def ground(spot: Spot) -> str:
+    """Where a derailer puts a vehicle."""
+    return moved(spot, path("buffer", "M-6 -6l12 12M-6 6l12 -12"))
+
+
 def transponder(spot: Spot) -> str:
     return moved(spot, path("blank", "M-12 7L0 -12L12 7z") + path("coil", "M-7.5 5.5L0 -7.5L7.5 5.5z"))
 

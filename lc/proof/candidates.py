@@ -194,7 +194,10 @@ class _StationGuesses(RelayWires):
                 yield no(vanishing.came), self.up(n.READY)
                 remembered = down(memory), self.up(n.READY), *self.unbegun(memory, n.crossing_emergency_due(name))
                 yield from implies(vanishing.lost, remembered)
-                yield from ((no(each), down(in_doubt)) for each in (vanishing.came, vanishing.for_good))
+                yield no(vanishing.for_good), down(in_doubt)
+                # Further back, the way to the road may close with the train still there.
+                if is_over or vanishing.is_always_open:
+                    yield no(vanishing.came), down(in_doubt)
 
     def _closure(self, name: str) -> Iterator[Clause]:
         table, people, up, down = self._table, self._rules.people, self.up, self.down

@@ -239,7 +239,8 @@ class RouteGuesses(RelayWires):
                 known = up(n.out_of_sequence(section)), down(n.unreserved(route.segments[index].id))
                 yield from implies(dropped_out, (train.lost[index], train.uncleared[index], *known))
             yield from implies(train.lost[index], self.unbegun(passed_name(self._table, route, section))[:1])
-            yield no(train.lost[index]), no(self._gone(route, index)), train.reached[index + 1]
+            if route.signal.is_main:
+                yield no(train.lost[index]), no(self._gone(route, index)), train.reached[index + 1]
 
     def _beyond(self, route: Route, promise: Promise) -> Iterator[Clause]:
         up, down, name, control = self.up, self.down, route.id, self._table.control[route]

@@ -24,6 +24,7 @@ class Vanishing(NamedTuple):
     came: int  # and it still shows there
     lost: int  # since the mark
     for_good: int  # and no train showed behind it, so it cannot have turned back
+    is_always_open: bool  # the way from it to the road
 
 
 def long_shut(s: Situation, name: str, away_s: float) -> int:
@@ -210,7 +211,7 @@ class Roads:
         behind = FALSE if turns_to is None else gates.all(*(no(s.seen[each].shows) for each in turns_to))
         for_good = clock.lasting(gates.all(vanishes, behind), stays, s.presets.emergency_release_s)
         lost = gates.any(clock.lasting(vanishes, stays, loss_s), for_good)
-        self.vanishings.append(Vanishing(name, chunk, came, lost, for_good))
+        self.vanishings.append(Vanishing(name, chunk, came, lost, for_good, way == TRUE))
         return lost
 
     def _wait(self, name: str, promise: Promise, away_s: float, is_open: int) -> Iterator[Case]:

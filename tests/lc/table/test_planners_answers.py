@@ -6,6 +6,7 @@ from logic_support import edited
 from proof_support import first_refuted, verdicts
 from support import ASAHI, line, play, table_of
 
+from lc.drawing.svg import draw
 from lc.files.problems import InputError
 from lc.logic.form import Not
 from lc.logic.generate import generate_logic
@@ -166,7 +167,7 @@ def test_a_route_past_a_signal_is_set_whole_or_not_at_all_and_its_train_runs_thr
 
 def test_a_derailer_guards_the_flank_and_comes_off_for_its_own_route():
     table = table_of(DERAILER)
-    assert not review(table).warnings
+    assert not review(table).warnings and "D.ground" not in draw(table.station)
     assert set(table.routes) == {"H-e", "L-e"} and table.control[table.routes["H-e"]].flank == {"D": "normal"}
     trace = play("3 set: L-e; 12 cancel: L-e; 20 set: H-e", 30, DERAILER, logic_only=True)
     assert trace.states("points", "D") == ["normal", "moving", "reverse", "moving", "normal"]
