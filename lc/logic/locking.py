@@ -92,7 +92,10 @@ def _route_lever(sheet: Sheet, table: Table, route: Route) -> None:
     if route in table.automatic:
         asked: Expr = no(n.demanded(route.id))
     else:
-        asked = any_of(n.cancel(route.id), *(n.cancelled(x.id) for x in table.locking_ahead[route] if x.settings.past))
+        # The parts of a route that runs past a signal are of no use alone, so they are given up together.
+        behind = (n.cancelled(each.id) for each in table.locking_ahead[route] if each.settings.past)
+        beyond = (relay(each.id) for each in table.legs(route)[1:2] for relay in (n.cancelled, n.emergency))
+        asked = any_of(n.cancel(route.id), *behind, *beyond)
         sheet.request(
             "cancel",
             route.id,

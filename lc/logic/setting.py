@@ -249,6 +249,8 @@ def _obstacles(table: Table, route: Route, locks: Locks) -> Iterator[Obstacle]:
     for section in route.sections:
         yield from held_in_doubt(table, route, section, RESERVES)
     yield no(n.not_entered(route.id)), Refusal.NOT_RELEASED()
+    for rear in table.locking_ahead[route]:
+        yield no(any_of(n.idle(route.id), n.overlap_free(rear.id))), Refusal.HELD_AS_OVERLAP(route=rear.id)
     yield no(n.idle(route.id)), Refusal.STILL_TIMING_OUT()
     for section in route.sections:
         yield from section_holders(table, section, RESERVES, but=route)

@@ -87,6 +87,7 @@ _SENTENCES: dict[Catalogue, str] = {
     Refusal.NOT_RELEASED: "列車が進入しており、まだ解錠されていません",
     Refusal.ENTERED: "列車が進入しています。列車の通過か非常解錠で解錠されます",
     Refusal.TRAIN_BEFORE_LEG: "{section}は在線中で、その列車が先に進路{route}を使ってしまいます",
+    Refusal.HELD_AS_OVERLAP: "進路{route}が解錠されるまで、その過走防護として鎖錠されています",
     Refusal.THROW_FIRST: "転てつ器{lever}は先の進路の区間にあるため、先に{position}に転換してください",
     Refusal.OVERLAP_ROUTE_FIRST: "過走防護の進路{route}を先に設定してください",
     Refusal.ROUTE_SET: "進路{route}が設定されています",

@@ -38,6 +38,7 @@ class Refusal(Catalogue):
     NOT_RELEASED = "a train has entered it and has not released it"
     ENTERED = "a train has entered it; the train or an emergency release frees it"
     TRAIN_BEFORE_LEG = "section {section} is occupied, and a train there would take route {route} for itself"
+    HELD_AS_OVERLAP = "it is held as the overlap of route {route}, until that is released"
     THROW_FIRST = "points {lever} lie beside the route beyond, so they must be thrown {position} first"
     OVERLAP_ROUTE_FIRST = "its overlap is route {route}, which must be set first"
 

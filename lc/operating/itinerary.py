@@ -11,9 +11,12 @@ from lc.operating.rails import LineRoute, Rails
 from lc.operating.timetable_file import Call, PlannedTrain
 from lc.station.layout import Step
 from lc.station.model import SHUNT_SPEED_KMH
+from lc.table.routes import Route
 
 # In seconds of running: a train shunts or turns back only where it cannot do otherwise.
 SHUNTING_COST, TURNING_COST = 3600.0, 600.0
+# A route that runs past a signal holds more, and for longer, than its parts set one by one.
+PAST_COST = 1.0
 LEAST_DWELL_S = 20.0
 
 
@@ -89,17 +92,19 @@ class Search:
     def _search(self, firsts: Sequence[Move], calls: Sequence[Call], exit_: str) -> list[Move] | int:
         layout, order, most = self._layout, count(), 0
         pending = [(0.0, next(order), [each], 0) for each in firsts]
-        seen: set[tuple[Step, int, bool]] = set()
+        seen: set[tuple[Step, int, bool, Route | None]] = set()
         while pending:
             cost, _, moves, made = heapq.heappop(pending)
             made, at_call = self._calls_made(moves[-1], calls, made)
             last, most = moves[-1].steps[-1], max(most, made)
-            if made == len(calls) and (layout.target(last) == exit_ if exit_ else at_call):
+            beyond = moves[-1].route.next_part if moves[-1].route else None
+            if made == len(calls) and not beyond and (layout.target(last) == exit_ if exit_ else at_call):
                 return moves
-            if (last, made, at_call) not in seen:
-                seen.add((last, made, at_call))
+            if (last, made, at_call, beyond) not in seen:
+                seen.add((last, made, at_call, beyond))
                 for move in self._after(last, may_turn=at_call and calls[made - 1].stops):
-                    heapq.heappush(pending, (cost + self._cost(move), next(order), [*moves, move], made))
+                    if not beyond or (move.route and move.route.route is beyond):
+                        heapq.heappush(pending, (cost + self._cost(move), next(order), [*moves, move], made))
         return most
 
     def _calls_made(self, move: Move, calls: Sequence[Call], made: int) -> tuple[int, bool]:
@@ -123,7 +128,8 @@ class Search:
     def _cost(self, move: Move) -> float:
         running_s = sum(3.6 * track.length / track.speed for track in map(self._layout.track, move.steps))
         shunts = bool(move.route and not move.route.route.signal.is_main)
-        return running_s + SHUNTING_COST * shunts + TURNING_COST * move.turns_back
+        runs_past = bool(move.route and move.route.next_part)
+        return running_s + SHUNTING_COST * shunts + TURNING_COST * move.turns_back + PAST_COST * runs_past
 
 
 def _may_ask_for(route: LineRoute) -> bool:

@@ -31,13 +31,18 @@ class LineRoute:
     def is_permanent(self) -> bool:
         return self.route in self.table.permanent
 
+    @property
+    def next_part(self) -> Route | None:
+        """If it runs past a signal, the route beyond, which is set with it."""
+        return self.table.control[self.route].ahead if self.route.settings.past else None
+
     @cached_property
     def sections(self) -> tuple[str, ...]:
         return tuple(self.prefix + each for each in self.route.sections)
 
     @cached_property
     def rivals(self) -> set[str]:
-        return {self.prefix + each.id for each in self.table.conflicts(self.route)}
+        return {self.prefix + each.id for leg in self.table.legs(self.route) for each in self.table.conflicts(leg)}
 
 
 class Rails:

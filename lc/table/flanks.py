@@ -90,7 +90,7 @@ def found_flanks(
             give_way(route, under([layout.berth(route.signal.name)], {}))
         for overlap in overlaps[route]:
             give_way(route, overlap.points)
-        for later in _within_a_train(route, onward):
+        for later in within_a_train(route, onward):
             for needs in (later.points, later.settings.flank, *(each.points for each in overlaps[later])):
                 give_way(route, needs)
             for needs in (under(route.sections, route.points), route.settings.flank, wanted[route]):
@@ -98,7 +98,7 @@ def found_flanks(
     return kept
 
 
-def _within_a_train(route: Route, onward: Mapping[Route, Sequence[Route]]) -> Iterator[Route]:
+def within_a_train(route: Route, onward: Mapping[Route, Sequence[Route]]) -> Iterator[Route]:
     """The routes that a train may need while its tail is still in this one."""
     order, seen = count(), {route}
     pending = [(0.0, next(order), each) for each in onward[route]]

@@ -13,6 +13,7 @@ from lc.table.routes import Route
 _ITS_OWN = {"via", "past", "provided", "default_way", "overlap", "overlap_path", "overlap_route"}
 # A route that runs past a signal has the route beyond as its overlap.
 _OF_AN_OVERLAP = {"overlap_locking", "overlap_release", "closed_circuit"}
+_BEYOND_THE_END = ("overlap", "overlap_path", "overlap_locking", "closed_circuit")
 
 
 class _Table(Protocol):
@@ -41,9 +42,13 @@ def _of_its_legs(route: Route, table: _Table) -> Iterator[tuple[str, str]]:
     for one, other in combinations(legs, 2):
         if one is route and other in table.rivals(route):
             cause = f"route {route.id} cannot be set with {other.id}, by which it goes on"
-            yield cause, "Remove its 'past', or the 'flank' or overlap that keeps the two apart."
-    if route.settings.past and route.signal.kind == "block":
-        yield f"block signal {route.signal.name} cannot set the route beyond {route.to}", "Remove 'past'."
+            yield cause, "Remove its 'past', or the 'rivals', 'flank' or overlap that keeps the two apart."
+    if route.settings.past and route.signal.kind in ("block", "calling-on"):
+        yield f"{route.signal.kind} signal {route.signal.name} cannot lead a train past {route.to}", "Remove 'past'."
+    own = table.layout.station.presets.levels.routes[route.id] if len(legs) > 1 else {}
+    for key in (each for each in _BEYOND_THE_END if each in own):
+        cause = f"'{key}' of route {route.id} would act at {route.to}, and not at {legs[-1].to}, where the train stops"
+        yield cause, f"Give it to its last part, {legs[-1].id}."
 
 
 def _beside_the_first(route: Route, alike: Sequence[Route], table: _Table) -> Iterator[tuple[str, str]]:
@@ -63,4 +68,4 @@ def _beside_the_first(route: Route, alike: Sequence[Route], table: _Table) -> It
     if lacking := lacking - {*answers[route.id]}:
         keys = ", ".join(f"'{each}'" for each in sorted(lacking))
         cause = f"route {route.id} has the path of {first.id}, but not its {keys}"
-        yield cause, "Give it the same, or an answer of its own. An empty list means none."
+        yield cause, "Give it the same, or an answer of its own, which may be the default."

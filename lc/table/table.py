@@ -140,7 +140,10 @@ class Table:
         if not (name := route.settings.overlap_route):
             return None
         onward = {each.id: each for each in self.onward[route]}
-        if name not in onward and route.settings.past:
+        if name not in onward and route.settings.past and route.settings.past != route.to:
+            cause = f"route {route.id} cannot run past {route.settings.past}: that signal does not end its first part"
+            problems.add(line_of(route, self.layout), cause, "A main route passes a shunt signal without a 'past'.")
+        elif name not in onward and route.settings.past:
             cause = f"route {route.id} runs past {route.to}, but there is no route {name} to go on by"
             remedy = (
                 f"Name it after where it ends, or give 'overlap_route'. From {route.to}: {', '.join(onward) or 'none'}."
@@ -158,6 +161,9 @@ class Table:
             if past:
                 cause = f"route {name} cannot run past {past}: no route from its first signal ends there"
                 problems.add(line, cause, "Give the first signal that it passes, and call it FROM-TO.")
+            elif (first := name.rpartition("/")[0]) in self.routes:
+                remedy = "Give it a 'via', which is {} for the same path, or set 'alternative_routes: all'."
+                problems.add(line, f"unknown route '{name}': {first} has no such alternative", remedy)
             else:
                 problems.unknown(line, "route", name, self.routes)
         for name, zone in self.approach.items():
@@ -174,9 +180,13 @@ class Table:
                 cause = f"signal {name} has more than one default way"
                 problems.add(line_of(chosen[1], self.layout), cause, "Keep 'default_way' on one of its routes.")
         for route in self.automatic:
-            if route.settings.overlap_route or any(each.ahead is route for each in self.control.values()):
+            if route.settings.overlap_route:
                 cause = f"block route {route.id} cannot lock, or be locked as, a route ahead"
-                problems.add(station.lines.get(("route preset", route.id)), cause, "Use 'overlap' instead.")
+                problems.add(line_of(route, self.layout), cause, "Use 'overlap' instead.")
+            for rear in self.locking_ahead.get(route, ()):
+                cause = f"block route {route.id} cannot lock, or be locked as, a route ahead"
+                remedy = "Remove 'past': a block signal clears by itself." if rear.settings.past else "Use 'overlap'."
+                problems.add(line_of(rear, self.layout), cause, remedy)
 
     def _check_cab_signals(self, problems: Problems) -> None:
         for section in self.station.devices["cab"]:

@@ -8,7 +8,6 @@ from lc.station.assumptions import STOPS_WITHIN_M
 from lc.station.clearance import Clearance
 from lc.station.model import POINT_LEGS
 from lc.table.checks.caution import Caution, line_of_answer
-from lc.table.segments import with_points
 from lc.table.table import Table
 
 
@@ -85,13 +84,6 @@ def boundaries(table: Table) -> Iterator[Caution]:
             cause = f"a section boundary lies at points '{point}' themselves"
             remedy = f"Each of {', '.join(sorted(sections))} locks them; put all three legs in one."
             yield Caution("section-boundary", point, table.station.lines.get(("points", point)), cause, remedy)
-    for name in (end.removesuffix(".ground") for end in table.station.equipment.derailed_at):
-        section = layout.section(first := layout.leaving[f"{name}.toe"][0])
-        behind = (step for step in layout.walk(first, lambda _: "unknown") if layout.section(step) == section)
-        if any(layout.target(step) in table.station.ends for step in behind):
-            cause = f"derailer '{name}' lies in {section}, so a vehicle that stands in that siding locks it"
-            remedy = "Put the derailer in the section of the points that it guards, or in one of its own."
-            yield Caution("section-boundary", name, table.station.lines.get(("points", name)), cause, remedy)
     for route in table.control:
         last = route.segments[-1]
         stops = route.next_signal or table.station.ends[route.to] == "buffer"
@@ -126,7 +118,7 @@ def unkept_overlaps(table: Table) -> Iterator[Caution]:
 
 
 def held_points(table: Table) -> Iterator[Caution]:
-    """Points that one route holds beside its path, and that the same train needs the other way."""
+    """Points that a route needs against its own overlap."""
     for route, control in table.control.items():
         if lever := control.overlap.cut_by:
             has_m = sum(each.end for each in control.overlap.stretches)
@@ -136,14 +128,3 @@ def held_points(table: Table) -> Iterator[Caution]:
             )
             remedy = "Move the signal back, give the points levers of their own, or shorten the preset 'overlap'."
             yield Caution("overlap", route.id, line_of_answer(table.station, route, "overlap"), cause, remedy)
-        rivals = [each.id for each in table.named_rivals.get(route, ()) if each in table.onward[route]]
-        if rivals and len(route.sections) > 1:
-            cause = f"a train longer than {route.segments[-1].length:.0f} m keeps route {route.id} in use"
-            cause += f", and so cannot go on by its rival, {', '.join(rivals)}"
-            remedy = "Check that no such train runs, or remove the answer that makes them rivals."
-            yield Caution("rivals", route.id, line_of_answer(table.station, route, "rivals"), cause, remedy)
-        for onward in table.onward[route] if route.settings.flank else ():
-            if with_points(route.settings.flank, table.control[onward].fixed) is None:
-                cause = f"route {route.id} lists flank points that {onward.id} needs the other way"
-                remedy = "A train whose tail is still in the first cannot go on; remove them from 'flank'."
-                yield Caution("flank", route.id, line_of_answer(table.station, route, "flank"), cause, remedy)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from lc.table.checks import junctions, stopping
+from lc.table.checks import answers, junctions, stopping
 from lc.table.checks.caution import Caution
 from lc.table.checks.equipment import equipment
 from lc.table.checks.size import size
@@ -36,6 +36,9 @@ def review(
         junctions.unprotected(table),
         junctions.boundaries(table),
         junctions.held_points(table),
+        answers.in_its_own_way(table),
+        answers.derailers(table),
+        answers.main_route_ends(table),
         junctions.unkept_overlaps(table),
         equipment(table, sight_s or {}),
         size(table),

@@ -34,13 +34,13 @@ def random_plan(line: Line, prefix: str, signal: str, rng: random.Random) -> lis
     for _ in range(ROUTES_A_STATION * len(line.tables)):
         if not table.from_signal[signal]:
             break
-        route = rng.choice(table.from_signal[signal])
+        asked = rng.choice(table.from_signal[signal])
+        route = table.legs(asked)[-1]
         if ahead := table.control[route].ahead:
             # The route that is its overlap must be set first.
-            plan += [prefix + ahead.id, prefix + route.id]
+            plan.append(prefix + ahead.id)
             route = ahead
-        else:
-            plan.append(prefix + route.id)
+        plan.append(prefix + asked.id)
         onward, link = route.next_signal, table.link_after(route) or ""
         turning = _turning_signals(table, route) if not (link or ahead) else []
         # A long train that sets back shows no sequence, so it could not check out.

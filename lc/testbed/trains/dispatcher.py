@@ -88,12 +88,12 @@ class Dispatcher:
     def _set(self, name: str, train: Train, working: _Working, now: int) -> None:
         prefix, route_id = self._line.split(name)
         table = self._line.tables[prefix]
-        route = table.routes[route_id]
+        legs = table.legs(route := table.routes[route_id])
 
         def done() -> None:
             working.plan.popleft()
-            working.had.add(route)
-            working.berth, working.not_before = self._line.berth_after(prefix, route), 0
+            working.had.update(legs)
+            working.berth, working.not_before = self._line.berth_after(prefix, legs[-1]), 0
 
         if route in table.automatic:
             done()
@@ -101,9 +101,10 @@ class Dispatcher:
         self._railway.hazards.stranding.wanted(name, now)
         # A train that stands with its tail in a route never frees it, but may have freed enough.
         own = working.had if not train.speed else ()
-        rivals = (route, *(each for each in table.conflicts(route) if each not in own))
+        rivals = (route, *(each for leg in legs for each in table.conflicts(leg) if each not in own))
         busy = any(self._states.get(("route", prefix + r.id)) != "idle" for r in rivals if r not in table.permanent)
-        blocked = route.signal.is_main and any(self._states["section", prefix + s] != "clear" for s in route.sections)
+        sections = (section for leg in legs if leg.signal.is_main for section in leg.sections)
+        blocked = any(self._states["section", prefix + each] != "clear" for each in sections)
         working.not_before = now + (500 if busy or blocked else RETRY_MS)
         if not busy and not blocked:
             self._ask(name, lambda order, _: None if order.refusal else done(), now)

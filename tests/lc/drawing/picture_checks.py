@@ -63,7 +63,8 @@ def check_tracks(station, plan):
 
 def check_picture(station, plan, root):
     devices = [element for element in root.iter() if element.get("data-kind")]
-    kinds = {**station.devices, "cab": (), "end": station.ends, "station": plan.stations.names}
+    ends = station.ends.keys() - station.equipment.derailed_at
+    kinds = {**station.devices, "cab": (), "end": ends, "station": plan.stations.names}
     expected = {(kind, name) for kind, names in kinds.items() for name in names}
     assert {(element.get("data-kind"), element.get("data-id")) for element in devices} == expected
     tracks = [(int(e.get("data-track")), e.get("data-id")) for e in devices if e.get("data-track")]

@@ -3,14 +3,17 @@
 import pytest
 from case_support import CASES
 from logic_support import edited
+from operating_support import HEADINGS
 from proof_support import first_refuted, verdicts
-from support import ASAHI, line, play, table_of
+from support import ASAHI, kubun, line, play, table_of
 
 from lc.drawing.svg import draw
 from lc.files.problems import InputError
 from lc.logic.form import Not
 from lc.logic.generate import generate_logic
+from lc.operating.timetable import load_timetable
 from lc.table.checks.review import review
+from lc.table.line import load_line
 from lc.table.render import table_data
 
 
@@ -96,6 +99,12 @@ RIVAL_OVERLAP = line(
     "points: {D: {derailer: yes}}\npresets: {routes: {H-S: {rivals: [9R-y]}}}",
     "{w: entry, e: exit, x: entry, y: buffer}",
 )
+THREE_SIGNALS = line(
+    ["w a 900 W", "a p 50 P", "p b 400 A", "b c 400 B", "c e 900 E"],
+    "{H: {kind: home, at: a, into: P}, S: {kind: starter, at: b, into: B}, X: {kind: starter, at: c, into: E}}",
+    "presets: {routes: {H-X: {past: S}}}",
+    "{w: entry, e: exit}",
+)
 ARRIVES = "3 set: H-S; 10 occupy: W; 12 occupy: A; 14 clear: W"
 
 
@@ -174,9 +183,40 @@ def test_a_derailer_guards_the_flank_and_comes_off_for_its_own_route():
     assert trace.when("signal", "H", "G") >= trace.when("points", "D", "normal", after=20)
 
 
-def test_a_route_past_a_signal_is_cancelled_whole():
-    trace = play("3 set: 1R-east; 10 cancel: 1R-east", 120, THROUGH, logic_only=True)
-    assert trace.at(120, "route", "1R-east") == trace.at(120, "route", "2R-east") == "idle"
+@pytest.mark.parametrize("order", ["cancel: 1R-east", "cancel: 2R-east", "release: 2R-east"])
+def test_a_route_past_a_signal_is_given_up_whole(order):
+    trace = play(f"3 set: 1R-east; 10 {order}", 140, THROUGH, logic_only=True)
+    assert trace.at(140, "route", "1R-east") == trace.at(140, "route", "2R-east") == "idle"
+
+
+def test_the_judge_finds_a_route_that_stays_set_without_its_next_part():
+    logic = edited(THROUGH, "2R-east.CNR", False, "1R-east.CNR")
+    trace = play("3 set: 1R-east; 10 cancel: 2R-east", 40, THROUGH, clean=False, logic=logic, logic_only=True)
+    assert any("route 1R-east stays set, though 2R-east" in each.state for each in trace.failures)
+
+
+def test_a_route_that_is_held_as_an_overlap_says_so():
+    station = THROUGH.replace("1R-east: {past: 2R}", "1R-2R: {overlap_route: 2R-east}")
+    trace = play("3 set: 2R-east; 4 set: 1R-2R; 9 cancel: 2R-east; 99 set: 2R-east", 100, station, logic_only=True)
+    assert "held as the overlap of route 1R-2R" in trace.words("refusal")[0]
+
+
+def test_a_plan_stands_at_the_far_end_of_a_route_past_a_signal():
+    trace = play("3 train: T, from: w, plan: [H-X, {wait: 20}, X-e]", 400, THREE_SIGNALS, logic_only=True)
+    assert trace.when("section", "B", "occupied") < trace.when("train", "T", "stopped")
+    assert trace.at(400, "train", "T") == "gone"
+
+
+@pytest.mark.parametrize(
+    ("more", "routes"), [("", ["H-S", "S-X", "X-e"]), ("H-S: {provided: no}, ", ["H-X", "S-X", "X-e"])]
+)
+def test_a_timetable_runs_past_a_signal_only_where_it_must(more, routes, tmp_path):
+    (tmp_path / "day.csv").write_text(HEADINGS + "1M,w,A,6:02,6:03,e\n")
+    (tmp_path / "station.yaml").write_text(THREE_SIGNALS.replace("{routes: {", "{routes: {" + more))
+    (service,) = load_timetable(tmp_path / "day.csv", load_line(tmp_path / "station.yaml")).services
+    assert [each.route.name for each in service.itinerary.stages[1:]] == routes
+    done = kubun("sim", tmp_path / "station.yaml", tmp_path / "day.csv", "--logic-only")
+    assert done.returncode == 0 and "gone" in done.stdout
 
 
 def test_automatic_working_takes_one_train_after_another_past_the_signal():
@@ -237,10 +277,15 @@ def test_a_stop_point_goes_no_further_than_a_shunt_signal_that_ends_main_routes(
     ("station", "rule"),
     [
         (ASAHI.read_text() + "presets: {routes: {1R-2R: {rivals: [2R-east]}}}", "rivals"),
-        (DERAILER.replace("S}", "P}").replace("L: {kind: shunt, at: c, into: P}", ""), "section-boundary"),
+        (DERAILER.replace("S}", "P}").replace("L: {kind: shunt, at: c, into: P}", ""), "derailer"),
+        (DERAILER.replace("D.toe", "D.x").replace("D.reverse", "D.toe").replace("D.x", "D.reverse"), "derailer"),
+        (DERAILER.replace("flank_protection: found", "routes: {H-e: {flank: {D: reverse}}}"), "derailer"),
+        (THREE_SIGNALS.replace("H-X: {past: S}", "H-S: {rivals: [X-e]}"), "rivals"),
+        (case("rival-routes", "{signals: {4R: {ends_main_routes: yes}}}"), "ends-main-routes"),
+        (TO_A_SHUNT.replace("buffer", "exit") + "atc: {sections: [GT]}", "ends-main-routes"),
         (OVERRUN + "\npresets: {routes: {H-S: {flank: {D: normal}}}}", "overlap"),
     ],
-    ids=["a rival onward", "a derailer in its siding", "a derailer in an overlap"],
+    ids=lambda each: each * ("\n" not in each),
 )
 def test_an_answer_that_can_strand_or_derail_a_train_is_warned_of(station, rule):
     assert rule in {each.rule for each in review(table_of(station)).warnings}
@@ -373,6 +418,10 @@ def test_a_flank_signal_that_is_not_proved_at_stop_is_needed_by_the_proof():
         (RIVAL_OVERLAP.replace("]}}}", "]}, H-S/2: {via: {}}}}"), "H-S/2 has the path of H-S, but not its 'rivals'"),
         (OVERRUN.replace("H: {kind: home", "H: {kind: block") + "\npresets: {routes: {H-S/2: {via: {}}}}", "choose"),
         (THROUGH.replace("1R-east", "1R-west"), "there is no route 2R-west to go on by"),
+        (THROUGH.replace("past: 2R", "past: 2R, overlap: 200"), "Give it to its last part, 2R-east"),
+        (THREE_SIGNALS.replace("H: {kind: home", "H: {kind: block"), "block signal H cannot lead a train past S"),
+        (THREE_SIGNALS.replace("S: {kind: starter", "S: {kind: block"), "a block signal clears by itself"),
+        (OVERLAPS.replace("via: {}, ", ""), "1R-2R has no such alternative"),
         (TO_A_SHUNT.replace("{L: {ends", "{A: {ends"), "only for a shunt signal"),
         (DERAILER.replace("D.reverse", "D.normal"), "derailer 'D' has no other way"),
     ],

@@ -40,6 +40,22 @@ class Stranding:
         self._freed_at = 0  # when a route last became idle
         self._has_lifted = False
         self._empty_since = FOREVER  # no train is about, and no route is set
+        self._beyond = dict(self._next_parts())
+
+    def _next_parts(self) -> Iterator[tuple[str, str]]:
+        """Each route that runs past a signal, with the route by which it goes on."""
+        for route, way in self._routes.items():
+            station = self._scene.stations[prefix := self._scene.prefix(way.signal.name)]
+            own = station.settings(station.signals[way.signal.name.removeprefix(prefix)], route.removeprefix(prefix))
+            if own.past and own.overlap_route:
+                yield route, prefix + own.overlap_route
+
+    def _set_in_part(self) -> Iterator[tuple[str, str]]:
+        states = self._scene.states
+        for route, beyond in self._beyond.items():
+            is_set = states.get(("route", route)) in ("setting", "locked") and route not in self._entered
+            if is_set and states.get(("route", beyond)) in ("idle", "releasing"):
+                yield route, beyond
 
     def _patience_ms(self, name: str, *ways: Way) -> int:
         scene = self._scene
@@ -64,7 +80,7 @@ class Stranding:
 
     @property
     def is_watching(self) -> bool:
-        return bool(self._entered or self._shut_roads()) and not self.has_had_a_fault
+        return bool(self._entered or self._shut_roads() or any(self._set_in_part())) and not self.has_had_a_fault
 
     def route_changed(self, route: str, now: int) -> None:
         if self._is_idle(route):
@@ -111,6 +127,9 @@ class Stranding:
         self._moved_at = {each: now if each.train.speed else self._moved_at.get(each, now) for each in journeys}
         yield from self._stuck_routes(now)
         yield from self._stuck_roads(now)
+        for route, beyond in self._set_in_part():
+            if now - max(self._scene.since("route", each) for each in (route, beyond)) > 1000 * MARGIN_S:
+                yield route, f"route {route} stays set, though {beyond}, by which it goes on, is not"
         if len(journeys) == 1:
             yield from self._stuck_train(next(iter(journeys)), now)
 
