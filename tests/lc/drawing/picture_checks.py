@@ -78,7 +78,7 @@ def check_picture(station, plan, root):
         for hit in element.findall(f"{SVG}rect[@class='hit']"):
             x, y, width, height = (float(hit.get(key)) for key in ("x", "y", "width", "height"))
             hits.append((element.get("data-id"), Box(x, y, x + width, y + height).grown(-0.2, -0.2)))
-    assert len(hits) == len(station.signals) + len(station.ends) + len(station.points) + len(plan.stations.names)
+    assert len(hits) == len(station.signals) + len(ends) + len(station.points) + len(plan.stations.names)
     for boxes in (names, hits):
         assert [(a, b) for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)] == []
     signals = [(name, box) for name, box in hits if name in station.signals]
