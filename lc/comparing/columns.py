@@ -19,7 +19,7 @@ OWN = {
 }
 COMPARED = (LOCKING, SECTIONS, ROUTE_LOCKING, APPROACH)
 # A planner may give these parts of the locking a column each.
-PARTS = ("points", "overlap", "flank", "conflicts")
+PARTS = ("points", "normal", "reverse", "overlap", "flank", "conflicts")
 _USUAL = {
     ROUTE: ("Route", "Route id", "進路", "進路名", "番号", "Id"),
     FROM: ("From", "Entry", "てこ", "始点"),
@@ -27,6 +27,8 @@ _USUAL = {
     SECTIONS: ("Sections", "Track circuits", "Signal control", "信号制御", "軌道回路", "信号制御又はてつ査鎖錠"),
     APPROACH: ("Approach locking", "接近鎖錠"),
     "points": ("Points", "転てつ器"),
+    "normal": ("Normal", "Points normal", "定位"),
+    "reverse": ("Reverse", "Points reverse", "反位"),
     "overlap": ("Overlap", "過走"),
     "flank": ("Flank", "Flank protection", "側面防護"),
     "conflicts": ("Conflicts", "Conflicting routes", "支障進路"),

@@ -30,7 +30,9 @@ def between(row: str, line: int, theirs: set[Demand], ours: set[Demand]) -> Iter
     paired = set()
     for each in only_theirs:
         paired.add(own := by_subject.pop(each.subject, None))
-        yield Difference(_falls_short(own, each) if own else each.what not in d.RELAXING, line, row, each, own)
+        # Stick locking holds whether or not a train approaches.
+        is_covered = each.what in d.RELAXING or (each.what == d.APPROACH_SECTION and Demand(d.STICK) in ours)
+        yield Difference(_falls_short(own, each) if own else not is_covered, line, row, each, own)
     for each in only_ours:
         if each not in paired:
             yield Difference(each.what in d.RELAXING, line, row, None, each)

@@ -17,13 +17,17 @@ _LETTERS = {"N": NORMAL, "R": REVERSE}
 
 def read_cell(key: str, text: str, names: Names) -> set[Demand]:
     timed = {SECTIONS: _Cell.signal_control, ROUTE_LOCKING: _Cell.route_locking, APPROACH: _Cell.approach}
-    cell = _Cell(Tokens(text, names, key in timed), names)
-    return set(timed[key](cell) if key in timed else cell.locking(_ROLES.get(key, d.POINTS)))
+    cell = _Cell(Tokens(text, names, key in timed), names, REVERSE if key == REVERSE else NORMAL)
+    found = set(timed[key](cell) if key in timed else cell.locking(_ROLES.get(key, d.POINTS)))
+    if key in (NORMAL, REVERSE) and (other := next((x for x in found if x.position not in ("", key)), None)):
+        raise Unreadable(f"'{other.name}' is marked {other.position}, in the column for {key}")
+    return found
 
 
 class _Cell:
-    def __init__(self, tokens: Tokens, names: Names) -> None:
-        self._tokens, self._names = tokens, names
+    def __init__(self, tokens: Tokens, names: Names, unmarked: str) -> None:
+        """`unmarked` is the position of points whose name stands alone."""
+        self._tokens, self._names, self._unmarked = tokens, names, unmarked
 
     def locking(self, usual: str) -> Iterator[Demand]:
         """`overlap` and `flank` hold up to the next comma. After `/` comes another way that the overlap may lie."""
@@ -62,7 +66,7 @@ class _Cell:
         if not bracketed and (way := next((way for way in (NORMAL, REVERSE) if tokens.took(way)), None)):
             return Demand(role, points or word, way)
         if points:
-            return Demand(role, points, REVERSE if bracketed else NORMAL)
+            return Demand(role, points, REVERSE if bracketed else self._unmarked)
         if route := names.among(word, names.routes):
             return Demand(d.AHEAD if bracketed else d.CONFLICT, route)
         if not bracketed:
@@ -77,7 +81,7 @@ class _Cell:
                 return Demand(role, points, _LETTERS[word[-1]])
         if "-" in word:
             return Demand(d.AHEAD if bracketed else d.CONFLICT, word)
-        return Demand(role, word, REVERSE if bracketed else NORMAL)
+        return Demand(role, word, REVERSE if bracketed else self._unmarked)
 
     def _conditional(self, *demands: Demand) -> Iterator[Demand]:
         """`A 但 (B)/(C)` is A when B is set, and A when C is."""

@@ -113,7 +113,7 @@ class _Reader:
         words = [word for _, text in cells for word in WORD.findall(text)]
         is_hyphened = "-" in name and " " not in name
         if self.is_inside:
-            return bool(words or is_hyphened or self._names.has(name)) if name else any(map(self._names.has, words))
+            return bool(words or is_hyphened or self._names.has(name))
         # A row may have been added at the very end, below the other tables.
         is_lever = kind.casefold() in (*LEVER_KINDS, *LEVER_KINDS.values())
         is_route = is_hyphened and not self._names.has(name) and name != "ATS-P"

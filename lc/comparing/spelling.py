@@ -30,7 +30,7 @@ _ENGLISH = {
 }
 _JAPANESE = re.compile("|".join(_ENGLISH))
 _MARKS = str.maketrans(
-    dict.fromkeys("‐‑‒–—―−→", "-") | dict.fromkeys("、;", ",") | {"〜": "~", "\u200b": "", "\ufeff": ""}
+    dict.fromkeys("‐‑‒–—―−→", "-") | dict.fromkeys("、;", ",") | {"・": " ", "〜": "~", "\u200b": "", "\ufeff": ""}
 )
 # A circled number is reverse, and so is one with its end's letter after it. NFKC would drop the circle.
 _CIRCLED = re.compile("([①-⑳⓪㉑-㉟㊱-㊿Ⓐ-ⓩ])([イロハニｲﾛﾊﾆA-DＡ-Ｄ]?)")
@@ -85,7 +85,7 @@ class Names:
 
     def route(self, spelt: str) -> str | None:
         """A destination is often circled, or set off by a space."""
-        return self.among(spelt, self.routes) or self.among(re.sub(r"[-\s()・~]+", "-", spelt).strip("-"), self.routes)
+        return self.among(spelt, self.routes) or self.among(re.sub(r"[-\s()~]+", "-", spelt).strip("-"), self.routes)
 
     def looks_like_a_route(self, spelt: str) -> bool:
         return bool(self.route(spelt)) or (spelt.casefold().startswith(self._starts) and not self.has(spelt))

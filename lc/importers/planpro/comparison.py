@@ -36,6 +36,9 @@ class Comparison:
         if route not in self._legs or not route.path:
             return self._presets.unmade[route]
         legs, post = self._legs[route], self._naming.post(route.goal)
+        rivals = route.item.values("ID_Fstr_Ausschluss_Besonders")
+        if not all(self._plan.objects.find(each, route.item.tag) for each in rivals):
+            return Difference("excludes a route that the file does not hold", f"Give {legs[0].id} its 'rivals'.")
         goal = self._plan.listed.place_of(route.goal) if route.goal else None
         if post and goal and goal.forward != route.path.moves[-1].forward:
             why = f"It runs on to {legs[-1].to}, as {legs[0].id}."
@@ -67,6 +70,13 @@ class Comparison:
             metres = sum(each.end - each.start for each in control.overlap.stretches) + moved
             if abs(metres - overlap.path.length) > SAME_WITHIN_M:
                 return Difference("has another length", f"It is {metres:.0f} m, not {overlap.path.length:.0f} m.")
+            listed = self._plan.protections.sections(overlap.item, "ID_FMA_Anlage_Freimeldung")
+            clear = {x for leg in self._legs[route] for x in (*leg.sections, *self._table.control[leg].also_clear)}
+            clear.update(control.overlap.sections(self._table.layout) if last.signal.is_main else ())
+            if unproved := {x for each in listed if each for x in self._naming.sections.get(each, ())} - clear:
+                return Difference(
+                    "lists a section that lies far from it", f"Check {', '.join(sorted(unproved))} in the plan."
+                )
             if not control.needs.items() >= overlap.path.lie.items():
                 return Difference("takes another way", f"See {last.id} in the table.")
             if free := locked - {lever for leg in self._legs[route] for lever in self._table.control[leg].needs}:
@@ -85,6 +95,9 @@ class Comparison:
             return Difference("is against a route's own path or overlap", why) if lacking else None
         if protection.asked_by and protection.asked_by.tag == "NB_Zone_Grenze":
             return Difference("protects a local shunting area", "Such areas are not imported.")
+        if not (protection.asked_by and protection.item.value("Fahrt_Ueber")) and protection not in self._substitutes:
+            why = "No route holds it, though some may need it. Add it to their 'flank' or 'flank_signals'."
+            return Difference("does not say which leg of which points calls for it", why)
         if protection in self._substitutes:
             return Difference(
                 "stands in for points that two routes need opposite ways", "In Kubun those routes conflict."
@@ -102,6 +115,7 @@ class Comparison:
 
     def report(self) -> Iterator[Problem]:
         yield from self._stricter()
+        yield from self._too_short()
         subjects: list[tuple[str, _Verdicts, str]] = [
             ("routes", self.routes, self._about_routes()),
             ("overlaps", self.overlaps, ""),
@@ -125,6 +139,12 @@ class Comparison:
         if free := [item for item, each in self._plan.listed.overlaps.items() if each.free and self._keeping[each]]:
             cause = f"repaired: points are not locked in Fstr_DWeg {some(free)}"
             yield Problem(free[0].file, free[0].line, cause, "Kubun locks all the points in an overlap.")
+
+    def _too_short(self) -> Iterator[Problem]:
+        for item, each in self._plan.listed.overlaps.items():
+            if each.path and each.path.length + SAME_WITHIN_M < each.least_m:
+                cause = f"left out: Laenge_Soll of {item}, which is {each.least_m:g} m"
+                yield Problem(item.file, item.line, cause, f"The overlap has its path's {each.path.length:.0f} m.")
 
     def _about_routes(self) -> str:
         table, same = self._table, {route: legs for route, legs in self._legs.items() if not self.routes[route.item]}

@@ -15,6 +15,7 @@ NEAR_M = 10.0
 _UNPROTECTED = re.compile(r"((p|ue|uv|u|lf|posten|umlaufsperre|und)(_|$))+")
 _SPEEDS = {
     "Fstr_Fahrweg": "Fstr_V_Hg",
+    "Fstr_Zug_Rangier": "Fstr_V",
     "Geschwindigkeitsprofil": "Geschwindigkeit",
     "Gleis_Abschnitt": "Geschwindigkeit",
     "Block_Strecke": "Entwurfsgeschwindigkeit",

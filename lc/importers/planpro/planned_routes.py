@@ -18,6 +18,7 @@ class PlannedOverlap:
     locked: list[Item]  # W_Kr_Gsp_Element
     free: list[Item]  # those that the plan leaves unlocked
     flanked: list[Item]  # those that need flank protection
+    least_m: float = 0.0
 
 
 @dataclass(eq=False)
@@ -74,6 +75,7 @@ class PlannedRoutes:
         start = self._start(way := self._way(item))
         item.name = f"{start.name if start else '?'} {item.value('Bezeichnung_Fstr_DWeg')}".strip()
         overlap = PlannedOverlap(item, self._path(way, None), item.number("Aufloesung_Verzoegerung") or 0.0, [], [], [])
+        overlap.least_m = item.number("Laenge_Soll") or 0.0
         for entry in entries:
             if element := self._objects.linked(entry, "ID_W_Kr_Gsp_Element", "W_Kr_Gsp_Element"):
                 (overlap.locked if entry.flag("Element_Verschluss") else overlap.free).append(element)

@@ -14,6 +14,7 @@ from lc.importers.planpro.parts import Difference, Part, parts_of, trailing_beyo
 from lc.importers.planpro.planned_routes import PlannedRoute
 from lc.importers.planpro.protections import Protection
 from lc.importers.planpro.reader import Plan
+from lc.station.clearance import first_metres
 from lc.table.table import Table
 
 MAX_OVERLAP_M, MAX_RELEASE_S = 2000.0, 3600.0
@@ -198,8 +199,22 @@ class Presets:
         for leg, beside in protections.fouling(route.path.legs if route.path else (), held):
             for own in asking(leg.lie):
                 keep_clear(own, beside)
+        under = self._under(parts[-1], answers[-1])
+        touching = {each for section in under for each in layout.beside[section]} - under
+        for proved in protections.sections(route.overlap.item, "ID_FMA_Anlage_Freimeldung") if route.overlap else ():
+            # One that lies far off is a slip. Other trains run into it, and would put the signal back.
+            if not (proved and touching.isdisjoint(self._naming.sections.get(proved, touching))):
+                keep_clear(answers[-1], proved)
         for proved in protections.sections(route.item, "ID_FMA_Anlage_Rangier_Frei"):
             keep_clear(answers[0], proved, even_its_own=True)
+
+    def _under(self, last: Part, answers: Answers) -> set[str]:
+        """The sections of its overlap."""
+        layout, lie = self._layout, {**last.points, **answers.get("overlap_path", {})}
+        if not answers.get("overlap"):
+            return set()
+        way = layout.walk(layout.first_step[last.to], lambda lever: lie.get(lever, ""))
+        return {layout.section(each.step) for each in first_metres(way, answers["overlap"], layout)}
 
 
 def _rank(route: PlannedRoute) -> tuple[bool, bool, str]:

@@ -54,9 +54,10 @@ class Protections:
         return self.all[found] if found else None
 
     def sections(self, item: Item, key: str) -> list[Item | None]:
-        """The Gleis_Abschnitt of each FMA_Anlage that the field names."""
-        found = (self._objects.find(each, "FMA_Anlage") for each in item.values(key))
-        return [each and self._objects.linked(each, "ID_Gleis_Abschnitt", "Gleis_Abschnitt") for each in found]
+        """The Gleis_Abschnitt of each FMA_Anlage that the field names. Some plans name the section itself."""
+        objects, kind = self._objects, "Gleis_Abschnitt"
+        found = (objects.find(each, "FMA_Anlage", kind) for each in item.values(key))
+        return [objects.linked(each, f"ID_{kind}", kind) if each and each.tag != kind else each for each in found]
 
     def _protection(self, item: Item) -> Protection:
         objects, side = self._objects, item.word("Fahrt_Ueber")

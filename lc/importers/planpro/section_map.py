@@ -40,7 +40,7 @@ class SectionMap:
         new: dict[str, str] = {}
         for old, item in ((old, item) for old, item in owners.items() if item.name):
             numbers[item] += 1
-            new[old] = names.fresh(item.name[:55] + f"-{numbers[item]}" * (shared[item] > 1))
+            new[old] = names.of(item, item.name[:55] + f"-{numbers[item]}" * (shared[item] > 1), "T")
         new |= {old: names.fresh(old) for old in dict.fromkeys(sections.values()) if old not in new}
         self.covering = {item: [new[old] for old in own] for item, own in covering.items()}
         bare: dict[Run, list[str]] = defaultdict(list)

@@ -78,7 +78,7 @@ _HARMLESS_FIELDS = (
     *("Isolierfall", "Gleissperre_Vorzugslage", "Signal_Befestigungsart", "Signalsicht", "Richtpunkt", "Streuscheibe"),
     *("Signalsystem", "Signal_Funktion", "Fiktives_Signal", "Gegengleis", "Geltungsbereich", "Gleis_Abschluss_Art"),
     *("Fstr_Bedienstring", "Fstr_Reihenfolge", "DWeg_Reihenfolge", "DWeg_Vorzug", "Laenge_Soll", "ID_PZB_Gefahrpunkt"),
-    *("ID_Ziel", "ID_Start", "ID_FMA_Anlage_Zielgleis", "ID_FMA_Anlage_Freimeldung", "Rangier_Gegenfahrtausschluss"),
+    *("ID_Ziel", "ID_Start", "ID_FMA_Anlage_Zielgleis", "Rangier_Gegenfahrtausschluss"),
     *("BUE_Bauart", "BUE_Strasse", "BUE_Technik", "ID_BUE_Schnittstelle", "Gleis_Am_Bue", "ID_Fla_Schutz_"),
     *("ID_Element", "Element_Lage"),
 )

@@ -1,9 +1,12 @@
 """Design checks of a planner's answers and derailers: that each does its job, and strands no train."""
 
 from collections.abc import Iterator
+from functools import cache
 
+from lc.station.layout import Step
 from lc.station.model import REVERSE
 from lc.table.checks.caution import Caution, line_of_answer
+from lc.table.controls import line_of
 from lc.table.flanks import within_a_train
 from lc.table.segments import with_points
 from lc.table.table import Table
@@ -25,6 +28,40 @@ def in_its_own_way(table: Table) -> Iterator[Caution]:
                 cause = f"route {route.id} lists flank points that {onward.id} needs the other way"
                 remedy = "A train whose tail is still in the first cannot go on; remove them from 'flank'."
                 yield Caution("flank", route.id, line_of_answer(table.station, route, "flank"), cause, remedy)
+
+
+def idle_flanks(table: Table) -> Iterator[Caution]:
+    """A listed signal or derailer guards a route only if a train that passed it could come to that route."""
+    layout, station = table.layout, table.station
+    derailers = {station.points[end.removesuffix(".ground")] for end in station.equipment.derailed_at}
+
+    @cache
+    def reached(first: Step) -> set[int]:
+        """The tracks, with those that cross them at a diamond."""
+        seen = set(pending := [first])
+        for step in pending:
+            pending += (each for each in layout.onward(step) if each not in seen)
+            seen.update(layout.onward(step))
+        across = (layout.leaving[leg][0] for step in pending for leg in layout.legs_across(layout.target(step)))
+        return {step.track for step in (*pending, *across)}
+
+    for route, control in ((r, c) for r, c in table.control.items() if r.settings.flank or r.settings.flank_signals):
+        guards = {f"signal {name}": [layout.first_step[name]] for name in route.settings.flank_signals}
+        for lever in (x for x, way in route.settings.flank.items() if x in derailers and way != REVERSE):
+            ends = (name for name, each in station.points.items() if each == lever)
+            guards[f"derailer {lever}"] = [layout.leaving[f"{name}.{REVERSE}"][0] for name in ends]
+        own = {step.track for each in route.segments for step in each.steps}
+        own |= {each.step.track for each in control.overlap.stretches}
+        # Points at the very end of an overlap are held as flank points, and may be guarded too.
+        own |= {
+            layout.leaving[f"{x}.toe"][0].track
+            for x, lever in station.points.items()
+            if lever in control.flank and lever not in derailers
+        }
+        for words, firsts in guards.items():
+            if all(own.isdisjoint(reached(first)) for first in firsts):
+                cause = f"{words} does not guard route {route.id}: no train that passes it comes that way"
+                yield Caution("flank", route.id, line_of(route, layout), cause, "Check which way it faces.")
 
 
 def derailers(table: Table) -> Iterator[Caution]:

@@ -380,3 +380,26 @@ def test_the_command_exits_by_the_result_and_prints_json(tmp_path):
 def test_the_command_refuses_what_it_would_have_to_ignore(args, words):
     with pytest.raises(InputError, match=words):
         run(ASAHI, *args)
+
+
+def run_against(tmp_path, text, station=ASAHI):
+    (tmp_path / "t.csv").write_text(text)
+    return run(station, "--against", tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize("below", ["Normal,Reverse", "定位,反位"])
+def test_points_in_a_column_for_each_position(below, tmp_path):
+    top = f"Route,Points,,Sections\n,{below},\n"
+    said = run_against(tmp_path, top + "1R-2R,,21,21T・1T\n1R-3R,,21,21T 2T\n").stdout
+    assert "1R-2R: points 21 reverse in the file, but points 21 normal" in said
+    assert "1R-3R: points" not in said and "1R-2R: section" not in said
+    with pytest.raises(InputError, match="marked reverse, in the column for normal"):
+        run_against(tmp_path, top + "1R-3R,(21),,21T 2T\n")
+
+
+@pytest.mark.parametrize("row", [",,22R,,,", ",,,,,120 s", ",,,,overlap 90 s,", ",,N,R,,"])
+def test_no_text_in_a_compared_column_is_passed_over(row, tmp_path):
+    lines = printed(ASAHI).splitlines()
+    at = next(index for index, each in enumerate(lines) if ",1R-2R," in each)
+    with pytest.raises(InputError, match=":3: this row names no route"):
+        run_against(tmp_path, "\n".join([*lines[: at + 1], row, *lines[at + 1 :]]))

@@ -5,12 +5,13 @@ import re
 import zipfile
 
 import pytest
-from plan_support import LAYOUT, LOOP, SECTIONS, TABLE, at, element, plan, signal, thing, tracks
+from plan_support import LAYOUT, LOOP, SECTIONS, TABLE, at, element, fields, plan, signal, thing, tracks
 from proof_support import verdicts
 from support import kubun, play, shared
 
 from lc import InputError
 from lc.importers.convert import import_file, import_text
+from lc.table.checks.review import review
 
 
 def imported(text):
@@ -85,6 +86,44 @@ def test_topology_and_signals_alone_are_enough():
 def test_a_route_whose_protection_cannot_be_read_is_not_provided(old, new, words):
     result = imported(LOOP.replace(old, new))
     assert words in said(result) and "A-N1/2" not in result.table.routes
+
+
+def test_a_further_section_that_an_overlap_lists_is_proved_clear():
+    listed = fields(ID_FMA_Anlage_Freimeldung=["GW2f", "GE"]) + "<Bezeichnung_Fstr_DWeg><Wert>long"
+    table = imported(LOOP.replace("<Bezeichnung_Fstr_DWeg><Wert>long", listed)).table
+    assert (
+        table.routes["A-N1"].settings.fouling == ("GE",)
+        and "GE" not in table.control[table.routes["A-N1/2"]].also_clear
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("Besonders><Wert>r2", "Besonders><Wert>lost", "excludes a route that the file does not hold"),
+        ("Anforderer_Element><Wert>W1", "Anforderer_Element><Wert>lost", "does not say which leg"),
+        ("<Fahrt_Ueber><Wert>links</Wert></Fahrt_Ueber>", "", "does not say which leg"),
+        ("<Bezeichnung_Fstr_DWeg>", fields(Laenge_Soll=300) + "<Bezeichnung_Fstr_DWeg>", "which is 300 m"),
+        ("<Bezeichnung_Fstr_DWeg>", fields(ID_FMA_Anlage_Freimeldung="GW") + "<Bezeichnung_Fstr_DWeg>", "far from it"),
+        ("<Fstr_Art>", fields(Fstr_V=140) + "<Fstr_Art>", "All track takes 140 km/h"),
+        ("Tabelle><Wert>G2<", "Tabelle><Wert>G1<", "G1_2"),
+    ],
+)
+def test_a_flaw_in_the_plan_is_reported(old, new, words):
+    assert words in said(imported(LOOP.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("ID_Fla_Signal><Wert>L2", "ID_Fla_Signal><Wert>N2"),
+        (fields(Abstand=540, Wirkrichtung="in"), fields(Abstand=540, Wirkrichtung="gegen")),
+    ],
+    ids=["signal", "derailer"],
+)
+def test_a_guard_that_faces_away_is_warned_of(old, new, loop):
+    warnings = (review(each.table).warnings for each in (loop, imported(LOOP.replace(old, new))))
+    assert [any("does not guard" in each.cause for each in found) for found in warnings] == [False, True]
 
 
 def test_what_is_not_read_is_reported():
@@ -211,9 +250,9 @@ def test_a_plan_from_another_tool_imports():
 @pytest.mark.long
 def test_p_hausen_is_the_planners_table_and_runs_a_train(tmp_path):
     result = import_file(shared("planpro/p-hausen.ppxml.xz"))
-    for words in ("routes: 183 of the 185", "overlaps: 28 of the 34", "flank protections: 40 of the 56"):
+    for words in ("routes: 183 of the 185", "overlaps: 27 of the 34", "flank protections: 40 of the 56"):
         assert words in said(result)
-    assert said(result).count(" differs: ") == 2 + 6 + 16
+    assert said(result).count(" differs: ") == 2 + 7 + 16
     steps = "3 set: 60A-60ZR1; 3 set: 60ZR1-60N21; 3 set: 60N21-60RE; 4 train: T, from: 60PHLIG"
     assert play(steps, 900, result.text, logic_only=True).at(900, "train", "T") == "gone"
     (tmp_path / "station.yaml").write_text(result.text)
