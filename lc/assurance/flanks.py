@@ -28,14 +28,25 @@ def _open_flanks(steps: Iterable[Step], layout: Layout, but: Iterable[Step] = ()
 def _turning_points(flanks: Iterable[Step], layout: Layout) -> Iterator[tuple[str, str]]:
     """The points there that can turn a runaway aside, and how. Behind a signal, only traps and close ones count."""
     for step in flanks:
-        behind = list(layout.walk(step.reversed(), lambda lever: "unknown")) if layout.signals_before(step) else []
-        node = layout.target(behind[-1]) if behind else layout.origin(step)
-        if needs := layout.needs_at(node):
-            aside = layout.leaving[f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"][0]
-            ends = map(layout.target, layout.walk(aside, lambda lever: "unknown"))
-            is_near = sum(layout.track(each).length for each in behind[1:]) <= CLOSE_BEHIND_SIGNAL_M
-            if is_near or not layout.station.equipment.traps.isdisjoint(ends):
-                yield needs[0], OPPOSITE[needs[1]]
+        is_guarded = layout.signals_before(step)
+        for node, away_m in _facing_behind(step, layout) if is_guarded else [(layout.origin(step), 0.0)]:
+            if needs := layout.needs_at(node):
+                aside = layout.leaving[f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"][0]
+                ends = map(layout.target, layout.walk(aside, lambda lever: "unknown"))
+                if away_m <= CLOSE_BEHIND_SIGNAL_M or not layout.station.equipment.traps.isdisjoint(ends):
+                    yield needs[0], OPPOSITE[needs[1]]
+
+
+def _facing_behind(first: Step, layout: Layout) -> Iterator[tuple[str, float]]:
+    """The legs by which a vehicle last left facing points on its way to this step, and how far back they are."""
+    away = {first.reversed(): 0.0}
+    for step in (pending := [first.reversed()]):
+        if layout.needs_at(layout.target(step)):
+            yield layout.target(step), away[step]
+        else:
+            onward = [each for each in layout.onward(step) if each not in away]
+            away |= {each: away[step] + layout.track(each).length for each in onward}
+            pending += onward
 
 
 def guarding_signals(way: Way, layout: Layout) -> list[str]:

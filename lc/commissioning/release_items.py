@@ -8,6 +8,7 @@ from lc.commissioning.items import Item, Result, freed_at, must_clear, stays, to
 from lc.commissioning.route_items import RouteItems
 from lc.commissioning.ways_in import routes_for, set_all
 from lc.console.verbs import Command
+from lc.logic.release import doubt_s
 from lc.table.routes import Route
 from lc.testbed.tester import PROCEED, Tester
 
@@ -114,6 +115,8 @@ class ReleaseItems(RouteItems):
         if route.signal.kind != "calling-on":
             action = f"Occupy {table.layout.berth(self.signal)}. Let {route.sections[0]} flicker. Release it."
             expected = f"It is free after {table.emergency_release_s(route):g} s"
+            if len(route.sections) == 1 and (back_s := doubt_s(table, route, 0)) < table.emergency_release_s(route):
+                expected += f", or {back_s:g} s after the flicker if that looks like a train which has turned back"
             yield self.item(TIME, "emergency release", action, expected, self._emergency)
 
     def _cancelled(self, section: str | None, routes: list[Route], seconds: float, tester: Tester) -> Result:
@@ -127,10 +130,14 @@ class ReleaseItems(RouteItems):
     def _emergency(self, tester: Tester) -> Result:
         tester.occupy(self.table.layout.berth(self.signal))
         tester.occupy(self.route.sections[0])
+        flickered = tester.now
         tester.run_on(self.route.sections[0], None)
         start = tester.now
         tester.command(Command("release", self.route.id))
-        return took(start, self._idle_at(tester), self.table.emergency_release_s(self.route))
+        found = took(start, idle_at := self._idle_at(tester), self.table.emergency_release_s(self.route))
+        if found.passed or len(self.route.sections) > 1:
+            return found
+        return took(flickered, idle_at, doubt_s(self.table, self.route, 0), start - flickered)
 
     def _times(self) -> Iterator[Item]:
         route, control, settings = self.route, self.control, self.route.settings

@@ -54,7 +54,10 @@ class RouteItems:
         for other in self.table.conflicts(self.route):
             action, run = f"Ask for {other.id}.", partial(self._rival, other)
             yield self.item(LOCKING, f"route {other.id}", action, "The two are not set together", run, other.id)
-        if control.ahead:
+        if control.ahead and self.route.settings.past:
+            run = partial(shows, kind="route", name=control.ahead.id, wanted=["setting", "locked"])
+            yield self.item(LOCKING, f"onward {control.ahead.id}", "", "That is set with it", run, control.ahead.id)
+        elif control.ahead:
             action, expected = f"Ask for it without {control.ahead.id}.", "It is refused"
             yield self.unset_item(
                 LOCKING, f"overlap {control.ahead.id}", action, expected, self._refused, control.ahead.id
@@ -77,6 +80,7 @@ class RouteItems:
                 CONTROL, f"section {section}", f"Occupy {section}.", stop, partial(self._occupied, section), section
             )
         failures = [("points", lever, f"Lose detection of {lever}.") for lever in control.needs]
+        failures += [("signal", name, f"Put {name}, which guards its flank, out.") for name in control.flank_signals]
         failures += [("detector", name, f"Trip {name}.") for name in control.detectors]
         failures += [("indicator", each.name, f"Fail indicator {each.name}.") for each in table.indicators_of[route]]
         failures += [("link", name, f"Cut link {name}.") for name in filter(None, [table.link_after(route)])]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from lc.console.orders import Order
 from lc.messages.causes import Cause
@@ -71,8 +72,15 @@ class StoredRoutes:
             elif not entry.is_asked and now >= entry.not_before:
                 entry.waits_for = next(view.obstacles(route, entry.local), None)
                 rivals = (each for each in self.stored.values() if each.is_asked and each.route.name in route.rivals)
-                if not entry.waits_for and not any(rivals):
+                if not entry.waits_for and not any(rivals) and not self._has_kept_waiting(entry):
                     self._set(entry, now)
+
+    def _has_kept_waiting(self, entry: Stored) -> bool:
+        """One before it in the queue waits for its last train's overlap, which setting it again would hold anew."""
+        own = entry.route
+        before = takewhile(lambda each: each is not entry, self.stored.values())
+        waits = (each.waits_for for each in before if each.route.prefix == own.prefix)
+        return any(why and why.fields.get("route") == own.route.id for why in waits)
 
     def _set(self, entry: Stored, now: int) -> None:
         def answered(order: Order, now: int) -> None:

@@ -71,6 +71,12 @@ def control_of(
     held = {**route.points, **overlap.points}
     if station.presets.levels.routes or station.presets.levels.signals:
         _check_answers(route, held, layout, problems)
+    if overlap.cut_by and any(map(layout.derails, layout.onward(overlap.stretches[-1].step))):
+        cause = (
+            f"the overlap of route {route.id} runs onto derailer {overlap.cut_by}, which the route holds on the rail"
+        )
+        line = line_of(route, layout) or station.lines.get(("signal", route.signal.name))
+        problems.add(line, cause, "Shorten its 'overlap', or let it take the derailer off the rail.")
     swings = len(overlaps) > 1
     kept = route.points if swings else held
     flank = {lever: way for lever, way in {**found_flank, **settings.flank}.items() if lever not in kept}

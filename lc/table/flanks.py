@@ -47,15 +47,22 @@ def _search(route: Route, layout: Layout) -> Iterator[tuple[Step, bool]]:
             pending += layout.onward(step)
 
 
-def _trap_behind(guarded: Step, layout: Layout) -> list[Step]:
-    """A signal stops no runaway. So the step to points close behind it, or to trap points, is searched as well."""
-    steps = list(layout.walk(guarded, lambda lever: "unknown"))[1:]
-    if not (steps and (needs := layout.needs_at(node := layout.target(steps[-1])))):
-        return []
-    aside = layout.leaving[f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"][0]
-    *_, last = layout.walk(aside, lambda lever: "unknown")
-    is_close = sum(layout.track(each).length for each in steps) <= CLOSE_BEHIND_SIGNAL_M
-    return steps[-1:] if is_close or layout.target(last) in layout.station.equipment.traps else []
+def _trap_behind(guarded: Step, layout: Layout) -> Iterator[Step]:
+    """A signal stops no runaway. So the steps to points close behind it, or to trap points, are searched as well."""
+    pending, seen = sorted((layout.track(each).length, each) for each in layout.onward(guarded)), set[Step]()
+    while pending:
+        away_m, step = heapq.heappop(pending)
+        if step in seen:
+            continue
+        seen.add(step)
+        if needs := layout.needs_at(node := layout.target(step)):
+            aside = layout.leaving[f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"][0]
+            *_, last = layout.walk(aside, lambda lever: "unknown")
+            if away_m <= CLOSE_BEHIND_SIGNAL_M or layout.target(last) in layout.station.equipment.traps:
+                yield step
+        else:
+            for each in layout.onward(step):
+                heapq.heappush(pending, (away_m + layout.track(each).length, each))
 
 
 def _open_legs(route: Route, layout: Layout) -> Iterator[str]:

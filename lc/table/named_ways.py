@@ -61,7 +61,8 @@ def _beside_the_first(route: Route, alike: Sequence[Route], table: _Table) -> It
         yield cause, "Keep one of them."
     answers: Mapping[str, Mapping[str, object]] = table.layout.station.presets.levels.routes
     free = _ITS_OWN | _OF_AN_OVERLAP if route.settings.past else _ITS_OWN
-    lacking = {*answers.get(first.id, ())} - free - {"rivals"}
+    given = {*answers.get(first.id, ())} - free - {"rivals"}
+    lacking = {key for key in given if getattr(first.settings, key) != getattr(route.settings, key)}
     for each in table.named_rivals.get(first, ()):
         is_named = each.id in first.settings.rivals or first.id in each.settings.rivals
         lacking |= {"rivals"} if is_named and each is not route and each not in table.rivals(route) else set()

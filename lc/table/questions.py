@@ -66,10 +66,15 @@ def _of_route(table: Table, route: Route) -> Iterator[Question]:
         yield Question("overlap_path", {}, f"it follows the route onward unless it is fixed; candidates: {ways}")
     if route.signal.kind == "block" and len(table.from_signal[route.signal.name]) > 1:
         yield Question("default_way", settings.default_way, "yes if trains take it unless the signaller sets another")
-    if control.has_overlap and (ahead := [r.id for r in onward if leads_into(route, r) and r not in table.automatic]):
+    if (
+        control.has_overlap
+        and not settings.past
+        and (ahead := [r.id for r in onward if leads_into(route, r) and r not in table.automatic])
+    ):
         yield Question("overlap_route", None, f"candidates: {_or(ahead)}")
-    if route.signal.kind == "home" and route.next_signal and route.next_signal.kind == "starter":
-        yield Question("closed_circuit", settings.closed_circuit, f"yes to prove {route.next_signal.into} clear too")
+    stops_there = route.next_signal if not settings.past else None
+    if route.signal.kind == "home" and stops_there and stops_there.kind == "starter":
+        yield Question("closed_circuit", settings.closed_circuit, f"yes to prove {stops_there.into} clear too")
     if route.signal.indicator:
         choices = _or(THREE_WAYS) if route.signal.indicator == "three-way" else "any text"
         yield Question("indication", indication(route, table.from_signal[route.signal.name]), choices)

@@ -1,13 +1,14 @@
 """Design checks of a planner's answers and derailers: that each does its job, and strands no train."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 
-from lc.station.layout import Step
+from lc.station.layout import Layout, Step
 from lc.station.model import REVERSE
 from lc.table.checks.caution import Caution, line_of_answer
 from lc.table.controls import line_of
 from lc.table.flanks import within_a_train
+from lc.table.routes import Route
 from lc.table.segments import with_points
 from lc.table.table import Table
 
@@ -28,6 +29,44 @@ def in_its_own_way(table: Table) -> Iterator[Caution]:
                 cause = f"route {route.id} lists flank points that {onward.id} needs the other way"
                 remedy = "A train whose tail is still in the first cannot go on; remove them from 'flank'."
                 yield Caution("flank", route.id, line_of_answer(table.station, route, "flank"), cause, remedy)
+
+
+def first_parts(table: Table) -> Iterator[Caution]:
+    """The answers of a route that runs past a signal hold only until its train has left the first part."""
+    layout = table.layout
+    for route in (each for each in table.control if each.settings.past):
+        own, later = route.settings, table.legs(route)[1:]
+        places = {("flank", lever): layout.lever_sections[lever] for lever in own.flank}
+        places |= {("flank_signals", name): [table.station.signals[name].into] for name in own.flank_signals}
+        places |= {("fouling", name): [name] for name in own.fouling}
+        early = [
+            (key, name, part)
+            for (key, name), sections in places.items()
+            if (part := _nearest([route, *later], sections, layout)) is not route
+            and name not in (*getattr(part.settings, key), *table.control[part].needs, *part.sections)
+        ]
+        alike = [
+            x for x in table.from_signal[route.signal.name] if x.segments == route.segments and not x.settings.past
+        ]
+        for rival in table.named_rivals.get(route, ()):
+            is_named = rival.id in own.rivals or route.id in rival.settings.rivals
+            # A rival of the first part's own route is meant for that part alone.
+            if is_named and not any(rival in table.rivals(each) for each in (*alike, later[-1])):
+                early.append(("rivals", rival.id, later[-1]))
+        for key, name, part in early:
+            cause = f"route {route.id} gives up {name}, of its '{key}', once its train has reached {route.to}"
+            yield Caution("past", route.id, line_of(route, layout), cause, f"Give that answer to {part.id} too.")
+
+
+def _nearest(parts: Sequence[Route], sections: Sequence[str], layout: Layout) -> Route:
+    """Counted in sections. The last part, if the rails join none."""
+    ring, seen = set(sections), set[str]()
+    while ring:
+        if part := next((each for each in parts if not ring.isdisjoint(each.sections)), None):
+            return part
+        seen |= ring
+        ring = {each for section in ring for each in layout.beside[section]} - seen
+    return parts[-1]
 
 
 def idle_flanks(table: Table) -> Iterator[Caution]:

@@ -37,6 +37,7 @@ def review(
         junctions.boundaries(table),
         junctions.held_points(table),
         answers.in_its_own_way(table),
+        answers.first_parts(table),
         answers.idle_flanks(table),
         answers.derailers(table),
         answers.main_route_ends(table),

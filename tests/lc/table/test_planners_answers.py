@@ -14,6 +14,7 @@ from lc.logic.generate import generate_logic
 from lc.operating.timetable import load_timetable
 from lc.table.checks.review import review
 from lc.table.line import load_line
+from lc.table.questions import open_questions
 from lc.table.render import table_data
 
 
@@ -87,6 +88,20 @@ TWO_SIDINGS = line(
     "points: {1: {}, 2: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
     "{w: entry, e: exit, y: buffer, z: buffer}",
 )
+BEHIND_A_SIGNAL = line(
+    [
+        *("w a 900 W", "a 1.normal 50 P", "1.toe b 50 P", "b e 900 E"),
+        "j 1.reverse 60 P",
+        "2.toe j 300 J",
+        "y 2.normal 200 J",
+        "z d 200 U",
+        "d D.toe 30 J",
+        "D.reverse 2.reverse 50 J",
+    ],
+    "{H: {kind: home, at: a, into: P}, Z: {kind: shunt, at: j, into: P}, M: {kind: shunt, at: d, into: J}}",
+    "points: {1: {}, 2: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
+    "{w: entry, e: exit, y: buffer, z: buffer}",
+)
 OVERRUN = line(
     ["w a 900 W", "a b 400 A", "b D.toe 30 P", "D.reverse c 100 P", "c e 900 E"],
     "{H: {kind: home, at: a, into: A}, S: {kind: starter, at: b, into: P}}",
@@ -117,7 +132,7 @@ def conflicts(station, route):
     "station",
     [
         *("RIVALS", "TO_A_SHUNT", "FOUND", "LISTED", "OVERLAPS", "BY_THE_LOOP", "DERAILER", "THROUGH"),
-        *("CLOSE", "FAR_TRAP", "TWO_SIDINGS", "OVERRUN", "RIVAL_OVERLAP"),
+        *("CLOSE", "FAR_TRAP", "TWO_SIDINGS", "OVERRUN", "RIVAL_OVERLAP", "BEHIND_A_SIGNAL"),
     ],
 )
 def test_each_is_proved(station):
@@ -256,6 +271,29 @@ def test_the_search_follows_both_tracks_that_join_toward_the_route():
     assert flank(TWO_SIDINGS, "H-e") == ({"D": "normal"}, {"L"})
 
 
+def test_a_derailer_is_held_behind_a_signal_and_points_that_join():
+    assert flank(BEHIND_A_SIGNAL, "H-e") == ({"D": "normal"}, {"Z"})
+
+
+def test_a_stored_rival_goes_before_an_automatic_route_is_set_again():
+    steps = "3 auto: H-S; 4 store: 9R-y; 10 occupy: W; 12 occupy: A; 14 clear: W"
+    assert play(steps, 200, RIVAL_OVERLAP, logic_only=True).at(200, "signal", "9R") == "Y"
+
+
+@pytest.mark.parametrize("name", ["THROUGH", "OVERLAPS", "THREE_SIGNALS"])
+def test_the_open_questions_paste_back_and_change_nothing(name):
+    table = table_of(station := globals()[name])
+    pasted = table_of(station[: station.index("presets:")] + open_questions(table))
+    assert table_data(pasted) == table_data(table)
+
+
+@pytest.mark.parametrize("name", ["THREE_SIGNALS", "DERAILER", "FOUND", "TO_A_SHUNT"])
+def test_the_check_sheet_passes(name, tmp_path):
+    (tmp_path / "station.yaml").write_text(globals()[name])
+    done = kubun("checksheet", "station.yaml", cwd=tmp_path)
+    assert done.returncode == 0, done.stdout
+
+
 def test_an_overlap_takes_a_derailer_off_the_rail():
     table = table_of(OVERRUN)
     assert table.control[table.routes["H-S"]].overlap.points == {"D": "reverse"}
@@ -283,7 +321,8 @@ def test_a_stop_point_goes_no_further_than_a_shunt_signal_that_ends_main_routes(
         (THREE_SIGNALS.replace("H-X: {past: S}", "H-S: {rivals: [X-e]}"), "rivals"),
         (case("rival-routes", "{signals: {4R: {ends_main_routes: yes}}}"), "ends-main-routes"),
         (TO_A_SHUNT.replace("buffer", "exit") + "atc: {sections: [GT]}", "ends-main-routes"),
-        (OVERRUN + "\npresets: {routes: {H-S: {flank: {D: normal}}}}", "overlap"),
+        (RIVAL_OVERLAP.replace("H-S: {", "H-e: {past: S, "), "past"),
+        (THREE_SIGNALS.replace("past: S", "past: S, fouling: [E]"), "past"),
     ],
     ids=lambda each: each * ("\n" not in each),
 )
@@ -325,6 +364,13 @@ WRONG = {
     "the second siding": (
         TWO_SIDINGS,
         lambda: logic_of(TWO_SIDINGS.replace("found", "listed")),
+        "3 throw: D, to: reverse; 10 set: H-e",
+        "points D, which protect it",
+        "protection",
+    ),
+    "a derailer behind a signal": (
+        BEHIND_A_SIGNAL,
+        lambda: logic_of(BEHIND_A_SIGNAL.replace("flank_protection: found", "routes: {H-e: {flank_signals: [Z]}}")),
         "3 throw: D, to: reverse; 10 set: H-e",
         "points D, which protect it",
         "protection",
@@ -421,6 +467,7 @@ def test_a_flank_signal_that_is_not_proved_at_stop_is_needed_by_the_proof():
         (THROUGH.replace("past: 2R", "past: 2R, overlap: 200"), "Give it to its last part, 2R-east"),
         (THREE_SIGNALS.replace("H: {kind: home", "H: {kind: block"), "block signal H cannot lead a train past S"),
         (THREE_SIGNALS.replace("S: {kind: starter", "S: {kind: block"), "a block signal clears by itself"),
+        (OVERRUN + "\npresets: {routes: {H-S: {flank: {D: normal}}}}", "runs onto derailer D"),
         (OVERLAPS.replace("via: {}, ", ""), "1R-2R has no such alternative"),
         (TO_A_SHUNT.replace("{L: {ends", "{A: {ends"), "only for a shunt signal"),
         (DERAILER.replace("D.reverse", "D.normal"), "derailer 'D' has no other way"),
