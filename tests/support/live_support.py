@@ -52,14 +52,14 @@ class Live:
                 self.trace.events.append(event_of(*json.loads(line).values()))
                 self._changed.notify_all()
 
-    def wait_for(self, kind, name, state, times=1):
+    def wait_for(self, kind, name, state, times=1, patience_s=PATIENCE_S):
         def seen():
             return (
                 sum(state in each if " " in state else state == each for each in self.trace.states(kind, name)) >= times
             )
 
         with self._changed:
-            assert self._changed.wait_for(seen, PATIENCE_S), (kind, name, state, self.trace.events[-10:])
+            assert self._changed.wait_for(seen, patience_s), (kind, name, state, self.trace.events[-10:])
 
     def run(self, *args):
         return kubun(*args, cwd=self.folder)

@@ -65,7 +65,8 @@ def test_a_reset_and_an_order_are_confirmed_with_the_slow_cycle_of_a_large_stati
     (station := tmp_path / "slow.yaml").write_text(ASAHI.read_text() + "presets: {cycle: 1 s, telegram_timeout: 3 s}")
     with Live(tmp_path, "up", station, "--commission", "--no-monitor") as live:
         for name in "ABC":
-            live.wait_for("channel", name, "voting")
+            # Starting takes a number of cycles, which here come to about the usual patience.
+            live.wait_for("channel", name, "voting", patience_s=120)
         eventually(lambda: live.run("ctl", "set", "1R-2R").returncode == 0)
         done = live.run("ctl", "reset", "C")
         assert done.returncode == 0, done.stderr
