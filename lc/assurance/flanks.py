@@ -13,8 +13,8 @@ def _open_flanks(steps: Iterable[Step], layout: Layout, but: Iterable[Step] = ()
     pending: list[Step] = []
     for node in (node for step in steps for node in (layout.origin(step), layout.target(step))):
         legs = layout.legs_across(node)
-        if needs := layout.needs_at(node):
-            legs = [f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"]
+        if layout.needs_at(node):
+            legs = [layout.other_leg(node)]
         pending += (layout.leaving[leg][0].reversed() for leg in legs)
     seen = set(but)
     while pending:
@@ -31,7 +31,7 @@ def _turning_points(flanks: Iterable[Step], layout: Layout) -> Iterator[tuple[st
         is_guarded = layout.signals_before(step)
         for node, away_m in _facing_behind(step, layout) if is_guarded else [(layout.origin(step), 0.0)]:
             if needs := layout.needs_at(node):
-                aside = layout.leaving[f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"][0]
+                aside = layout.leaving[layout.other_leg(node)][0]
                 ends = map(layout.target, layout.walk(aside, lambda lever: "unknown"))
                 if away_m <= CLOSE_BEHIND_SIGNAL_M or not layout.station.equipment.traps.isdisjoint(ends):
                     yield needs[0], OPPOSITE[needs[1]]
@@ -65,13 +65,7 @@ def found_flank(way: Way, layout: Layout) -> dict[str, str]:
     """Left out are points that the same train could want the other way, further on or further back."""
     if way.settings.flank_protection != "found":
         return {}
-    elsewhere = set[Step]()
-    for first in (way.steps[-1], way.steps[0].reversed()):
-        seen = set(pending := list(layout.onward(first)))
-        for step in pending:
-            pending += (each for each in layout.onward(step) if each not in seen)
-            seen.update(layout.onward(step))
-        elsewhere |= seen
+    elsewhere = set(layout.reachable((*layout.onward(way.steps[-1]), *layout.onward(way.steps[0].reversed()))))
     in_line = {*way.steps, *elsewhere}
     nodes = (node for step in in_line for node in (layout.origin(step), layout.target(step)))
     levels = layout.station.presets.levels

@@ -1,11 +1,11 @@
 """The legal moves over a station's tracks."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from lc.station.model import NORMAL, POINT_LEGS, REVERSE, Place, Signal, Station, Track
+from lc.station.model import NORMAL, OPPOSITE, POINT_LEGS, REVERSE, Place, Signal, Station, Track
 
 _ACROSS = {"a1": "a2", "a2": "a1", "b1": "b2", "b2": "b1"}
 
@@ -106,6 +106,10 @@ class Layout:
         """The lever and position that a move over this node needs."""
         return self._needs.get(node)
 
+    def other_leg(self, leg: str) -> str:
+        """For the normal leg of points their reverse leg, and the other way round."""
+        return f"{leg.rpartition('.')[0]}.{OPPOSITE[self._needs[leg][1]]}"
+
     def legs_across(self, node: str) -> list[str]:
         """For a diamond's leg, the two legs of the other way over it."""
         diamond, _, leg = node.rpartition(".")
@@ -149,6 +153,14 @@ class Layout:
             if needs is None or lie(needs[0]) == needs[1]:
                 return onward
         return None
+
+    def reachable(self, firsts: Iterable[Step]) -> Iterator[Step]:
+        """These steps, and all that a train can run on to from them, however the points are set."""
+        seen = set(pending := list(firsts))
+        for step in pending:
+            yield step
+            pending += (each for each in self.onward(step) if each not in seen)
+            seen.update(self.onward(step))
 
     def walk(self, first: Step, lie: Callable[[str], str]) -> Iterator[Step]:
         """The way ahead as the points lie, at most once round a loop."""

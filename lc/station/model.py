@@ -106,6 +106,10 @@ class Equipment:
     main_route_ends: tuple[str, ...] = field(default_factory=tuple)  # shunt signals that no main route passes
 
     @property
+    def derailers(self) -> list[str]:
+        return [end.rpartition(".")[0] for end in self.derailed_at]
+
+    @property
     def traps(self) -> set[str]:
         """The ends at which nothing is ever left standing."""
         return {*self.derailed_at, *(each.end for each in self.detectors.values() if each.end)}

@@ -55,8 +55,8 @@ def _trap_behind(guarded: Step, layout: Layout) -> Iterator[Step]:
         if step in seen:
             continue
         seen.add(step)
-        if needs := layout.needs_at(node := layout.target(step)):
-            aside = layout.leaving[f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"][0]
+        if layout.needs_at(node := layout.target(step)):
+            aside = layout.leaving[layout.other_leg(node)][0]
             *_, last = layout.walk(aside, lambda lever: "unknown")
             if away_m <= CLOSE_BEHIND_SIGNAL_M or layout.target(last) in layout.station.equipment.traps:
                 yield step
@@ -69,8 +69,8 @@ def _open_legs(route: Route, layout: Layout) -> Iterator[str]:
     for step in (step for segment in route.segments for step in segment.steps):
         yield from layout.legs_across(layout.target(step))
         for node in (layout.origin(step), layout.target(step)):
-            if needs := layout.needs_at(node):
-                yield f"{node.rpartition('.')[0]}.{OPPOSITE[needs[1]]}"
+            if layout.needs_at(node):
+                yield layout.other_leg(node)
 
 
 def found_flanks(

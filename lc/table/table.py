@@ -12,19 +12,18 @@ from lc.station.assumptions import APPROACH_S, SLOW_SHUNT_KMH, run_in_s
 from lc.station.layout import Layout
 from lc.station.model import OPPOSITE, Station
 from lc.station.single_line import OUTBOUND, single_line
-from lc.station.transponders import way_to_signal
 from lc.table.block_lines import BlockLine, block_line, chains
 from lc.table.controls import Control, control_of, line_of
 from lc.table.displays import displays, leads_into
 from lc.table.flanks import found_flanks
 from lc.table.fouling import kept_clear
 from lc.table.links import check_links, link_controls
-from lc.table.named_ways import check_named_ways
 from lc.table.overlaps import OverlapTrack, OverlapTracks, overlaps_of
 from lc.table.rivals import named_rivals
 from lc.table.routes import Route, routes_from
 from lc.table.run_ups import RunUps
 from lc.table.segments import Segment, Segments, with_points
+from lc.table.unfit_answers import check_answers
 from lc.table.zones import Zone, approach_zone, blind_ends, over_crossing, zone_behind
 from protocol.devices import Device
 
@@ -94,9 +93,7 @@ class Table:
         self.crossings = {name: self._crossing(name) for name in station.crossings}
         self.links = {link.name: link for link in link_controls(self.layout, self.segments, self.rear_of, problems)}
         self.link_at = {link.end: name for name, link in station.lineside.links.items()}
-        self._check_presets(problems)
-        check_named_ways(self, problems)
-        self._check_cab_signals(problems)
+        check_answers(self, problems)
         check_links(self.links, self.routes.values(), self.single_lines, self.layout, problems)
         problems.raise_any()
 
@@ -152,48 +149,6 @@ class Table:
         elif name not in onward:
             problems.unknown(line_of(route, self.layout), f"route onward from {route.id}", name, onward)
         return onward.get(name)
-
-    def _check_presets(self, problems: Problems) -> None:
-        """An answer is never dropped in silence, so one that no longer fits is an error."""
-        station = self.station
-        for name in station.presets.levels.routes.keys() - {*self.routes, *self.left_out}:
-            line, past = station.lines.get(("route preset", name)), station.presets.levels.routes[name].get("past")
-            if past:
-                cause = f"route {name} cannot run past {past}: no route from its first signal ends there"
-                problems.add(line, cause, "Give the first signal that it passes, and call it FROM-TO.")
-            elif (first := name.rpartition("/")[0]) in self.routes:
-                remedy = "Give it a 'via', which is {} for the same path, or set 'alternative_routes: all'."
-                problems.add(line, f"unknown route '{name}': {first} has no such alternative", remedy)
-            else:
-                problems.unknown(line, "route", name, self.routes)
-        for name, zone in self.approach.items():
-            start = station.settings(station.signals[name]).approach_from
-            if start and all(segment.section != start for segment in zone):
-                cause = f"section '{start}' is not in rear of signal '{name}'"
-                problems.add(station.lines.get(("signal preset", name)), cause, "`kubun presets` lists those that are.")
-        for name, each in station.transponders.items():
-            if (each.special or each.kind == "p") and way_to_signal(each, self.layout)[0] is None:
-                cause = f"transponder '{name}' is not in rear of signal '{each.signal}'"
-                problems.add(station.lines.get(("transponder", name)), cause, "Check its track and its signal.")
-        for name, routes in self.from_signal.items():
-            if len(chosen := [route for route in routes if route.settings.default_way]) > 1:
-                cause = f"signal {name} has more than one default way"
-                problems.add(line_of(chosen[1], self.layout), cause, "Keep 'default_way' on one of its routes.")
-        for route in self.automatic:
-            if route.settings.overlap_route:
-                cause = f"block route {route.id} cannot lock, or be locked as, a route ahead"
-                problems.add(line_of(route, self.layout), cause, "Use 'overlap' instead.")
-            for rear in self.locking_ahead.get(route, ()):
-                cause = f"block route {route.id} cannot lock, or be locked as, a route ahead"
-                remedy = "Remove 'past': a block signal clears by itself." if rear.settings.past else "Use 'overlap'."
-                problems.add(line_of(rear, self.layout), cause, remedy)
-
-    def _check_cab_signals(self, problems: Problems) -> None:
-        for section in self.station.devices["cab"]:
-            steps = {step for segment in self.travelled(section) for step in segment.steps}
-            if any(step.reversed() in steps for step in steps):
-                cause = f"trains run both ways through '{section}', but its one cab signal serves only one"
-                problems.add(self.station.lines.get(("atc", "")), cause, "Leave it out of the 'sections' of 'atc'.")
 
     def legs(self, route: Route) -> list[Route]:
         """It, and the routes that are set with it beyond each signal that it runs past."""

@@ -72,17 +72,14 @@ def _nearest(parts: Sequence[Route], sections: Sequence[str], layout: Layout) ->
 def idle_flanks(table: Table) -> Iterator[Caution]:
     """A listed signal or derailer guards a route only if a train that passed it could come to that route."""
     layout, station = table.layout, table.station
-    derailers = {station.points[end.removesuffix(".ground")] for end in station.equipment.derailed_at}
+    derailers = {station.points[name] for name in station.equipment.derailers}
 
     @cache
     def reached(first: Step) -> set[int]:
         """The tracks, with those that cross them at a diamond."""
-        seen = set(pending := [first])
-        for step in pending:
-            pending += (each for each in layout.onward(step) if each not in seen)
-            seen.update(layout.onward(step))
-        across = (layout.leaving[leg][0] for step in pending for leg in layout.legs_across(layout.target(step)))
-        return {step.track for step in (*pending, *across)}
+        steps = list(layout.reachable([first]))
+        across = (layout.leaving[leg][0] for step in steps for leg in layout.legs_across(layout.target(step)))
+        return {step.track for step in (*steps, *across)}
 
     for route, control in ((r, c) for r, c in table.control.items() if r.settings.flank or r.settings.flank_signals):
         guards = {f"signal {name}": [layout.first_step[name]] for name in route.settings.flank_signals}
@@ -105,7 +102,7 @@ def idle_flanks(table: Table) -> Iterator[Caution]:
 
 def derailers(table: Table) -> Iterator[Caution]:
     layout, station = table.layout, table.station
-    for name in (end.removesuffix(".ground") for end in station.equipment.derailed_at):
+    for name in station.equipment.derailers:
         line, lever = station.lines.get(("points", name)), station.points[name]
         toe, beyond = (
             list(layout.walk(layout.leaving[f"{name}.{x}"][0], lambda _: "unknown")) for x in ("toe", REVERSE)

@@ -76,14 +76,8 @@ class Dispatcher:
                 train.reverse()
 
     def _can_reach(self, train: Train, section: str) -> bool:
-        layout, pending = self._line.layout, [train.body[-1]]
-        seen = set(pending)
-        for step in pending:
-            if layout.section(step) == section:
-                return True
-            pending += (each for each in layout.onward(step) if each not in seen)
-            seen.update(layout.onward(step))
-        return False
+        layout = self._line.layout
+        return section in map(layout.section, layout.reachable([train.body[-1]]))
 
     def _set(self, name: str, train: Train, working: _Working, now: int) -> None:
         prefix, route_id = self._line.split(name)

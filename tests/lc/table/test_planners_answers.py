@@ -1,16 +1,32 @@
 """Rivals, named ways, choices of overlap, main routes to shunt signals, flank signals and derailers."""
 
+import planner_stations
 import pytest
-from case_support import CASES
 from logic_support import edited
 from operating_support import HEADINGS
-from proof_support import first_refuted, verdicts
-from support import ASAHI, kubun, line, play, table_of
+from planner_stations import (
+    ARRIVES,
+    BEHIND_A_SIGNAL,
+    BY_THE_LOOP,
+    CLOSE,
+    DERAILER,
+    FAR_TRAP,
+    FOUND,
+    LISTED,
+    OVERLAPS,
+    OVERRUN,
+    RIVAL_OVERLAP,
+    RIVALS,
+    THREE_SIGNALS,
+    THROUGH,
+    TO_A_SHUNT,
+    TWO_SIDINGS,
+    case,
+    logic_of,
+)
+from support import kubun, play, table_of
 
 from lc.drawing.svg import draw
-from lc.files.problems import InputError
-from lc.logic.form import Not
-from lc.logic.generate import generate_logic
 from lc.operating.timetable import load_timetable
 from lc.table.checks.review import review
 from lc.table.line import load_line
@@ -18,125 +34,9 @@ from lc.table.questions import open_questions
 from lc.table.render import table_data
 
 
-def case(name, presets=""):
-    return (CASES / f"table/{name}/station.yaml").read_text() + (presets and f"presets: {presets}\n")
-
-
-RIVALS = case("rival-routes", "{routes: {2L-w: {rivals: [3R-e]}, 1R-3R: {rivals: [4R-e]}}}")
-TO_A_SHUNT = case("main-route-to-shunt", "{signals: {L: {ends_main_routes: yes}}}")
-FOUND = case("flank-past-signal")
-LISTED = FOUND.replace("flank_protection: found", "routes: {A-y: {flank_signals: [F]}}")
-OVERLAPS = ASAHI.read_text() + "presets: {routes: {1R-2R: {overlap: 150}, 1R-2R/2: {via: {}, overlap: 50}}}"
-THROUGH = ASAHI.read_text() + "presets: {routes: {1R-east: {past: 2R}}}"
-TWO_WAYS = line(
-    [
-        *("w a 900 W", "a 1.toe 50 P", "1.normal b 50 P", "1.reverse c 50 P", "b d 300 A1", "c f 300 A2"),
-        *("d 2.normal 50 Q", "f 2.reverse 50 Q", "2.toe g 50 Q", "g e 900 E"),
-    ],
-    "{H: {kind: home, at: a, into: P}}",
-    "points: {1: {}, 2: {}}\n",
-    "{w: entry, e: exit}",
-)
-BY_THE_LOOP = TWO_WAYS + "presets: {routes: {H-e: {via: {1: reverse}}}}"
-DERAILER = line(
-    [
-        "w a 900 W",
-        "a 1.normal 50 P",
-        "1.toe b 50 P",
-        "b e 900 E",
-        "y c 200 S",
-        "c D.toe 30 P",
-        "D.reverse 1.reverse 60 P",
-    ],
-    "{H: {kind: home, at: a, into: P}, L: {kind: shunt, at: c, into: P}}",
-    "points: {1: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
-    "{w: entry, e: exit, y: buffer}",
-)
-
-
-CLOSE = FOUND.replace("length: 3000", "length: 60")
-FAR_TRAP = line(
-    [
-        "w a 900 W",
-        "a 1.normal 50 P",
-        "1.toe b 50 P",
-        "b e 900 E",
-        "y d 200 S",
-        "d D.toe 30 Q",
-        "D.reverse f 30 Q",
-        "f c 400 U",
-        "c 1.reverse 60 P",
-    ],
-    "{H: {kind: home, at: a, into: P}, L: {kind: shunt, at: c, into: P}, M: {kind: shunt, at: d, into: Q}}",
-    "points: {1: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
-    "{w: entry, e: exit, y: buffer}",
-)
-TWO_SIDINGS = line(
-    [
-        "w a 900 W",
-        "a 1.normal 50 P",
-        "1.toe b 50 P",
-        "b e 900 E",
-        "2.toe 1.reverse 60 P",
-        "y c 200 S",
-        "c 2.normal 50 P",
-        "z d 200 U",
-        "d D.toe 30 P",
-        "D.reverse 2.reverse 50 P",
-    ],
-    "{H: {kind: home, at: a, into: P}, L: {kind: shunt, at: c, into: P}, M: {kind: shunt, at: d, into: P}}",
-    "points: {1: {}, 2: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
-    "{w: entry, e: exit, y: buffer, z: buffer}",
-)
-BEHIND_A_SIGNAL = line(
-    [
-        *("w a 900 W", "a 1.normal 50 P", "1.toe b 50 P", "b e 900 E"),
-        "j 1.reverse 60 P",
-        "2.toe j 300 J",
-        "y 2.normal 200 J",
-        "z d 200 U",
-        "d D.toe 30 J",
-        "D.reverse 2.reverse 50 J",
-    ],
-    "{H: {kind: home, at: a, into: P}, Z: {kind: shunt, at: j, into: P}, M: {kind: shunt, at: d, into: J}}",
-    "points: {1: {}, 2: {}, D: {derailer: yes}}\npresets: {flank_protection: found}",
-    "{w: entry, e: exit, y: buffer, z: buffer}",
-)
-OVERRUN = line(
-    ["w a 900 W", "a b 400 A", "b D.toe 30 P", "D.reverse c 100 P", "c e 900 E"],
-    "{H: {kind: home, at: a, into: A}, S: {kind: starter, at: b, into: P}}",
-    "points: {D: {derailer: yes}}",
-    "{w: entry, e: exit}",
-)
-RIVAL_OVERLAP = line(
-    ["w a 900 W", "a b 400 A", "b D.toe 30 P", "D.reverse c 100 P", "c e 900 E", "x d 900 X", "d y 300 Y"],
-    "{H: {kind: home, at: a, into: A}, S: {kind: starter, at: b, into: P}, 9R: {kind: home, at: d, into: Y}}",
-    "points: {D: {derailer: yes}}\npresets: {routes: {H-S: {rivals: [9R-y]}}}",
-    "{w: entry, e: exit, x: entry, y: buffer}",
-)
-THREE_SIGNALS = line(
-    ["w a 900 W", "a p 50 P", "p b 400 A", "b c 400 B", "c e 900 E"],
-    "{H: {kind: home, at: a, into: P}, S: {kind: starter, at: b, into: B}, X: {kind: starter, at: c, into: E}}",
-    "presets: {routes: {H-X: {past: S}}}",
-    "{w: entry, e: exit}",
-)
-ARRIVES = "3 set: H-S; 10 occupy: W; 12 occupy: A; 14 clear: W"
-
-
 def conflicts(station, route):
     table = table_of(station)
     return {each.id for each in table.conflicts(table.routes[route])}
-
-
-@pytest.mark.parametrize(
-    "station",
-    [
-        *("RIVALS", "TO_A_SHUNT", "FOUND", "LISTED", "OVERLAPS", "BY_THE_LOOP", "DERAILER", "THROUGH"),
-        *("CLOSE", "FAR_TRAP", "TWO_SIDINGS", "OVERRUN", "RIVAL_OVERLAP", "BEHIND_A_SIGNAL"),
-    ],
-)
-def test_each_is_proved(station):
-    assert {each.result for each in verdicts(globals()[station])} == {"proved"}
 
 
 def test_rivals_shut_each_other_out_even_in_one_cycle_until_one_is_released():
@@ -282,14 +182,14 @@ def test_a_stored_rival_goes_before_an_automatic_route_is_set_again():
 
 @pytest.mark.parametrize("name", ["THROUGH", "OVERLAPS", "THREE_SIGNALS"])
 def test_the_open_questions_paste_back_and_change_nothing(name):
-    table = table_of(station := globals()[name])
+    table = table_of(station := vars(planner_stations)[name])
     pasted = table_of(station[: station.index("presets:")] + open_questions(table))
     assert table_data(pasted) == table_data(table)
 
 
 @pytest.mark.parametrize("name", ["THREE_SIGNALS", "DERAILER", "FOUND", "TO_A_SHUNT"])
 def test_the_check_sheet_passes(name, tmp_path):
-    (tmp_path / "station.yaml").write_text(globals()[name])
+    (tmp_path / "station.yaml").write_text(vars(planner_stations)[name])
     done = kubun("checksheet", "station.yaml", cwd=tmp_path)
     assert done.returncode == 0, done.stdout
 
@@ -309,171 +209,3 @@ def test_a_stop_point_goes_no_further_than_a_shunt_signal_that_ends_main_routes(
     station = TO_A_SHUNT.replace("section: WT}", "section: WT, name: W}")
     station += "transponders: {P1: {signal: A, kind: p, track: W, at: 100}}"
     assert play("3 set: A-L; 3 set: L-y", 9, station, logic_only=True).at(9, "stop_point", "P1") == "1300"
-
-
-@pytest.mark.parametrize(
-    ("station", "rule"),
-    [
-        (ASAHI.read_text() + "presets: {routes: {1R-2R: {rivals: [2R-east]}}}", "rivals"),
-        (DERAILER.replace("S}", "P}").replace("L: {kind: shunt, at: c, into: P}", ""), "derailer"),
-        (DERAILER.replace("D.toe", "D.x").replace("D.reverse", "D.toe").replace("D.x", "D.reverse"), "derailer"),
-        (DERAILER.replace("flank_protection: found", "routes: {H-e: {flank: {D: reverse}}}"), "derailer"),
-        (THREE_SIGNALS.replace("H-X: {past: S}", "H-S: {rivals: [X-e]}"), "rivals"),
-        (case("rival-routes", "{signals: {4R: {ends_main_routes: yes}}}"), "ends-main-routes"),
-        (TO_A_SHUNT.replace("buffer", "exit") + "atc: {sections: [GT]}", "ends-main-routes"),
-        (RIVAL_OVERLAP.replace("H-S: {", "H-e: {past: S, "), "past"),
-        (THREE_SIGNALS.replace("past: S", "past: S, fouling: [E]"), "past"),
-    ],
-    ids=lambda each: each * ("\n" not in each),
-)
-def test_an_answer_that_can_strand_or_derail_a_train_is_warned_of(station, rule):
-    assert rule in {each.rule for each in review(table_of(station)).warnings}
-
-
-def logic_of(station):
-    return generate_logic(table_of(station))
-
-
-# The station, wrong logic for it, a scenario, the judge's words and the prover's rule.
-WRONG = {
-    "rivals": (RIVALS, lambda: logic_of(case("rival-routes")), "3 set: 2L-w; 5 set: 3R-e", "rival routes", "conflict"),
-    "a rival's train": (
-        RIVALS.replace(
-            "b, to: e, length: 800, section: ET}",
-            "b, to: c, length: 90, section: ET}\n  - {from: c, to: e, length: 800, section: FT}",
-        ),
-        lambda station: edited(station, "3R-e.IDLE", Not("3R-e.R"), "2L-w.GR"),
-        "3 set: 3R-e; 5 occupy: PT; 8 occupy: ET; 10 set: 2L-w",
-        "a rival route is held ahead of a train",
-        "conflict",
-    ),
-    "a rival's overlap": (
-        RIVAL_OVERLAP,
-        lambda station: edited(station, "H-S.OSR", True, "9R-y.GR"),
-        f"{ARRIVES}; 18 set: 9R-y",
-        "a rival route is held",
-        "conflict",
-    ),
-    "a dark flank signal": (
-        FOUND,
-        lambda station: edited(station, "P.ECR", True, "A-y.ZR"),
-        "3 set: A-y; 15 fail: {signal: P}",
-        "signal P, which guards its flank",
-        "protection",
-    ),
-    "the second siding": (
-        TWO_SIDINGS,
-        lambda: logic_of(TWO_SIDINGS.replace("found", "listed")),
-        "3 throw: D, to: reverse; 10 set: H-e",
-        "points D, which protect it",
-        "protection",
-    ),
-    "a derailer behind a signal": (
-        BEHIND_A_SIGNAL,
-        lambda: logic_of(BEHIND_A_SIGNAL.replace("flank_protection: found", "routes: {H-e: {flank_signals: [Z]}}")),
-        "3 throw: D, to: reverse; 10 set: H-e",
-        "points D, which protect it",
-        "protection",
-    ),
-    "a derailer in the overlap": (
-        OVERRUN,
-        lambda: logic_of(OVERRUN + "\npresets: {overlap: 0}"),
-        "3 set: H-S",
-        "points D, which protect it",
-        "protection",
-    ),
-    "a flank signal": (
-        LISTED,
-        lambda: logic_of(FOUND.replace("flank_protection: found,", "")),
-        "3 set: A-y; 4 set: F-z",
-        "signal F, which guards its flank",
-        "protection",
-    ),
-    "green to a shunt signal": (
-        TO_A_SHUNT,
-        lambda station: edited(station, False, "L.HKR", "A.DR"),
-        "3 set: A-L; 3 set: L-y",
-        "signal A shows G",
-        "aspect",
-    ),
-    "another way": (
-        BY_THE_LOOP,
-        lambda: logic_of(TWO_WAYS),
-        "3 set: H-e",
-        "that the station file does not name",
-        "path",
-    ),
-    "a derailer left off": (
-        DERAILER.replace("flank_protection: found", "routes: {H-e: {flank: {D: normal}}}"),
-        lambda: logic_of(DERAILER.replace("found", "listed")),
-        "3 throw: D, to: reverse; 10 set: H-e",
-        "points D, which protect it",
-        "protection",
-    ),
-    "a train beyond the signal that is passed": (
-        THROUGH,
-        lambda station: edited(station, "XT.TPR", True, "1R-east.ZR"),
-        "3 set: 1R-east; 9 occupy: XT",
-        "signal 1R shows proceed while section XT is occupied",
-        "protection",
-    ),
-    "another's area beyond it": (
-        THROUGH + "\nareas: {East: {sections: [XT]}}",
-        lambda station: edited(station, lambda each: each == "East.CCR", lambda each: True),
-        "3 turn: East, to: local; 9 set: 1R-east",
-        "set 1R-east",
-        "lever",
-    ),
-    "the other overlap": (
-        OVERLAPS,
-        lambda: logic_of(OVERLAPS.replace("150", "50")),
-        "3 throw: 22, to: reverse; 10 set: 1R-2R",
-        "points 22, which protect it",
-        "protection",
-    ),
-}
-
-
-@pytest.mark.parametrize("name", WRONG)
-def test_the_judge_and_the_prover_each_find_logic_that_ignores_it(name):
-    station, make, steps, words, rule = WRONG[name]
-    logic = make(station) if make.__code__.co_argcount else make()
-    play(steps, 20, station, logic_only=True)
-    failures = play(steps, 20, station, clean=False, logic=logic, logic_only=True).failures
-    assert any(words in each.state for each in failures), failures
-    assert first_refuted(station, logic, rule)
-
-
-def test_a_flank_signal_that_is_not_proved_at_stop_is_needed_by_the_proof():
-    assert "P.NPR" in first_refuted(FOUND, edited(FOUND, "P.NPR", True, "A-y.ZR"), "protection").story.scenario
-
-
-@pytest.mark.parametrize(
-    ("station", "words"),
-    [
-        (RIVALS.replace("[3R-e]", "[3R-x]"), "unknown route '3R-x'"),
-        (RIVALS.replace("[3R-e]", "[2L-w]"), "route 2L-w would shut itself out"),
-        (LISTED.replace("[F]", "[A]"), "route A-y would shut itself out"),
-        (LISTED.replace("[F]", "[G]"), "unknown signal 'G'"),
-        (RIVALS.replace("3R: {kind: starter", "3R: {kind: block"), "block route 3R-e sets itself"),
-        (BY_THE_LOOP.replace("{1: reverse}", "{1: reverse, 2: normal}"), "no path of H-e runs by that 'via'"),
-        (BY_THE_LOOP.replace("H-e:", "H-x/2:"), "unknown route 'H-x/2'"),
-        (THROUGH.replace("past: 2R", "past: 5L"), "route 1R-east cannot run past 5L"),
-        (THROUGH.replace("{routes: {", "{routes: {1R-2R: {fouling: [2T]}, "), "path of 1R-2R, but not its 'fouling'"),
-        (OVERLAPS.replace("150", "150, approach_release: 120"), "but not its 'approach_release'"),
-        (RIVAL_OVERLAP.replace("]}}}", "]}, H-S/2: {via: {}}}}"), "H-S/2 has the path of H-S, but not its 'rivals'"),
-        (OVERRUN.replace("H: {kind: home", "H: {kind: block") + "\npresets: {routes: {H-S/2: {via: {}}}}", "choose"),
-        (THROUGH.replace("1R-east", "1R-west"), "there is no route 2R-west to go on by"),
-        (THROUGH.replace("past: 2R", "past: 2R, overlap: 200"), "Give it to its last part, 2R-east"),
-        (THREE_SIGNALS.replace("H: {kind: home", "H: {kind: block"), "block signal H cannot lead a train past S"),
-        (THREE_SIGNALS.replace("S: {kind: starter", "S: {kind: block"), "a block signal clears by itself"),
-        (OVERRUN + "\npresets: {routes: {H-S: {flank: {D: normal}}}}", "runs onto derailer D"),
-        (OVERLAPS.replace("via: {}, ", ""), "1R-2R has no such alternative"),
-        (TO_A_SHUNT.replace("{L: {ends", "{A: {ends"), "only for a shunt signal"),
-        (DERAILER.replace("D.reverse", "D.normal"), "derailer 'D' has no other way"),
-    ],
-    ids=lambda each: each[:30] * ("\n" not in each),
-)
-def test_an_answer_that_cannot_be_kept_is_an_error_with_its_line(station, words):
-    with pytest.raises(InputError, match=rf":\d+: .*{words}"):
-        table_of(station)

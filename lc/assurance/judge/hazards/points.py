@@ -24,7 +24,7 @@ def met_wrong(node: str, scene: Scene) -> tuple[Hazard, str]:
     name = _points_at(node, scene) or node
     if scene.layout.needs_at(node):
         return Hazard.RUN_THROUGH, f"trailing points {name}, which do not lie for it"
-    if f"{(derailer := node.rpartition('.')[0])}.ground" in scene.layout.station.equipment.derailed_at:
+    if (derailer := node.rpartition(".")[0]) in scene.layout.station.equipment.derailers:
         return Hazard.DERAILMENT, f"derailer {derailer}, which is not off the rail"
     return Hazard.DERAILMENT, f"facing points {name}, which are not home"
 
